@@ -1,0 +1,14 @@
+//! Finite fields, and polynomials and matrices over them.
+
+mod field;
+pub mod integers;
+mod matrix;
+pub mod moduli;
+pub mod notation;
+mod poly;
+#[cfg(test)]
+mod tests;
+
+pub use field::{Field, Symbol};
+pub use matrix::Matrix;
+pub use poly::Poly;

@@ -1,0 +1,130 @@
+//! The architectures: a code goes in, a netlist comes out. Each takes constants from the code and nothing else.
+
+pub mod bundled;
+mod check_encoder;
+mod divider;
+mod evaluation_encoder;
+mod matrix_encoder;
+mod multiplier;
+mod parts;
+mod product_encoder;
+mod solomon_encoder;
+mod syndrome_bank;
+mod syndrome_divider;
+mod systematic_encoder;
+#[cfg(test)]
+mod tests;
+
+use crate::code::{Code, Family, Form};
+use crate::error::{Result, bail};
+use crate::netlist::{Builder, Claim, Netlist};
+use crate::text::{quoted, suggestion};
+
+pub struct Architecture {
+    pub name: &'static str,
+    pub about: &'static str,
+    /// The role that its circuits claim.
+    pub role: &'static str,
+    wire_up: fn(&mut Builder, &Code, &Options) -> Result<Notes>,
+}
+
+/// Where a multiplier or divider has its adders.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Adders {
+    /// Between the delay cells, as in a Galois register.
+    #[default]
+    Inside,
+    /// Beside a plain shift register, as in a Fibonacci register.
+    Outside,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    pub adders: Option<Adders>,
+}
+
+/// What an architecture says about its circuit, besides the wiring.
+#[derive(Default)]
+struct Notes {
+    holds: Option<&'static str>,
+    state: Option<&'static str>,
+    show: &'static [&'static str],
+}
+
+impl Notes {
+    fn holding(holds: &'static str) -> Result<Notes> {
+        Ok(Notes { holds: Some(holds), ..Notes::default() })
+    }
+}
+
+macro_rules! architectures {
+    ($($name:literal, $role:literal, $module:ident, $about:literal;)*) => {
+        pub static ARCHITECTURES: &[Architecture] =
+            &[$(Architecture { name: $name, role: $role, about: $about, wire_up: $module::wire_up }),*];
+    };
+}
+
+architectures! {
+    "multiplier", "multiplier", multiplier, "multiplies a stream by g(x)";
+    "divider", "divider", divider, "divides a stream by g(x): the quotient, then the remainder";
+    "product-encoder", "encoder", product_encoder, "c(x) = u(x)g(x), for form=product";
+    "systematic-encoder", "encoder", systematic_encoder, "the message, then parity from an (n-k)-stage divider";
+    "check-encoder", "encoder", check_encoder, "the message, then parity from a k-stage register with taps h(x)";
+    "evaluation-encoder", "encoder", evaluation_encoder, "evaluates u(x) at each power of α, for form=evaluation";
+    "matrix-encoder", "encoder", matrix_encoder, "c = uG, a stored row a clock, for any block code";
+    "solomon-encoder", "encoder", solomon_encoder, "interleaver, binary divider, U-matrix stage and demultiplexer";
+    "syndrome-divider", "remainder", syndrome_divider, "v(x) mod g(x)";
+    "syndrome-bank", "syndromes", syndrome_bank, "v(x) at each root of g(x)";
+}
+
+impl Architecture {
+    pub fn find(name: &str) -> Option<&'static Architecture> {
+        ARCHITECTURES.iter().find(|architecture| architecture.name == name)
+    }
+
+    pub fn named(name: &str) -> Result<&'static Architecture> {
+        match Architecture::find(name) {
+            Some(architecture) => Ok(architecture),
+            None => {
+                let hint = suggestion(name, ARCHITECTURES.iter().map(|architecture| architecture.name));
+                bail!("unknown architecture {} (`lfsrsim list` shows them all){hint}", quoted(name))
+            }
+        }
+    }
+
+    pub fn usual_encoder(code: &Code) -> Result<&'static Architecture> {
+        Architecture::named(match &code.family {
+            Family::Poly(..) => "multiplier",
+            Family::Block(block) => match block.form {
+                Form::Systematic => "systematic-encoder",
+                Form::Product => "product-encoder",
+                Form::Evaluation { .. } => "evaluation-encoder",
+                Form::Matrix(_) => "matrix-encoder",
+                Form::Solomon(_) => "solomon-encoder",
+            },
+        })
+    }
+
+    pub fn build(&self, code: &Code, options: &Options) -> Result<Netlist> {
+        self.assemble(code, options).map_err(|error| error.within(self.name))
+    }
+
+    fn assemble(&self, code: &Code, options: &Options) -> Result<Netlist> {
+        if options.adders.is_some() && !["multiplier", "divider", "product-encoder"].contains(&self.name) {
+            bail!("it has only one place for its adders; leave out --adders");
+        }
+        let mut builder = Builder::new(&self.name.replace('-', "_"), self.about, code.field());
+        let notes = (self.wire_up)(&mut builder, code, options)?;
+        let mut netlist = builder.finish()?;
+        let (holds, state) = (notes.holds.map(String::from), notes.state.map(String::from));
+        netlist.claim = Some(Claim { role: self.role.into(), code: code.to_string(), holds, state, latency: None });
+        let exists = |path: &&&str| !netlist.find_all(path).is_empty();
+        netlist.show = notes.show.iter().filter(exists).map(|path| path.to_string()).collect();
+        Ok(netlist)
+    }
+}
+
+/// The refusal of an encoder that gives messages other codewords than the code does.
+fn wrong_form<T>(code: &Code, needed: &str) -> Result<T> {
+    bail!("it needs {needed}; for `{code}` use {}", Architecture::usual_encoder(code)?.name)
+}

@@ -1,0 +1,80 @@
+//! Flags that several commands share.
+
+use crate::algebra::notation::Notation;
+use crate::arch::{Adders, Options};
+use crate::sim::Engine;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use std::path::PathBuf;
+
+/// A parser for one of a few names, which `--help` lists.
+pub fn one_of<T: Copy + Send + Sync + 'static>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
+    let value = |given: String| choices.iter().find(|(name, _)| *name == given).map_or(choices[0].1, |&(_, value)| value);
+    PossibleValuesParser::new(choices.iter().map(|(name, _)| name)).map(value)
+}
+
+pub const NOTATIONS: &[(&str, Notation)] =
+    &[("integer", Notation::Integer), ("power", Notation::Power), ("polynomial", Notation::Polynomial)];
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Building a circuit")]
+pub struct Build {
+    /// Where a multiplier or divider has its adders [default: inside]
+    #[arg(long, value_parser = one_of(&[("inside", Adders::Inside), ("outside", Adders::Outside)]))]
+    pub adders: Option<Adders>,
+}
+
+impl Build {
+    pub fn options(&self) -> Options {
+        Options { adders: self.adders }
+    }
+
+    /// The first flag given that only makes sense for an architecture.
+    pub fn first_given(&self) -> Option<&'static str> {
+        self.adders.map(|_| "--adders")
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Simulation")]
+pub struct Simulation {
+    /// How to simulate; every engine gives the same values [default: the fastest that applies]
+    #[arg(long, value_parser = one_of(&[("interpreter", Engine::Interpreter), ("compiled", Engine::Compiled)]))]
+    pub engine: Option<Engine>,
+    /// The most threads to use [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// The seed of anything random
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct Input {
+    /// A frame's symbols, as in "1 2 3"; ? is an erasure. Repeat it for more frames
+    #[arg(long, short, value_name = "SYMBOLS", conflicts_with_all = ["input_file", "binary"], allow_hyphen_values = true)]
+    pub input: Vec<String>,
+    /// A file with a frame a line; - is standard input
+    #[arg(long, value_name = "FILE")]
+    pub input_file: Option<PathBuf>,
+    /// Raw bytes in and out, frames back to back: a byte a symbol, or two (high first) past GF(256)
+    #[arg(long)]
+    pub binary: bool,
+}
+
+impl Input {
+    pub fn is_given(&self) -> bool {
+        !self.input.is_empty() || self.input_file.is_some() || self.binary
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub struct Output {
+    /// Write the results to this file, whole or not at all
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}

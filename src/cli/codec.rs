@@ -1,0 +1,153 @@
+//! `encode` and `decode`.
+
+use super::files::Claimed;
+use super::input::{Chunk, Reader, Shape};
+use super::report::{Format, Printer};
+use super::stream::{CHUNK_SYMBOLS, Stream, Totals};
+use super::trace::{self, Trace};
+use super::{Outcome, args, note, source};
+use crate::arch::Architecture;
+use crate::code::{Code, Method};
+use crate::error::{Result, bail};
+use crate::text::counted;
+use crate::verify::{Circuit, Contract, Role};
+use std::path::{Path, PathBuf};
+
+pub const ENCODE_EXAMPLES: &str = "\
+Examples:
+  lfsrsim encode --code rs:q=8,n=7,k=3 --input \"4 2 3\"
+  lfsrsim encode --code rs:q=256,n=255,k=223 --binary --input-file photo.jpg --output photo.rs
+  lfsrsim encode --code golay --arch check-encoder --input-file messages.txt --json";
+
+pub const DECODE_EXAMPLES: &str = "\
+Examples:
+  lfsrsim decode --code rs:q=8,n=7,k=3 --input \"4 ? 3 3 5 0 5\" --json
+  lfsrsim decode --code rs:q=256,n=255,k=223 --binary --input-file photo.rs --output photo.jpg";
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The code, as family:key=value,... or a preset
+    #[arg(long, short)]
+    code: String,
+    /// An architecture, a bundled circuit or a circuit file [default: the usual one for the code]
+    #[arg(long, value_name = "ARCHITECTURE")]
+    arch: Option<PathBuf>,
+    /// Do not compare the circuit with the reference
+    #[arg(long)]
+    no_compare: bool,
+    /// Use the software codec alone
+    #[arg(long, conflicts_with_all = ["vcd", "no_compare"])]
+    reference: bool,
+    #[command(flatten)]
+    input: args::Input,
+    #[command(flatten)]
+    output: args::Output,
+    #[command(flatten)]
+    trace: trace::Args,
+    #[command(flatten)]
+    build: args::Build,
+    #[command(flatten)]
+    simulation: args::Simulation,
+}
+
+#[derive(clap::Args)]
+pub struct DecodeArgs {
+    /// Write whole codewords, and not just their messages
+    #[arg(long)]
+    codewords: bool,
+    #[command(flatten)]
+    common: Args,
+}
+
+pub fn encode(args: Args) -> Result<Outcome> {
+    let code: Code = args.code.parse()?;
+    if args.reference {
+        let architecture = args.arch.as_ref().map(|name| Architecture::named(&name.to_string_lossy())).transpose()?;
+        let role = architecture.map_or(Ok(Role::Encoder), |architecture| Role::named(architecture.role))?;
+        return pump(&args, &encoding(Contract::new(role, code)?)?, None, false);
+    }
+    let circuit = circuit(&args, &code, Architecture::usual_encoder)?;
+    pump(&args, &encoding(circuit.contract.clone())?, Some(&circuit), false)
+}
+
+fn encoding(contract: Contract) -> Result<Contract> {
+    if contract.role.decodes() {
+        bail!("that circuit is a decoder; use `lfsrsim decode`");
+    }
+    Ok(contract)
+}
+
+pub fn decode(DecodeArgs { codewords, common: args }: DecodeArgs) -> Result<Outcome> {
+    let code: Code = args.code.parse()?;
+    let method = match args.arch.as_ref().map(|name| name.to_string_lossy()).as_deref() {
+        None => Method::Usual,
+        Some("table-decoder") => Method::Table,
+        Some("pgz-decoder") => Method::ErrorLocator,
+        Some("trapping-decoder") => Method::Trapping,
+        Some(other) => bail!("the reference has no {other}"),
+    };
+    if !args.reference {
+        bail!("no decoder circuit is built for this code; add --reference");
+    }
+    pump(&args, &Contract::new(Role::Decoder(method), code)?, None, codewords)
+}
+
+fn circuit(args: &Args, code: &Code, usual: fn(&Code) -> Result<&'static Architecture>) -> Result<Circuit> {
+    Circuit::new(match &args.arch {
+        Some(path) => source::load(path, Some(code), None, &args.build)?,
+        None => usual(code)?.build(code, &args.build.options())?,
+    })
+}
+
+fn pump(args: &Args, contract: &Contract, circuit: Option<&Circuit>, whole_words: bool) -> Result<Outcome> {
+    let takes_erasures = circuit.map_or(contract.role != Role::Decoder(Method::Trapping), Circuit::takes_erasures);
+    let mut reader = Reader::open(&args.input, Shape::of(contract, takes_erasures))?;
+    let input_path = args.input.input_file.as_deref().or(args.input.input.is_empty().then_some(Path::new("-")));
+    let mut files = Claimed::reading(input_path.into_iter().chain(args.arch.as_deref()));
+    let format = match (args.output.json, args.input.binary) {
+        (true, _) => Format::Json,
+        (_, true) => Format::Binary,
+        _ => Format::Text,
+    };
+    let mut printer = Printer::new(contract, format, whole_words, files.create(args.output.output.as_deref())?);
+    let traced = circuit.filter(|_| args.trace.vcd.is_some()).map(|circuit| (&circuit.netlist, trace::signals(circuit)));
+    let mut trace = match &traced {
+        Some((netlist, signals)) => Trace::open(&args.trace, netlist, signals, !args.no_compare, &mut files)?,
+        None => None,
+    };
+    let mut stream = match circuit {
+        Some(circuit) => Stream::through(circuit, args.simulation.engine, !args.no_compare, trace.as_ref().map(Trace::nets)),
+        None => Stream::reference(contract),
+    };
+    let mut chunk = Chunk::default();
+    while !stream.is_stuck() {
+        reader.read(&mut chunk, CHUNK_SYMBOLS)?;
+        if chunk.frames.is_empty() {
+            break;
+        }
+        stream.process(&chunk, &mut |sample| trace.as_mut().map_or(Ok(()), |trace| trace.cycle(sample)))?;
+        printer.print(&chunk, &stream.results)?;
+    }
+    let mismatch = stream.totals.mismatch.as_ref();
+    trace.map_or(Ok(()), |trace| trace.finish(mismatch.map(|mismatch| mismatch.cycle), &mut files))?;
+    if !stream.is_stuck() || format == Format::Json {
+        printer.finish(mismatch)?;
+    }
+    summarise(args, contract, circuit, &stream.totals);
+    Ok(stream.totals.outcome())
+}
+
+fn summarise(args: &Args, contract: &Contract, circuit: Option<&Circuit>, totals: &Totals) {
+    let through = circuit.map_or("the reference".into(), |circuit| crate::text::printable(circuit.netlist.name()));
+    let decoded = if contract.role.decodes() { format!(": {}", totals.decoding_summary()) } else { String::new() };
+    let compared = match &totals.mismatch {
+        Some(first) => format!("; {} DISAGREE with the reference, first in frame {}, {first}", totals.disagreeing, first.frame),
+        None if totals.disagreeing > 0 => format!("; {} DISAGREE with the reference", totals.disagreeing),
+        None if circuit.is_none() || args.no_compare => String::new(),
+        None => "; all as the reference has it".into(),
+    };
+    if !args.output.json || totals.outcome() == Outcome::Disagrees {
+        note(format_args!("{}, {}", contract.code, contract.code.order.description()));
+        note(format_args!("{} through {through}{decoded}{compared}", counted(totals.frames, "frame")));
+    }
+}

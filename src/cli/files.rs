@@ -1,0 +1,142 @@
+//! Files in and out. An output appears whole or not at all, and never replaces an input.
+
+use crate::error::{Error, Result, bail};
+use crate::text::printable;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+use tempfile::TempPath;
+
+const BUFFER: usize = 1 << 16;
+
+pub fn shown(path: &Path) -> String {
+    printable(&path.display().to_string())
+}
+
+fn failure(doing: &str, path: &Path, error: io::Error) -> Error {
+    Error::from(error).within(format_args!("cannot {doing} {}", shown(path)))
+}
+
+/// A file, or standard input for `-`.
+pub fn open(path: &Path) -> Result<Box<dyn Read>> {
+    if path == Path::new("-") {
+        return Ok(Box::new(io::stdin()));
+    }
+    if path.is_dir() {
+        bail!("cannot read {}: it is a folder", shown(path));
+    }
+    Ok(Box::new(File::open(path).map_err(|error| failure("read", path, error))?))
+}
+
+/// The bytes as UTF-8, from UTF-8 or UTF-16 with or without a byte-order mark.
+pub fn as_utf8(source: Box<dyn Read>) -> Result<impl BufRead> {
+    let mut source = BufReader::with_capacity(BUFFER, source);
+    let unmarked = match source.fill_buf()? {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => bail!("the text is UTF-32; save it as UTF-8"),
+        [1..=255, 0, ..] => Some(encoding_rs::UTF_16LE),
+        [0, 1..=255, ..] => Some(encoding_rs::UTF_16BE),
+        _ => None,
+    };
+    let mut decoder = encoding_rs_io::DecodeReaderBytesBuilder::new();
+    Ok(BufReader::with_capacity(BUFFER, decoder.encoding(unmarked).bom_override(true).strip_bom(true).build(source)))
+}
+
+/// A whole text file of up to `limit` bytes.
+pub fn read_text(path: &Path, limit: u64) -> Result<String> {
+    let too_large = || crate::error::error!("{} is past the limit of {} MiB", shown(path), limit >> 20);
+    if path.metadata().is_ok_and(|metadata| metadata.len() > limit) {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    let text = as_utf8(open(path)?).map_err(|error| error.within(shown(path)))?;
+    text.take(limit + 1).read_to_end(&mut bytes).map_err(|error| failure("read", path, error))?;
+    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(String::from_utf8_lossy(&bytes).into_owned()) }
+}
+
+/// The files that a command reads and writes, so that none is written over another.
+#[derive(Default)]
+pub struct Claimed {
+    inputs: Vec<PathBuf>,
+    outputs: Vec<PathBuf>,
+}
+
+impl Claimed {
+    pub fn reading<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Claimed {
+        Claimed { inputs: paths.into_iter().map(Path::to_path_buf).collect(), outputs: vec![] }
+    }
+
+    fn is_input(&self, path: &Path) -> bool {
+        let handle = |input: &PathBuf| if input == Path::new("-") { same_file::Handle::stdin() } else { same_file::Handle::from_path(input) };
+        let regular = |input: &&PathBuf| input.is_file() || *input == Path::new("-");
+        same_file::Handle::from_path(path).is_ok_and(|output| self.inputs.iter().filter(regular).filter_map(|input| handle(input).ok()).any(|input| input == output))
+    }
+
+    /// A file, or standard output for none or `-`.
+    pub fn create(&mut self, path: Option<&Path>) -> Result<Sink> {
+        let buffered = |to: Box<dyn Write>| BufWriter::with_capacity(BUFFER, to);
+        let Some(path) = path.filter(|&path| path != Path::new("-")) else {
+            return Ok(Sink { writer: buffered(Box::new(io::stdout())), path: "standard output".into(), temporary: None });
+        };
+        let fail = |error| failure("write", path, error);
+        if path.is_dir() {
+            bail!("cannot write {}: it is a folder", shown(path));
+        }
+        if path.exists() && !path.is_file() {
+            // A device or a pipe cannot be replaced, only written to.
+            let device = File::options().write(true).open(path).map_err(fail)?;
+            return Ok(Sink { writer: buffered(Box::new(device)), path: path.into(), temporary: None });
+        }
+        if self.is_input(path) {
+            bail!("{} is an input, and would be lost; choose another name for the output", shown(path));
+        }
+        let target = path.canonicalize().or_else(|_| std::path::absolute(path)).map_err(fail)?;
+        let folder = target.parent().unwrap_or(Path::new(".")).canonicalize().map_err(fail)?;
+        let target = folder.join(target.file_name().unwrap_or_default());
+        if self.outputs.contains(&target) {
+            bail!("{} would be written twice; give each output its own name", shown(path));
+        }
+        self.outputs.push(target.clone());
+        let create = |name: &Path| File::options().write(true).create_new(true).open(name);
+        let (file, temporary) = tempfile::Builder::new().prefix(".lfsrsim-").make_in(folder, create).map_err(fail)?.into_parts();
+        if let Ok(existing) = target.metadata() {
+            file.set_permissions(existing.permissions()).map_err(fail)?;
+        }
+        Ok(Sink { writer: buffered(Box::new(file)), path: target, temporary: Some(temporary) })
+    }
+
+    pub fn write(&mut self, path: Option<&Path>, text: &str) -> Result<()> {
+        let mut sink = self.create(path)?;
+        sink.write_all(text.as_bytes())?;
+        sink.commit()
+    }
+}
+
+/// An output under a temporary name. Dropped without `commit`, it leaves nothing behind.
+pub struct Sink {
+    writer: BufWriter<Box<dyn Write>>,
+    path: PathBuf,
+    temporary: Option<TempPath>,
+}
+
+impl Sink {
+    pub fn commit(&mut self) -> Result<()> {
+        self.flush()?;
+        self.writer = BufWriter::new(Box::new(io::sink()));
+        let renamed = self.temporary.take().map_or(Ok(()), |temporary| temporary.persist(&self.path));
+        renamed.map_err(|failed| failure("write", &self.path, failed.error))
+    }
+
+    fn naming_file(&self, error: io::Error) -> io::Error {
+        io::Error::new(error.kind(), format!("cannot write {}: {error}", shown(&self.path)))
+    }
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer.write(bytes).map_err(|error| self.naming_file(error))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush().map_err(|error| self.naming_file(error))
+    }
+}

@@ -1,0 +1,83 @@
+//! Raw bytes: one a symbol, or two, high byte first, for fields past 256 elements.
+
+use super::{Chunk, LONGEST_FRAME, Shape};
+use crate::algebra::{Field, Symbol};
+use crate::error::{Result, bail};
+use crate::text::counted;
+use std::io::{self, Read, Write};
+
+fn bytes_a_symbol(field: &Field) -> usize {
+    if field.size() > 256 { 2 } else { 1 }
+}
+
+pub fn write_symbols(field: &Field, symbols: &[Symbol], scratch: &mut Vec<u8>, out: &mut impl Write) -> io::Result<()> {
+    scratch.clear();
+    match bytes_a_symbol(field) {
+        1 => scratch.extend(symbols.iter().map(|&symbol| symbol as u8)),
+        _ => scratch.extend(symbols.iter().flat_map(|symbol| symbol.to_be_bytes())),
+    }
+    out.write_all(scratch)
+}
+
+pub struct BinaryReader {
+    source: Box<dyn Read>,
+    origin: String,
+    shape: Shape,
+    bytes: Vec<u8>,
+    offset: u64,
+}
+
+impl BinaryReader {
+    pub fn new(source: Box<dyn Read>, origin: String, shape: Shape) -> BinaryReader {
+        BinaryReader { source, origin, shape, bytes: Vec::new(), offset: 0 }
+    }
+
+    pub fn read(&mut self, chunk: &mut Chunk, symbols: usize) -> Result<()> {
+        self.fill(chunk, symbols).map_err(|error| error.within(&self.origin))
+    }
+
+    fn fill(&mut self, chunk: &mut Chunk, symbols: usize) -> Result<()> {
+        let (shape, width, frames) = (&self.shape, bytes_a_symbol(&self.shape.field), &mut chunk.frames);
+        let wanted = shape.length.map_or(LONGEST_FRAME + 1, |length| symbols.div_ceil(length) * length);
+        self.bytes.clear();
+        self.bytes.reserve(symbols * width);
+        self.source.by_ref().take((wanted * width) as u64).read_to_end(&mut self.bytes)?;
+        if !self.bytes.len().is_multiple_of(width) {
+            bail!("it ends in the middle of a symbol; each symbol of {} takes two bytes", shape.field);
+        }
+        match width {
+            1 => frames.symbols.extend(self.bytes.iter().map(|&byte| Symbol::from(byte))),
+            _ => frames.symbols.extend(self.bytes.chunks_exact(2).map(|pair| Symbol::from_be_bytes([pair[0], pair[1]]))),
+        }
+        let outside = |symbol: &Symbol| u32::from(*symbol) >= shape.field.size();
+        if shape.field.size() < 1 << (8 * width) && frames.symbols.iter().max().is_some_and(outside) {
+            let place = frames.symbols.iter().position(outside).unwrap_or(0);
+            bail!(
+                "at byte {}, {} is outside {}; with --binary each symbol takes {}",
+                self.offset + (place * width) as u64,
+                frames.symbols[place],
+                shape.field,
+                counted(width, "whole byte")
+            );
+        }
+        self.offset += self.bytes.len() as u64;
+        let count = frames.symbols.len();
+        if count > LONGEST_FRAME && shape.length.is_none() {
+            bail!("the frame is past the limit of {LONGEST_FRAME} symbols");
+        }
+        let length = shape.length.unwrap_or(count.max(1));
+        frames.symbols.chunks_mut(length).for_each(|frame| shape.order.arrange(frame));
+        let left_over = count % length;
+        if left_over > 0 {
+            let (noun, letter) = shape.noun;
+            match shape.shortest {
+                Some(shortest) if left_over >= shortest => chunk.padding = length - left_over,
+                Some(shortest) => bail!("the last {noun} has {}, but even a shortened one has {shortest}; is the file cut off?", counted(left_over, "symbol")),
+                None => bail!("the last {noun} has {} and not {letter} = {length}, and cannot be shortened in this form", counted(left_over, "symbol")),
+            }
+            frames.symbols.splice(count - left_over..count - left_over, std::iter::repeat_n(0, chunk.padding));
+        }
+        frames.ends.extend((length..=frames.symbols.len()).step_by(length));
+        Ok(())
+    }
+}

@@ -1,0 +1,119 @@
+//! Frames from the user, a chunk at a time, turned into the order they are sent.
+
+mod binary;
+mod text;
+
+use super::args;
+use super::files::{self, shown};
+use crate::algebra::Field;
+use crate::code::Order;
+use crate::error::{Result, bail};
+use crate::verify::{Contract, Frames, Role};
+use std::io::{Cursor, IsTerminal};
+use std::path::Path;
+
+pub use binary::write_symbols;
+
+/// What the frames must look like.
+#[derive(Clone)]
+pub struct Shape {
+    pub field: Field,
+    /// Absent when any length will do.
+    pub length: Option<usize>,
+    pub order: Order,
+    /// What a frame is called, and its length.
+    pub noun: (&'static str, &'static str),
+    /// Why erasures are refused, if they are.
+    pub no_erasures: Option<&'static str>,
+    /// The least length of a last frame that can be taken as a shortened word.
+    pub shortest: Option<usize>,
+}
+
+impl Shape {
+    pub fn of(contract: &Contract, takes_erasures: bool) -> Shape {
+        let noun = if contract.role == Role::Encoder { ("message", "k") } else { ("word", "n") };
+        let no_erasures = match (contract.role.decodes(), takes_erasures) {
+            (true, true) => None,
+            (true, false) => Some("this decoder takes no erasures"),
+            (false, _) => Some("only a decoder takes erasures"),
+        };
+        let shortens = contract.code.as_block().filter(|block| block.keeps_leading_zeros());
+        let shortest = shortens.and_then(|block| match contract.role {
+            Role::Encoder => Some(1),
+            Role::Decoder(_) => Some(block.redundancy() + 1),
+            _ => None,
+        });
+        let (field, length, order) = (contract.input_field().clone(), contract.input_length, contract.code.order);
+        Shape { field, length, order, noun, no_erasures, shortest }
+    }
+
+    pub fn any(field: &Field) -> Shape {
+        let no_erasures = Some("only a decoder takes erasures");
+        Shape { field: field.clone(), length: None, order: Order::High, noun: ("frame", ""), no_erasures, shortest: None }
+    }
+}
+
+#[derive(Default)]
+pub struct Chunk {
+    pub frames: Frames,
+    /// How many zeros were put in front of the last frame to fill it.
+    pub padding: usize,
+}
+
+pub enum Reader {
+    Text(Box<text::TextReader>),
+    Binary(binary::BinaryReader),
+    Ready(Frames),
+}
+
+impl Reader {
+    /// The input that the flags name, or else standard input.
+    pub fn open(input: &args::Input, shape: Shape) -> Result<Reader> {
+        if !input.input.is_empty() {
+            return Reader::of_text(&input.input.join("\n"), "--input", shape);
+        }
+        if input.input_file.is_none() && std::io::stdin().is_terminal() {
+            bail!("there is no input; give --input \"1 2 3\" or --input-file FILE");
+        }
+        let path = input.input_file.as_deref().unwrap_or(Path::new("-"));
+        let origin = if path == Path::new("-") { "standard input".into() } else { shown(path) };
+        if input.binary {
+            return Ok(Reader::Binary(binary::BinaryReader::new(files::open(path)?, origin, shape)));
+        }
+        let source = files::as_utf8(files::open(path)?).map_err(|error| error.within(&origin))?;
+        Ok(Reader::Text(Box::new(text::TextReader::new(Box::new(source), origin, shape))))
+    }
+
+    pub fn of_text(text: &str, origin: &str, shape: Shape) -> Result<Reader> {
+        let source = Box::new(Cursor::new(text.as_bytes().to_vec()));
+        Ok(Reader::Text(Box::new(text::TextReader::new(source, origin.into(), shape))))
+    }
+
+    /// Reads about `symbols` more symbols, in whole frames. The chunk is empty at the end of the input.
+    pub fn read(&mut self, chunk: &mut Chunk, symbols: usize) -> Result<()> {
+        chunk.frames.clear();
+        chunk.padding = 0;
+        match self {
+            Reader::Text(reader) => reader.read(&mut chunk.frames, symbols),
+            Reader::Binary(reader) => reader.read(chunk, symbols),
+            Reader::Ready(frames) => {
+                std::mem::swap(frames, &mut chunk.frames);
+                Ok(())
+            }
+        }
+    }
+
+    pub fn read_all(&mut self) -> Result<Frames> {
+        let mut chunk = Chunk::default();
+        self.read(&mut chunk, LONGEST_FRAME)?;
+        let mut more = Chunk::default();
+        self.read(&mut more, 1)?;
+        if !more.frames.is_empty() {
+            bail!("the input is past the limit of {LONGEST_FRAME} symbols");
+        }
+        Ok(chunk.frames)
+    }
+}
+
+/// The most symbols that are held at once.
+const LONGEST_FRAME: usize = 1 << 22;

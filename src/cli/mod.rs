@@ -1,0 +1,99 @@
+//! The command line: arguments and printing, a file a command.
+
+mod args;
+mod check;
+mod codec;
+mod export;
+mod files;
+mod info;
+mod input;
+mod list;
+mod report;
+mod run;
+mod source;
+mod stream;
+mod trace;
+
+use crate::error::Result;
+use clap::{Parser, Subcommand};
+use std::io::Write;
+use std::process::ExitCode;
+
+/// Clock shift-register encoders and decoders against the algebra, and trace them for GTKWave.
+#[derive(Parser)]
+#[command(name = "lfsrsim", version, after_help = OVERVIEW)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const OVERVIEW: &str = "\
+Examples:
+  lfsrsim run solomon_5_3 --input \"1 2 1\" --vcd solomon.vcd
+  lfsrsim encode --code rs:q=16,n=15,k=11 --input \"1 2 3 4 5 6 7 8 9 10 11\"
+  lfsrsim list
+
+Exit status: 0 fine, 1 the circuit disagrees with the algebra, 2 bad usage or input, 3 a frame was uncorrectable.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Clock a circuit, print its register table and compare it with the reference
+    #[command(after_help = run::EXAMPLES)]
+    Run(run::Args),
+    /// Stream messages through an encoder circuit
+    #[command(after_help = codec::ENCODE_EXAMPLES)]
+    Encode(codec::Args),
+    /// Stream received words through a decoder circuit
+    #[command(after_help = codec::DECODE_EXAMPLES)]
+    Decode(codec::DecodeArgs),
+    /// Reach the strongest verdict on a circuit over all its inputs
+    #[command(after_help = check::EXAMPLES)]
+    Check(check::Args),
+    /// Write a circuit to a file
+    #[command(after_help = export::EXAMPLES)]
+    Export(export::Args),
+    /// Describe a code or a circuit
+    #[command(after_help = info::EXAMPLES)]
+    Info(info::Args),
+    /// Show the bundled circuits, the architectures and the presets
+    #[command(after_help = list::EXAMPLES)]
+    List(list::Args),
+}
+
+/// How a command ended, from best to worst.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Outcome {
+    Fine,
+    Uncorrectable,
+    Disagrees,
+}
+
+/// Writes to standard error, where a failure has nobody left to be told.
+fn note(message: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "{message}");
+}
+
+fn dispatch(command: Command) -> Result<Outcome> {
+    match command {
+        Command::Run(args) => run::main(args),
+        Command::Encode(args) => codec::encode(args),
+        Command::Decode(args) => codec::decode(args),
+        Command::Check(args) => check::main(args),
+        Command::Export(args) => export::main(args),
+        Command::Info(args) => info::main(args),
+        Command::List(args) => list::main(args),
+    }
+}
+
+pub fn main() -> ExitCode {
+    ExitCode::from(match dispatch(Cli::parse().command) {
+        Ok(Outcome::Fine) => 0,
+        Ok(Outcome::Disagrees) => 1,
+        Ok(Outcome::Uncorrectable) => 3,
+        Err(error) if error.is_closed_pipe() => 0,
+        Err(error) => {
+            note(format_args!("error: {error}"));
+            2
+        }
+    })
+}

@@ -1,0 +1,169 @@
+//! One frame's result in the user's order, and the ways of printing results.
+
+use super::files::Sink;
+use super::input::{Chunk, write_symbols};
+use super::stream::Results;
+use crate::algebra::Symbol;
+use crate::algebra::notation::{Notation, element_text};
+use crate::code::Status;
+use crate::error::Result;
+use crate::text::joined;
+use crate::verify::{Answer, Contract, Frames, Mismatch, Role};
+use serde_json::{Map, Value, json};
+use std::io::Write;
+
+/// A vector as the user writes it; `None` is an erasure.
+pub type Typed = Vec<Option<Symbol>>;
+
+pub fn typed_input(contract: &Contract, frames: &Frames, frame: usize) -> Typed {
+    let mut word: Typed = frames.frame(frame).iter().copied().map(Some).collect();
+    frames.marks_in(frame).into_iter().for_each(|place| word[place] = None);
+    contract.code.order.arranged(&word)
+}
+
+pub fn vector_text(field: &crate::algebra::Field, vector: &[Option<Symbol>], notation: Notation) -> String {
+    joined(vector.iter().map(|symbol| symbol.map_or("?".into(), |symbol| element_text(field, symbol, notation))), " ")
+}
+
+pub fn vector_json(vector: &[Option<Symbol>]) -> Value {
+    vector.iter().map(|symbol| symbol.map_or("?".into(), Value::from)).collect()
+}
+
+/// An answer, taken apart as the user will see it.
+pub struct Parts {
+    pub output: Typed,
+    /// The quotient and remainder of a divider, or the message of a decoder where there is one.
+    pub named: Vec<(&'static str, Typed)>,
+    pub status: Option<Status>,
+    pub positions: Vec<usize>,
+}
+
+impl Parts {
+    /// `padding` leading zeros were never sent, and `erasures` stay erased in a word that was not corrected.
+    pub fn of(contract: &Contract, answer: &Answer, input_length: usize, erasures: &[usize], padding: usize) -> Parts {
+        let order = contract.output_order();
+        let mut output: Typed = answer.output.iter().copied().map(Some).collect();
+        let failed = answer.status == Some(Status::Uncorrectable);
+        erasures.iter().filter(|_| failed).for_each(|&place| output[place] = None);
+        let named = match (contract.role, contract.code.as_block()) {
+            (Role::Divider, _) => {
+                let (quotient, remainder) = output.split_at(input_length.saturating_sub(contract.remainder_length()));
+                vec![("quotient", quotient.to_vec()), ("remainder", remainder.to_vec())]
+            }
+            (Role::Decoder(_), Some(block)) if block.is_systematic() => vec![("message", output[padding..block.k].to_vec())],
+            (Role::Decoder(_), Some(block)) if !failed => {
+                vec![("message", block.message_of(&answer.output).into_iter().skip(padding).map(Some).collect())]
+            }
+            _ => vec![],
+        };
+        let sent: Vec<usize> = answer.positions.iter().filter_map(|place| place.checked_sub(padding)).collect();
+        Parts {
+            positions: order.positions(&sent, output.len() - padding),
+            output: order.arranged(&output[padding..]),
+            named: named.into_iter().map(|(name, part)| (name, order.arranged(&part))).collect(),
+            status: answer.status,
+        }
+    }
+
+    pub fn json(&self) -> Map<String, Value> {
+        let mut object = Map::new();
+        match self.status {
+            None => drop(object.insert("output".into(), vector_json(&self.output))),
+            Some(status) => {
+                object.insert("status".into(), status.name().into());
+                object.insert("codeword".into(), vector_json(&self.output));
+                object.insert("message".into(), Value::Null);
+                object.insert("positions".into(), json!(self.positions));
+            }
+        }
+        object.extend(self.named.iter().map(|(name, part)| (name.to_string(), vector_json(part))));
+        object
+    }
+}
+
+pub fn mismatch_json(mismatch: &Mismatch) -> Value {
+    let (expected, actual) = mismatch.finding.clone().ok().unzip();
+    json!({
+        "frame": mismatch.frame, "cycle": mismatch.cycle, "signal": mismatch.signal,
+        "expected": expected, "actual": actual, "message": mismatch.to_string(),
+    })
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Text,
+    Binary,
+    Json,
+}
+
+/// Prints the results of `encode` and `decode` as they come.
+pub struct Printer<'a> {
+    contract: &'a Contract,
+    format: Format,
+    /// For a decoder: the whole codeword, and not just the message.
+    whole_words: bool,
+    sink: Sink,
+    started: bool,
+    scratch: Vec<u8>,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(contract: &'a Contract, format: Format, whole_words: bool, sink: Sink) -> Printer<'a> {
+        Printer { contract, format, whole_words, sink, started: false, scratch: Vec::new() }
+    }
+
+    pub fn print(&mut self, chunk: &Chunk, results: &Results) -> Result<()> {
+        let (contract, field) = (self.contract, &self.contract.output_field);
+        let as_sent = contract.output_order() == crate::code::Order::High && chunk.padding == 0;
+        if self.format == Format::Binary && as_sent && !contract.role.decodes() {
+            return Ok(write_symbols(field, &results.outputs.frames.symbols, &mut self.scratch, &mut self.sink)?);
+        }
+        for frame in 0..chunk.frames.len() {
+            let parts = results.parts(chunk, frame);
+            if self.format == Format::Json {
+                self.json_frame(chunk, results, frame, &parts)?;
+                continue;
+            }
+            let lost = contract.code.as_block().map_or(0, |block| parts.output.len().saturating_sub(block.redundancy()));
+            let shown = match (contract.role.decodes() && !self.whole_words, parts.named.first()) {
+                (false, _) => &parts.output,
+                (true, Some((_, message))) => message,
+                (true, None) => &vec![None; lost],
+            };
+            if self.format == Format::Text {
+                writeln!(self.sink, "{}", vector_text(field, shown, Notation::Integer))?;
+            } else {
+                let symbols: Vec<Symbol> = shown.iter().map(|symbol| symbol.unwrap_or(0)).collect();
+                write_symbols(field, &symbols, &mut self.scratch, &mut self.sink)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn start_json(&mut self) -> Result<()> {
+        Ok(write!(self.sink, "{{\"code\":{},\"frames\":[", Value::from(self.contract.code.to_string()))?)
+    }
+
+    fn json_frame(&mut self, chunk: &Chunk, results: &Results, frame: usize, parts: &Parts) -> Result<()> {
+        if std::mem::replace(&mut self.started, true) { write!(self.sink, ",")? } else { self.start_json()? }
+        let mut object = parts.json();
+        object.insert("cycles".into(), json!(results.cycles(frame)));
+        let matches = results.matches(frame);
+        object.insert("matches_reference".into(), json!(matches));
+        if matches == Some(false) {
+            object.insert("reference".into(), results.expected_parts(chunk, frame)?.json().into());
+        }
+        Ok(write!(self.sink, "\n{}", Value::Object(object))?)
+    }
+
+    pub fn finish(mut self, mismatch: Option<&Mismatch>) -> Result<()> {
+        if self.format == Format::Json {
+            if !self.started {
+                self.start_json()?;
+            }
+            let mismatch = mismatch.map_or(String::new(), |mismatch| format!(",\"mismatch\":{}", mismatch_json(mismatch)));
+            writeln!(self.sink, "\n]{mismatch}}}")?;
+        }
+        self.sink.commit()
+    }
+}

@@ -1,0 +1,91 @@
+//! What CIRCUIT means: a file, a bundled circuit, or an architecture with a code.
+
+use super::args::Build;
+use super::files::{read_text, shown};
+use crate::arch::{ARCHITECTURES, Architecture, bundled};
+use crate::code::Code;
+use crate::error::{Result, bail};
+use crate::netlist::{Claim, Netlist, file};
+use crate::text::{quoted, suggestion};
+use crate::verify::Circuit;
+use std::path::{Path, PathBuf};
+
+const LARGEST_CIRCUIT_FILE: u64 = 64 << 20;
+
+#[derive(clap::Args)]
+pub struct Source {
+    /// A circuit file, the name of a bundled circuit, or an architecture with --code
+    #[arg(value_name = "CIRCUIT")]
+    pub circuit: Option<PathBuf>,
+    /// The code, as family:key=value,... or a preset; for a file, it replaces the one that the file claims
+    #[arg(long, short)]
+    pub code: Option<String>,
+    /// What the circuit computes, if its file does not say
+    #[arg(long)]
+    pub role: Option<String>,
+    /// The same as giving an architecture for CIRCUIT
+    #[arg(long, value_name = "ARCHITECTURE", conflicts_with = "circuit")]
+    pub arch: Option<PathBuf>,
+    #[command(flatten)]
+    pub build: Build,
+}
+
+impl Source {
+    pub fn given(&self) -> Option<&Path> {
+        self.circuit.as_deref().or(self.arch.as_deref())
+    }
+
+    pub fn code(&self) -> Result<Option<Code>> {
+        self.code.as_deref().map(str::parse).transpose()
+    }
+
+    /// The text of the bundled circuit that was named, unless a file has that name or it is to be changed.
+    pub fn bundled_text(&self) -> Option<&'static str> {
+        self.given().filter(|path| !path.is_file() && self.code.is_none() && self.role.is_none()).and_then(|path| bundled::text(path.to_str()?))
+    }
+
+    pub fn netlist(&self) -> Result<Netlist> {
+        let code = self.code()?;
+        match (self.given(), &code) {
+            (Some(path), _) => load(path, code.as_ref(), self.role.as_deref(), &self.build),
+            (None, Some(code)) => Architecture::usual_encoder(code)?.build(code, &self.build.options()),
+            (None, None) => bail!("name a circuit, or give --code; `lfsrsim list` shows what is bundled"),
+        }
+    }
+
+    pub fn bind(&self, netlist: Netlist) -> Result<Circuit> {
+        Circuit::new(netlist).map_err(|error| self.given().map_or(error.clone(), |path| error.within(shown(path))))
+    }
+
+    pub fn circuit(&self) -> Result<Circuit> {
+        self.bind(self.netlist()?)
+    }
+}
+
+/// The circuit that `path` names, claiming `code` and `role` if they are given.
+pub fn load(path: &Path, code: Option<&Code>, role: Option<&str>, build: &Build) -> Result<Netlist> {
+    let name = path.to_string_lossy();
+    let is_file = (path.exists() && !path.is_dir()) || name == "-";
+    let mut netlist = match (Architecture::find(&name).filter(|_| !is_file), code, bundled::text(&name)) {
+        (Some(architecture), Some(code), _) => return architecture.build(code, &build.options()),
+        (Some(_), None, _) => bail!("{name} is an architecture, so it needs a code, as in --code rs:q=16,n=15,k=11"),
+        (None, _, Some(text)) if !is_file => file::load(text, &name)?,
+        _ if is_file || path.is_dir() || name.contains(['/', '\\', '.']) => {
+            file::load(&read_text(path, LARGEST_CIRCUIT_FILE)?, &shown(path))?
+        }
+        _ if name.parse::<Code>().is_ok() => bail!("{} is a code and not a circuit; write --code before it", quoted(&name)),
+        _ => {
+            let names = bundled::names().chain(ARCHITECTURES.iter().map(|architecture| architecture.name));
+            bail!("{} is not a file, a bundled circuit or an architecture{}", quoted(&name), suggestion(&name, names))
+        }
+    };
+    if let Some(flag) = build.first_given() {
+        bail!("{flag} applies to an architecture, and {} is a finished circuit", shown(path));
+    }
+    if code.is_some() || (role.is_some() && netlist.claim.is_some()) {
+        let claim = netlist.claim.get_or_insert(Claim { role: "encoder".into(), ..Claim::default() });
+        claim.code = code.map_or(claim.code.clone(), Code::to_string);
+        claim.role = role.map_or(claim.role.clone(), String::from);
+    }
+    Ok(netlist)
+}

@@ -1,0 +1,210 @@
+//! Linear block codes and their reference encoder.
+
+use super::decode::SyndromeTable;
+use super::distance::{self, Distance};
+use super::{Alternant, Solomon, roots};
+use crate::algebra::{Field, Matrix, Poly, Symbol};
+use crate::error::{Result, bail};
+use std::sync::OnceLock;
+
+pub struct BlockCode {
+    /// The family, in words.
+    pub kind: &'static str,
+    pub field: Field,
+    pub n: usize,
+    pub k: usize,
+    pub form: Form,
+    pub cyclic: Option<Cyclic>,
+    pub checks: Option<Alternant>,
+    found_checks: OnceLock<Option<Alternant>>,
+    claimed_radius: Option<usize>,
+    check_matrix: OnceLock<Matrix>,
+    distance: OnceLock<Distance>,
+    pub(super) table: OnceLock<Option<SyndromeTable>>,
+}
+
+/// Which codeword a message gets.
+pub enum Form {
+    /// The message, then minus the remainder of u(x)·x^(n-k).
+    Systematic,
+    /// u(x)·g(x).
+    Product,
+    /// c_i = u(ratio^i).
+    Evaluation { ratio: Symbol },
+    /// u·G.
+    Matrix(Matrix),
+    /// The message, then the symbols that satisfy the checks.
+    Solomon(Solomon),
+}
+
+/// Codewords are the multiples of `generator`, which divides x^length - 1. A shortened code has n < length.
+pub struct Cyclic {
+    pub generator: Poly,
+    pub length: usize,
+}
+
+impl BlockCode {
+    pub(super) fn new(kind: &'static str, field: Field, n: usize, k: usize, form: Form) -> BlockCode {
+        let (found_checks, check_matrix, distance, table) = Default::default();
+        BlockCode { kind, field, n, k, form, cyclic: None, checks: None, found_checks, claimed_radius: None, check_matrix, distance, table }
+    }
+
+    /// n - k.
+    pub fn redundancy(&self) -> usize {
+        self.n - self.k
+    }
+
+    pub fn cyclic(&self) -> Result<&Cyclic> {
+        match (&self.cyclic, &self.form) {
+            (Some(cyclic), _) => Ok(cyclic),
+            (_, Form::Evaluation { .. }) => bail!("with n < q - 1, form=evaluation is punctured and has no g(x)"),
+            _ => bail!("a {} code has no generator polynomial over its symbols", self.kind),
+        }
+    }
+
+    pub fn checks(&self) -> Result<&Alternant> {
+        match self.checks.as_ref().or_else(|| self.found_checks.get_or_init(|| roots::consecutive(self)).as_ref()) {
+            Some(checks) => Ok(checks),
+            None => bail!("this {} code is not defined by consecutive roots in a field of up to 65536 elements", self.kind),
+        }
+    }
+
+    /// The checks, if there are enough of them to locate t errors.
+    pub fn locating_checks(&self) -> Result<&Alternant> {
+        let (checks, t) = (self.checks()?, self.radius()?);
+        if checks.count / 2 != t {
+            bail!("g(x) has {} consecutive roots, which locate {} errors and not t = {t}", checks.count, checks.count / 2);
+        }
+        Ok(checks)
+    }
+
+    pub fn solomon(&self) -> Option<&Solomon> {
+        match &self.form {
+            Form::Solomon(solomon) => Some(solomon),
+            _ => None,
+        }
+    }
+
+    /// Whether a codeword begins with its message.
+    pub fn is_systematic(&self) -> bool {
+        match &self.form {
+            Form::Systematic | Form::Solomon(_) => true,
+            Form::Product | Form::Evaluation { .. } => false,
+            Form::Matrix(g) => g.rows().iter().enumerate().all(|(i, row)| row[..self.k] == unit(self.k, i)),
+        }
+    }
+
+    /// Whether zeros at the front of a message stay at the front of its codeword, so that they need not be sent.
+    pub fn keeps_leading_zeros(&self) -> bool {
+        self.is_systematic() || matches!(self.form, Form::Product)
+    }
+
+    pub fn encode(&self, message: &[Symbol]) -> Vec<Symbol> {
+        let field = &self.field;
+        let u = || Poly::from_high(message);
+        match (&self.form, &self.cyclic) {
+            (Form::Matrix(g), _) => g.combine_rows(field, message),
+            (Form::Evaluation { ratio }, _) => {
+                let mut values = vec![0; self.n];
+                for (degree, &coefficient) in message.iter().rev().enumerate() {
+                    field.add_geometric(&mut values, coefficient, field.pow(*ratio, degree as i64));
+                }
+                values.reverse();
+                values
+            }
+            (Form::Product, Some(cyclic)) => cyclic.generator.mul(field, &u()).to_high(self.n),
+            (Form::Systematic, Some(cyclic)) => {
+                let shifted = u().shifted(self.redundancy());
+                shifted.sub(field, &shifted.rem(field, &cyclic.generator)).to_high(self.n)
+            }
+            _ => {
+                let parity = self.check_matrix().rows().iter().map(|row| field.neg(field.dot(row, message)));
+                message.iter().copied().chain(parity).collect()
+            }
+        }
+    }
+
+    /// The message that encodes to `codeword`.
+    pub fn message_of(&self, codeword: &[Symbol]) -> Vec<Symbol> {
+        let field = &self.field;
+        match (&self.form, &self.cyclic) {
+            (Form::Product, Some(cyclic)) => Poly::from_high(codeword).div_rem(field, &cyclic.generator).0.to_high(self.k),
+            (Form::Evaluation { ratio }, _) => {
+                let points: Vec<Symbol> = (0..self.k as i64).map(|i| field.pow(*ratio, i)).collect();
+                let values: Vec<Symbol> = codeword.iter().rev().copied().collect();
+                Poly::interpolate(field, &points, &values).to_high(self.k)
+            }
+            (Form::Matrix(g), _) if !self.is_systematic() => g.transposed().solve(field, codeword).unwrap_or_default(),
+            _ => codeword[..self.k].to_vec(),
+        }
+    }
+
+    /// G: row i is the codeword of a single 1 in place i.
+    pub fn generator_matrix(&self) -> Matrix {
+        Matrix::from_rows((0..self.k).map(|i| self.encode(&unit(self.k, i))))
+    }
+
+    /// H, with n - k independent rows.
+    pub fn check_matrix(&self) -> &Matrix {
+        let (n, r, field) = (self.n, self.redundancy(), &self.field);
+        self.check_matrix.get_or_init(|| match (&self.form, &self.checks, &self.cyclic) {
+            (Form::Solomon(solomon), Some(checks), _) => solomon.check_matrix(checks, n),
+            (_, Some(checks), _) if checks.embedding.is_empty() => Matrix::from_fn(r, n, |j, column| {
+                field.mul(checks.weights[n - 1 - column], field.pow(checks.locator(n - 1 - column), j as i64))
+            }),
+            (_, _, Some(cyclic)) => {
+                let times_x = |power: &Poly| Some(power.shifted(1).rem(field, &cyclic.generator));
+                let powers: Vec<Poly> = std::iter::successors(Some(Poly::one()), times_x).take(n).collect();
+                Matrix::from_fn(r, n, |row, column| powers[n - 1 - column].coefficient(r - 1 - row))
+            }
+            _ => self.generator_matrix().null_space(field),
+        })
+    }
+
+    /// The parity-check polynomial (x^length - 1) / g(x), for monic g.
+    pub fn check_polynomial(&self) -> Result<Poly> {
+        let cyclic = self.cyclic()?;
+        let dividend = Poly::monomial(cyclic.length).sub(&self.field, &Poly::one());
+        Ok(dividend.div_rem(&self.field, &cyclic.generator.monic(&self.field)).0)
+    }
+
+    pub fn distance(&self) -> Distance {
+        *self.distance.get_or_init(|| distance::of(self))
+    }
+
+    /// The decoder corrects e errors and f erasures whenever 2e + f is at most this.
+    pub fn reach(&self) -> Result<usize> {
+        match (&self.checks, self.claimed_radius) {
+            (Some(checks), _) => Ok(checks.count),
+            (_, Some(t)) => Ok(2 * t),
+            _ => match self.distance() {
+                Distance { value, exact: true } => Ok(value - 1),
+                Distance { value, .. } if self.checks().is_ok_and(|checks| checks.count + 1 == value) => Ok(value - 1),
+                Distance { value, .. } => bail!(
+                    "this code is too large to compute its distance, which is at least {value}; say how many errors \
+                     to correct, as in t={}",
+                    (value - 1) / 2
+                ),
+            },
+        }
+    }
+
+    /// t, the number of errors that the decoder corrects.
+    pub fn radius(&self) -> Result<usize> {
+        Ok(self.reach()? / 2)
+    }
+
+    pub(super) fn claim_radius(&mut self, t: usize) -> Result<()> {
+        let distance = self.distance();
+        let bound = if distance.exact { distance.value } else { self.redundancy() + 1 };
+        if 2 * t >= bound {
+            bail!("t = {t} is too many: the distance is no more than {bound}, so t is at most {}", (bound - 1) / 2);
+        }
+        self.claimed_radius = Some(t);
+        Ok(())
+    }
+}
+
+fn unit(length: usize, place: usize) -> Vec<Symbol> {
+    (0..length).map(|i| (i == place).into()).collect()
+}

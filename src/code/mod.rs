@@ -1,0 +1,131 @@
+//! Codes as algebra: their specs and the reference codecs. Nothing here knows of netlists.
+//!
+//! Inside the crate every vector is in the order it is sent, highest degree first.
+
+mod alternant;
+mod block;
+mod decode;
+mod distance;
+mod families;
+mod keys;
+pub mod patterns;
+pub mod presets;
+mod roots;
+mod solomon;
+#[cfg(test)]
+mod tests;
+
+pub use alternant::Alternant;
+pub use block::{BlockCode, Cyclic, Form};
+pub use decode::{Decoded, Method, Received, Status};
+pub use solomon::Solomon;
+
+use crate::algebra::{Field, Poly};
+use crate::error::{Error, Result, bail};
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+/// A code, parsed from a spec such as `rs:q=256,n=255,k=223` or a preset's name. It prints as its resolved spec.
+#[derive(Clone)]
+pub struct Code {
+    spec: String,
+    pub(crate) order: Order,
+    pub(crate) family: Family,
+}
+
+#[derive(Clone)]
+pub enum Family {
+    /// A bare polynomial to multiply or divide by.
+    Poly(Field, Poly),
+    Block(Arc<BlockCode>),
+}
+
+/// Which end of a vector the user writes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    High,
+    Low,
+}
+
+impl Order {
+    /// Turns a vector as typed into the order it is sent, or back.
+    pub fn arrange<T>(self, vector: &mut [T]) {
+        if self == Order::Low {
+            vector.reverse();
+        }
+    }
+
+    pub fn arranged<T: Clone>(self, vector: &[T]) -> Vec<T> {
+        let mut copy = vector.to_vec();
+        self.arrange(&mut copy);
+        copy
+    }
+
+    /// Positions along a vector as typed, in increasing order, from those as sent.
+    pub fn positions(self, sent: &[usize], length: usize) -> Vec<usize> {
+        match self {
+            Order::High => sent.to_vec(),
+            Order::Low => sent.iter().rev().map(|position| length - 1 - position).collect(),
+        }
+    }
+
+    pub fn description(self) -> &'static str {
+        match self {
+            Order::High => "highest degree first",
+            Order::Low => "lowest degree first",
+        }
+    }
+}
+
+impl Code {
+    /// The field of the symbols.
+    pub(crate) fn field(&self) -> &Field {
+        match &self.family {
+            Family::Poly(field, _) => field,
+            Family::Block(block) => &block.field,
+        }
+    }
+
+    pub(crate) fn as_block(&self) -> Option<&BlockCode> {
+        match &self.family {
+            Family::Block(block) => Some(block),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn block(&self) -> Result<&BlockCode> {
+        match self.as_block() {
+            Some(block) => Ok(block),
+            None => bail!("`{self}` is not a block code; use an rs, cyclic, bch, linear, solomon or hamming4 code"),
+        }
+    }
+
+    /// The polynomial whose coefficients are the taps of a register for this code.
+    pub(crate) fn generator(&self) -> Result<&Poly> {
+        match &self.family {
+            Family::Poly(_, g) => Ok(g),
+            _ => Ok(&self.block()?.cyclic()?.generator),
+        }
+    }
+}
+
+impl FromStr for Code {
+    type Err = Error;
+
+    fn from_str(spec: &str) -> Result<Code> {
+        families::parse(spec).map_err(|error| error.within(format_args!("code {}", crate::text::quoted(spec.trim()))))
+    }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.spec)
+    }
+}
+
+impl fmt::Debug for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Code({})", self.spec)
+    }
+}

@@ -1,0 +1,64 @@
+use super::{load, save};
+use crate::sim::{Engine, Simulator};
+use crate::testing::random_netlist;
+use crate::text::joined;
+use fastrand::Rng;
+
+#[test]
+fn random_netlists_load_back_unchanged() {
+    let mut rng = Rng::with_seed(6);
+    for _ in 0..200 {
+        let original = random_netlist(&mut rng);
+        let text = save(&original);
+        let loaded = load(&text, "saved").unwrap_or_else(|error| panic!("{error}\n{text}"));
+        assert_eq!(save(&loaded), text);
+        let pairs: Vec<_> = original.named_nets().map(|net| (net, loaded.find(&original.path(net)).unwrap())).collect();
+        let (mut a, mut b) = (Simulator::new(&original, Engine::Interpreter, &[]), Simulator::new(&loaded, Engine::Interpreter, &[]));
+        for _ in 0..10 {
+            for &(here, there) in pairs.iter().filter(|(net, _)| original.inputs().any(|input| input == *net)) {
+                let value = rng.u64(..=original[here].ty.largest());
+                a.set(a.probe(here), value);
+                b.set(b.probe(there), value);
+            }
+            a.clock();
+            b.clock();
+            for &(here, there) in &pairs {
+                assert_eq!((&original[here].ty, a.get(a.probe(here))), (&loaded[there].ty, b.get(b.probe(there))), "{text}");
+            }
+        }
+    }
+}
+
+#[test]
+fn mistakes_name_their_line_and_cause() {
+    let head = "format = 1\nfield = \"GF(5)\"\ninputs = [\"a\", \"b: GF(7)\"]\n";
+    let bodies = [
+        "[registers]\nr0 = \"a - 3*r_0\"",
+        "[registers]\nr0 = \"a\"\nr0 = \"2*a\"",
+        "[registers]\nr0 = \"a\"\n[wires]\nr0 = \"2*a\"",
+        "[wires]\nsum = \"a + b\"",
+        "[registers]\nr0 = \"b\"",
+        "[registers]\nr0 = \"a - 7*r0\"",
+        "[wires]\nx = \"a + z\"\ny = \"2*x\"\nz = \"y - a\"",
+        "[wires]\nx = \"x + a\"",
+        "[wires]\nx = \"y + a\"\n[roms.y]\naddress = \"x\"\ndata = [1, 2]",
+        "[wires]\nx = \"3a\"",
+        "[wires]\nx = \"(a + a\"",
+        "[wires]\nx = \"a^2\"",
+        "[wires]\n\"x y\" = \"a\"",
+        "[registors]\nr0 = \"a\"",
+        "[registers]\nr0 = { next = \"a\", init = 5 }",
+        "[rams.m]\ndepth = 99999999999\nread = \"a\"\nwrite = \"a\"\ndata = \"a\"\nenable = \"1\"",
+    ];
+    let mut files = bodies.map(|body| format!("{head}{body}")).to_vec();
+    files.extend(["format = 2\nshiny = true".into(), "name = \"x\"".into(), "format = 1\nfield = \"GF(6)\"".into()]);
+    files.push(format!("{head}[wires]\nx = \"{}a\"", "(".repeat(5000)));
+    insta::assert_snapshot!(joined(files.iter().map(|file| load(file, "my.toml").unwrap_err()), "\n\n"));
+}
+
+#[test]
+fn typography_does_not_change_a_circuit() {
+    let clean = "format = 1\nfield = \"GF(16)\"\ninputs = [\"u\"]\n[registers]\nr0 = \"u - α^2*r0\"\n";
+    let typed = "\u{feff}format\u{a0}= 1\rfield = “GF(2⁴)”\r\ninputs = ['u']\n[registers] # it's\nr0\u{a0}= \"u − a²·r0\"";
+    assert_eq!(save(&load(typed, "typed").unwrap()), save(&load(clean, "clean").unwrap()));
+}

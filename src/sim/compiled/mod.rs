@@ -1,0 +1,111 @@
+//! The compiled engine: a netlist becomes a straight program over 64-bit slots, run once a clock.
+//!
+//! `banks` finds shift registers to pack into words, `guards` finds logic that matters only under a condition,
+//! `lower` writes the program and `tape` runs it.
+
+mod banks;
+mod guards;
+mod lower;
+mod tables;
+mod tape;
+
+use crate::netlist::{Net, Netlist};
+use std::collections::HashMap;
+
+type Slot = u32;
+
+/// `a`, `b` and `c` are the values in those slots, and the result goes to `out`.
+#[derive(Clone, Copy, Debug)]
+struct Op {
+    code: Code,
+    out: Slot,
+    a: Slot,
+    b: Slot,
+    c: Slot,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Code {
+    Copy,
+    Xor,
+    And,
+    Or,
+    /// (a + b) & c, and likewise `Sub`, `Mul` and `ShiftLeft`.
+    Add,
+    Sub,
+    Mul,
+    ShiftLeft,
+    ShiftRight,
+    /// a + b modulo c, for a and b below c; likewise `SubModulo`.
+    AddModulo,
+    SubModulo,
+    /// a + b, digit by digit in base c.
+    AddDigits,
+    /// a modulo c.
+    Remainder,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    /// b if a, else c.
+    Select,
+    /// (a >> shift) & c.
+    Extract { shift: u8 },
+    /// (a << shift) | b.
+    Append { shift: u8 },
+    Parity,
+    /// `bytes[table + a]`.
+    LookUp { table: u32 },
+    /// `words[powers + words[logs + a] + words[logs + b]]`.
+    Product { logs: u32, powers: u32 },
+    /// The slot `first + a`, or 0 if a is past `depth`.
+    Load { first: Slot, depth: u32 },
+    /// Puts b in the slot `first + a`, unless a is past `depth`.
+    Store { first: Slot, depth: u32 },
+    /// Jumps over `count` operations unless a is `wanted`.
+    RunIf { wanted: bool, count: u32 },
+    /// Clocks one of the program's banks.
+    Bank { index: u32 },
+}
+
+/// A shift register packed into slots. A clock shifts it one lane up and adds a stored row for each tap.
+struct PackedBank {
+    first: Slot,
+    words: usize,
+    lane_bits: u32,
+    /// For lanes that add modulo an odd prime; else they add by exclusive or.
+    prime: Option<u64>,
+    taps: Vec<Tap>,
+}
+
+/// One byte of the value in `source` picks a row, counted from `rows` in the table of rows.
+struct Tap {
+    source: Slot,
+    shift: u32,
+    rows: usize,
+}
+
+pub struct Program {
+    ops: Vec<Op>,
+    banks: Vec<PackedBank>,
+    tables: tables::Tables,
+    pub initial_slots: Vec<u64>,
+    pub visible: HashMap<Net, Slot>,
+}
+
+impl Program {
+    pub fn compile(netlist: &Netlist, watched: &[Net]) -> Program {
+        lower::lower(netlist, watched)
+    }
+
+    #[inline]
+    pub fn run(&mut self, slots: &mut [u64]) {
+        tape::run(self, slots);
+    }
+
+    /// How many delay cells each fused bank would hold.
+    #[cfg(test)]
+    pub fn bank_sizes(netlist: &Netlist) -> Vec<usize> {
+        banks::find(netlist, &banks::registers(netlist)).iter().map(|bank| bank.members.len()).collect()
+    }
+}

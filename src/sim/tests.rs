@@ -1,0 +1,48 @@
+use super::*;
+use crate::arch::{Architecture, Options};
+use crate::testing::{code, random_netlist};
+use fastrand::Rng;
+
+#[test]
+fn engines_agree_on_random_netlists() {
+    let mut rng = Rng::with_seed(7);
+    let mut fused = 0;
+    for round in 0..600 {
+        let netlist = random_netlist(&mut rng);
+        fused += Program::bank_sizes(&netlist).len();
+        // Watching a net changes what may be optimised, so try every net, some, and the outputs alone.
+        let share = [1.0, 0.1, 0.0][round % 3];
+        let mut watched: Vec<Net> = netlist.nets().filter(|_| rng.f32() < share).collect();
+        let mut plain = Simulator::new(&netlist, Engine::Interpreter, &watched);
+        let mut compiled = Simulator::new(&netlist, Engine::Compiled, &watched);
+        watched.extend(netlist.outputs());
+        for cycle in 0..40 {
+            for input in netlist.inputs() {
+                let value = rng.u64(..=netlist[input].ty.largest());
+                plain.set(plain.probe(input), value);
+                compiled.set(compiled.probe(input), value);
+            }
+            plain.clock();
+            compiled.clock();
+            for &net in &watched {
+                let (expected, actual) = (plain.get(plain.probe(net)), compiled.get(compiled.probe(net)));
+                assert_eq!(expected, actual, "{:?} in cycle {cycle} of\n{}", netlist[net], crate::netlist::file::save(&netlist));
+            }
+        }
+    }
+    assert!(fused > 300, "only {fused} banks were exercised");
+}
+
+#[test]
+fn tap_banks_are_found_by_structure() {
+    for (architecture, spec, cells) in [
+        ("systematic-encoder", "rs:q=256,n=255,k=223", 32),
+        ("systematic-encoder", "rs:q=929,n=20,k=12", 8),
+        ("solomon-encoder", "solomon:m=8,e=16", 256),
+        ("divider", "poly:q=2,g=0xc75", 11),
+    ] {
+        let netlist = Architecture::named(architecture).unwrap().build(&code(spec), &Options::default()).unwrap();
+        let reloaded = crate::netlist::file::load(&crate::netlist::file::save(&netlist), "copy").unwrap();
+        assert_eq!((Program::bank_sizes(&netlist), Program::bank_sizes(&reloaded)), (vec![cells], vec![cells]), "{spec}");
+    }
+}

@@ -1,0 +1,131 @@
+//! A netlist together with its claim, checked to fit each other.
+
+use super::holds::Holds;
+use super::ports::Ports;
+use super::{Answer, Contract, Frames, Role};
+use crate::error::{Result, bail};
+use crate::netlist::{Net, Netlist};
+use crate::text::{counted, quoted};
+
+pub struct Circuit {
+    pub netlist: Netlist,
+    pub contract: Contract,
+    pub ports: Ports,
+    /// What the textbook register holds, and its stages.
+    pub register: Option<(Holds, Vec<Net>)>,
+    /// Without a handshake: the clocks before the first output.
+    pub latency: usize,
+}
+
+impl Circuit {
+    pub fn new(netlist: Netlist) -> Result<Circuit> {
+        let Some(claim) = netlist.claim.clone() else {
+            bail!(
+                "the circuit does not say what it computes; add implements = {{ role = \"encoder\", code = \"...\" }}, or \
+                 give --code and --role"
+            );
+        };
+        let contract = Contract::new(Role::named(&claim.role)?, claim.code.parse()?)?;
+        let ports = Ports::of(&netlist)?;
+        // A bare divider has nowhere but its register to keep the remainder.
+        let keeps_remainder = !ports.has_handshake() && contract.remainder_length() > 0;
+        let holds = match &claim.holds {
+            Some(name) => Holds::named(name)?,
+            None => keeps_remainder.then_some(Holds::Remainder),
+        };
+        let register = holds.map(|holds| Ok((holds, stages(&netlist, holds, &contract, claim.state.as_deref())?)));
+        let register = register.transpose().map_err(|error: crate::Error| error.within("implements"))?;
+        let usual_latency = if holds == Some(Holds::Remainder) { contract.remainder_length() } else { 0 };
+        let latency = claim.latency.map_or(usual_latency, usize::from);
+        let circuit = Circuit { netlist, contract, ports, register, latency };
+        circuit.check_ports()?;
+        Ok(circuit)
+    }
+
+    fn check_ports(&self) -> Result<()> {
+        let (ports, contract) = (&self.ports, &self.contract);
+        if !ports.has_handshake() && ports.inputs.len() != 1 {
+            bail!("without in_valid and out_valid a circuit has exactly one input, but this has {}", ports.inputs.len());
+        }
+        if ports.outputs.is_empty() && (contract.role != Role::Remainder || self.held_remainder().is_empty()) {
+            bail!("the circuit has no output; add one under [outputs]");
+        }
+        let inputs = ports.inputs.iter().map(|lane| (lane.data, contract.input_field()));
+        for (net, field) in inputs.chain(ports.outputs.iter().map(|lane| (lane.data, &contract.output_field))) {
+            let ty = &self.netlist[net].ty;
+            if ty.largest() != u64::from(field.size()) - 1 && (ty.field().is_some() || ty.bits() != field.bits()) {
+                bail!("{} is {ty}, but the symbols of `{}` are {field}", quoted(self.netlist.local_name(net)), contract.code);
+            }
+        }
+        if ports.has_handshake() && contract.input_length.is_none() && ports.inputs[0].last.is_none() {
+            bail!("frames of any length need the input in_last, which is 1 with a frame's last symbol");
+        }
+        Ok(())
+    }
+
+    /// The stages to read a remainder from once a frame is in, highest first; none if it comes out by a port.
+    pub fn held_remainder(&self) -> Vec<Net> {
+        match &self.register {
+            Some((Holds::Remainder, stages)) if !self.ports.has_handshake() && self.contract.remainder_length() > 0 => {
+                stages.iter().rev().copied().collect()
+            }
+            _ => vec![],
+        }
+    }
+
+    /// A bare divider that does not hold its remainder gives the quotient alone.
+    pub fn gives_quotient_only(&self) -> bool {
+        self.contract.role == Role::Divider && !self.ports.has_handshake() && self.held_remainder().is_empty()
+    }
+
+    pub fn output_length(&self, input_length: usize) -> usize {
+        let missing = if self.gives_quotient_only() { self.contract.remainder_length() } else { 0 };
+        self.contract.output_length(input_length) - missing
+    }
+
+    pub fn takes_erasures(&self) -> bool {
+        self.ports.inputs[0].erased.is_some()
+    }
+
+    /// What the reference says should come out for one of `frames`.
+    pub fn expected(&self, frames: &Frames, frame: usize) -> Result<Answer> {
+        let mut answer = self.contract.answer_to(frames, frame)?;
+        answer.output.truncate(self.output_length(frames.span(frame).len()));
+        Ok(answer)
+    }
+
+    pub fn all_expected(&self, frames: &Frames) -> Result<Vec<Answer>> {
+        (0..frames.len()).map(|frame| self.expected(frames, frame)).collect()
+    }
+
+    /// For each net, whether the data can affect it. The rest is control.
+    pub fn data_nets(&self) -> Vec<bool> {
+        self.netlist.reached_from(self.ports.inputs.iter().flat_map(|lane| [Some(lane.data), lane.erased]).flatten())
+    }
+
+    /// How many clocks a working circuit may go without taking or giving a symbol.
+    pub fn patience(&self) -> u64 {
+        let block = self.contract.code.as_block();
+        let length = block.map_or(0, |block| block.solomon().map_or(block.n, |solomon| solomon.length));
+        256 + 32 * length.max(self.contract.output_length(1)) as u64
+    }
+}
+
+fn stages(netlist: &Netlist, holds: Holds, contract: &Contract, stem: Option<&str>) -> Result<Vec<Net>> {
+    let mut stages = netlist.find_numbered(stem.unwrap_or("r"));
+    if stages.is_empty() && stem.is_none() {
+        stages = netlist.registers().collect();
+    }
+    let needed = holds.stages(contract)?.unwrap_or(stages.len().max(1));
+    if stages.len() != needed || stages.iter().any(|&net| !netlist[net].is_register()) {
+        let stem = crate::text::printable(stem.unwrap_or("r"));
+        bail!(
+            "`{}` needs {}, {stem}0 to {stem}{}, but the circuit has {}; mend the code, or set holds = \"nothing\"",
+            contract.code,
+            counted(needed, "register"),
+            needed - 1,
+            stages.iter().filter(|&&net| netlist[net].is_register()).count()
+        );
+    }
+    Ok(stages)
+}

@@ -1,0 +1,63 @@
+//! Frames stored end to end.
+
+use crate::algebra::Symbol;
+use std::ops::Range;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Frames {
+    pub symbols: Vec<Symbol>,
+    /// Where in `symbols` each frame ends.
+    pub ends: Vec<usize>,
+    /// The places in `symbols` that are flagged, in increasing order: erased going in, or corrected coming out.
+    pub marks: Vec<usize>,
+}
+
+impl Frames {
+    pub fn of<T: AsRef<[Symbol]>>(frames: impl IntoIterator<Item = T>) -> Frames {
+        let mut all = Frames::default();
+        frames.into_iter().for_each(|frame| all.push(frame.as_ref(), &[]));
+        all
+    }
+
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.ends.is_empty()
+    }
+
+    pub fn clear(&mut self) {
+        self.symbols.clear();
+        self.ends.clear();
+        self.marks.clear();
+    }
+
+    pub fn push(&mut self, symbols: &[Symbol], marks: &[usize]) {
+        self.marks.extend(marks.iter().map(|place| self.symbols.len() + place));
+        self.symbols.extend(symbols);
+        self.ends.push(self.symbols.len());
+    }
+
+    pub fn span(&self, frame: usize) -> Range<usize> {
+        frame.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[frame]
+    }
+
+    pub fn frame(&self, frame: usize) -> &[Symbol] {
+        &self.symbols[self.span(frame)]
+    }
+
+    /// The flagged places of one frame, counted from its start.
+    pub fn marks_in(&self, frame: usize) -> Vec<usize> {
+        let span = self.span(frame);
+        let from = self.marks.partition_point(|&place| place < span.start);
+        self.marks[from..].iter().take_while(|&&place| place < span.end).map(|place| place - span.start).collect()
+    }
+
+    /// The same frames, but only those in `range`.
+    pub fn slice(&self, range: Range<usize>) -> Frames {
+        let mut part = Frames::default();
+        range.for_each(|frame| part.push(self.frame(frame), &self.marks_in(frame)));
+        part
+    }
+}

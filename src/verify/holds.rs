@@ -1,0 +1,119 @@
+//! What a textbook register holds after each step, worked out by the algebra.
+
+use super::Contract;
+use crate::algebra::{Poly, Symbol};
+use crate::error::{Result, bail};
+use crate::text::{joined, quoted, suggestion};
+
+/// With a(x) the input so far and r the degree of g(x). Stage i holds the coefficient of x^i.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Holds {
+    /// a(x) mod g(x), which then shifts out.
+    Remainder,
+    /// x^r·a(x) mod g(x), which then shifts out.
+    Parity,
+    /// The lowest r terms of a(x)·g(x).
+    PartialProduct,
+    /// The latest inputs, the newest in stage 0; likewise `Quotient` and `Outputs`.
+    Inputs,
+    Quotient,
+    Outputs,
+    /// a(x) at each root, which then shift out.
+    Syndromes,
+}
+
+const NAMES: &[(&str, Option<Holds>)] = &[
+    ("remainder", Some(Holds::Remainder)),
+    ("parity", Some(Holds::Parity)),
+    ("partial-product", Some(Holds::PartialProduct)),
+    ("inputs", Some(Holds::Inputs)),
+    ("quotient", Some(Holds::Quotient)),
+    ("outputs", Some(Holds::Outputs)),
+    ("syndromes", Some(Holds::Syndromes)),
+    ("nothing", None),
+];
+
+/// The register after each step of a frame. Stages past the end of an entry may hold anything.
+pub type States = Box<dyn Iterator<Item = Vec<Symbol>>>;
+
+impl Holds {
+    pub fn named(name: &str) -> Result<Option<Holds>> {
+        let names = || NAMES.iter().map(|(name, _)| name);
+        match NAMES.iter().find(|(known, _)| *known == name) {
+            Some(&(_, holds)) => Ok(holds),
+            None => bail!("holds = {} is not one of {}{}", quoted(name), joined(names(), ", "), suggestion(name, names())),
+        }
+    }
+
+    /// The polynomial on the register's taps.
+    pub fn taps(contract: &Contract) -> Result<(crate::algebra::Field, Poly)> {
+        match contract.code.as_block().and_then(|block| block.solomon()) {
+            Some(solomon) => Ok((crate::algebra::Field::binary(), solomon.generator.clone())),
+            None => Ok((contract.code.field().clone(), contract.code.generator()?.clone())),
+        }
+    }
+
+    /// How many stages the register must have, if that is fixed.
+    pub fn stages(self, contract: &Contract) -> Result<Option<usize>> {
+        Ok(match self {
+            Holds::Outputs => None,
+            Holds::Syndromes => Some(contract.code.block()?.checks()?.count),
+            _ => Some(Holds::taps(contract)?.1.degree()),
+        })
+    }
+
+    /// The symbols that enter the register: for Solomon's codes, the bits of the word with zeros for any parity.
+    pub fn stream(contract: &Contract, input: &[Symbol]) -> Vec<Symbol> {
+        match contract.code.as_block().and_then(|block| Some((block.solomon()?, block.n))) {
+            Some((solomon, n)) => solomon.interleave(&[input, &vec![0; n - input.len()]].concat()),
+            None => input.to_vec(),
+        }
+    }
+
+    pub fn states(self, contract: &Contract, input: &[Symbol], output: &[Symbol], stages: usize) -> Result<States> {
+        let latest = |sequence: Vec<Symbol>| -> States {
+            Box::new((1..=sequence.len()).map(move |steps| sequence[..steps].iter().rev().take(stages).copied().collect()))
+        };
+        let zeros = vec![0; stages];
+        let (field, g) = match self {
+            Holds::Outputs => return Ok(latest(output.to_vec())),
+            Holds::Syndromes => return running_syndromes(contract, input),
+            _ => Holds::taps(contract)?,
+        };
+        let (stream, a) = (Holds::stream(contract, input), Poly::from_high(input));
+        let taken = stream.len();
+        let after = move |held: &Poly, step: usize, symbol: Symbol| {
+            let shifted = held.shifted(1);
+            let next = match self {
+                Holds::PartialProduct => shifted.add_scaled(&field, &g, symbol),
+                _ if step >= taken => shifted,
+                Holds::Parity => shifted.add_scaled(&field, &Poly::monomial(stages), symbol).rem(&field, &g),
+                _ => shifted.add_scaled(&field, &Poly::one(), symbol).rem(&field, &g),
+            };
+            Poly::from_high(&next.to_high(stages))
+        };
+        Ok(match self {
+            Holds::Inputs => latest([input, &zeros].concat()),
+            Holds::Quotient => latest([a.div_rem(contract.code.field(), contract.code.generator()?).0.to_high(input.len()), zeros].concat()),
+            _ => Box::new([stream, zeros].concat().into_iter().enumerate().scan(Poly::default(), move |held, (step, symbol)| {
+                *held = after(held, step, symbol);
+                Some((0..stages).map(|i| held.coefficient(i)).collect())
+            })),
+        })
+    }
+}
+
+fn running_syndromes(contract: &Contract, input: &[Symbol]) -> Result<States> {
+    let checks = contract.code.block()?.checks()?;
+    let (field, ratio, first) = (checks.field.clone(), checks.ratio, checks.first_root.unwrap_or(1));
+    let weight = |degree: usize| if checks.first_root.is_some() { 1 } else { checks.weights[degree] };
+    let weighted = input.iter().enumerate().map(|(place, &symbol)| field.mul(checks.embed(symbol), weight(input.len() - 1 - place)));
+    let steps: Vec<Option<Symbol>> = weighted.map(Some).chain(vec![None; checks.count]).collect();
+    Ok(Box::new(steps.into_iter().scan(vec![0; checks.count], move |values, symbol| {
+        *values = match symbol {
+            Some(v) => values.iter().zip(0..).map(|(&s, j)| field.add(field.mul(s, field.mul(first, field.pow(ratio, j))), v)).collect(),
+            None => values[1..].iter().copied().chain([0]).collect(),
+        };
+        Some(values.clone())
+    })))
+}

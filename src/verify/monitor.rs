@@ -1,0 +1,189 @@
+//! A run watched cycle by cycle: every output and every textbook register is held against the algebra.
+
+use super::driver::{Observer, Tick};
+use super::holds::States;
+use super::{Answer, Circuit, Driver, Frames, Outputs};
+use crate::algebra::Symbol;
+use crate::code::Status;
+use crate::error::Result;
+use crate::netlist::Net;
+use crate::sim::{Engine, Probe, Sample, Simulator};
+use std::fmt;
+
+/// The first thing that went wrong.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Mismatch {
+    pub frame: usize,
+    pub cycle: u64,
+    pub signal: String,
+    /// What it should have been and what it was, or else how it broke the handshake.
+    pub finding: std::result::Result<(u64, u64), String>,
+}
+
+impl fmt::Display for Mismatch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "cycle {}, signal {}: ", self.cycle, self.signal)?;
+        match &self.finding {
+            Ok((expected, actual)) => write!(f, "expected {expected}, actual {actual}"),
+            Err(what) => f.write_str(what),
+        }
+    }
+}
+
+pub struct Monitor<'a> {
+    pub driver: Driver<'a>,
+    circuit: &'a Circuit,
+    watched: Vec<(Net, Probe)>,
+    values: Vec<u64>,
+    frames_before: usize,
+    pub mismatch: Option<Mismatch>,
+}
+
+impl<'a> Monitor<'a> {
+    /// Samples will hold the ports, the textbook register and the `shown` nets.
+    pub fn new(circuit: &'a Circuit, engine: Engine, shown: &[Net]) -> Monitor<'a> {
+        let netlist = &circuit.netlist;
+        let mut nets: Vec<Net> = shown.iter().chain(netlist.outputs()).copied().chain(netlist.inputs()).collect();
+        if let Some((_, stages)) = &circuit.register {
+            nets.extend(stages.iter().chain([&netlist[stages[0]].operands[1]]));
+        }
+        nets.sort_unstable();
+        nets.dedup();
+        let driver = Driver::new(circuit, engine, &nets);
+        let watched = nets.into_iter().map(|net| (net, driver.simulator.probe(net))).collect();
+        Monitor { driver, circuit, watched, values: vec![0; netlist.len()], frames_before: 0, mismatch: None }
+    }
+
+    /// Like `Driver::run`. Without `expected`, nothing is compared.
+    pub fn run(
+        &mut self,
+        inputs: &Frames,
+        expected: Option<&[Answer]>,
+        outputs: &mut Outputs,
+        sink: &mut dyn FnMut(&Sample) -> Result<()>,
+    ) -> Result<()> {
+        let ports = &self.circuit.ports;
+        let mut watch = Watch {
+            circuit: self.circuit,
+            watched: &self.watched,
+            values: &mut self.values,
+            inputs,
+            answers: expected.unwrap_or_default(),
+            out_frame: 0,
+            out_start: 0,
+            taken: vec![false; ports.inputs.len()],
+            expected: vec![None; ports.outputs.len()],
+            given: vec![false; ports.outputs.len()],
+            states: None,
+            state: vec![],
+            state_frames: 0,
+            first: None,
+            sink,
+        };
+        self.driver.run_observed(inputs, outputs, &mut watch)?;
+        let fault = outputs.fault.clone().map(|fault| {
+            Mismatch { frame: fault.frame, cycle: fault.cycle, signal: fault.signal.into(), finding: Err(fault.what) }
+        });
+        let found = watch.first.or(fault).map(|mismatch| Mismatch { frame: self.frames_before + mismatch.frame, ..mismatch });
+        self.mismatch = self.mismatch.take().or(found);
+        self.frames_before += inputs.len();
+        Ok(())
+    }
+}
+
+/// One call's worth of watching.
+struct Watch<'a> {
+    circuit: &'a Circuit,
+    watched: &'a [(Net, Probe)],
+    values: &'a mut [u64],
+    inputs: &'a Frames,
+    answers: &'a [Answer],
+    out_frame: usize,
+    out_start: usize,
+    taken: Vec<bool>,
+    given: Vec<bool>,
+    expected: Vec<Option<u64>>,
+    /// What the register will hold after each further step of its frame, and what it should hold now.
+    states: Option<std::iter::Peekable<States>>,
+    state: Vec<Symbol>,
+    state_frames: usize,
+    first: Option<Mismatch>,
+    sink: &'a mut dyn FnMut(&Sample) -> Result<()>,
+}
+
+/// A net, the value it should have, and the frame that says so.
+type Expectation = (Net, u64, usize);
+
+impl Watch<'_> {
+    fn expect_outputs(&mut self, tick: &Tick, expectations: &mut Vec<Expectation>) {
+        self.expected.fill(None);
+        self.given.fill(false);
+        for &(lane, place) in tick.given {
+            self.given[lane] = true;
+            while self.answers.get(self.out_frame).is_some_and(|answer| place >= self.out_start + answer.output.len()) {
+                self.out_start += self.answers[self.out_frame].output.len();
+                self.out_frame += 1;
+            }
+            let Some(answer) = self.answers.get(self.out_frame) else { continue };
+            let (ports, place, frame) = (&self.circuit.ports.outputs[lane], place - self.out_start, self.out_frame);
+            self.expected[lane] = Some(answer.output[place].into());
+            expectations.push((ports.data, answer.output[place].into(), frame));
+            let Some(status) = answer.status else { continue };
+            let (last, failed) = (place + 1 == answer.output.len(), status == Status::Uncorrectable);
+            let flags = [
+                (ports.corrected.filter(|_| !failed), answer.positions.contains(&place).into()),
+                (ports.failed.filter(|_| last), failed.into()),
+                (ports.errors.filter(|_| last && !failed), answer.positions.len() as u64),
+            ];
+            expectations.extend(flags.into_iter().filter_map(|(net, value)| Some((net?, value, frame))));
+        }
+    }
+
+    /// The register moves when it is enabled; one without an enable moves with the handshake.
+    fn step_register(&mut self, tick: &Tick) -> Result<()> {
+        let (circuit, Some((holds, stages))) = (self.circuit, &self.circuit.register) else { return Ok(()) };
+        let enable = circuit.netlist[stages[0]].operands[1];
+        let moves = match circuit.netlist[enable].constant() {
+            Some(_) => !circuit.ports.has_handshake() || tick.taken > 0 || !tick.given.is_empty(),
+            None => self.values[enable.index()] == 1,
+        };
+        if !moves {
+            return Ok(());
+        }
+        let may_begin = self.states.is_none() && (circuit.ports.has_handshake() || tick.after_reset);
+        if let Some(answer) = self.answers.get(self.state_frames).filter(|_| may_begin) {
+            let input = self.inputs.frame(self.state_frames);
+            self.states = Some(holds.states(&circuit.contract, input, &answer.output, stages.len())?.peekable());
+            self.state_frames += 1;
+        }
+        self.state = self.states.as_mut().and_then(Iterator::next).unwrap_or_default();
+        // After a frame's last step a register may be cleared or not.
+        if self.states.take_if(|states| states.peek().is_none()).is_some() {
+            self.state.clear();
+        }
+        Ok(())
+    }
+}
+
+impl Observer for Watch<'_> {
+    fn cycle(&mut self, simulator: &Simulator, tick: &Tick) -> Result<()> {
+        self.watched.iter().for_each(|&(net, probe)| self.values[net.index()] = simulator.get(probe));
+        if tick.after_reset {
+            (self.states, self.state) = (None, vec![]);
+        }
+        let mut expectations = Vec::new();
+        if let Some((_, stages)) = &self.circuit.register {
+            expectations.extend(stages.iter().zip(&self.state).map(|(&net, &value)| (net, value.into(), self.state_frames - 1)));
+        }
+        self.expect_outputs(tick, &mut expectations);
+        let wrong = expectations.into_iter().find(|&(net, value, _)| self.values[net.index()] != value);
+        if let (Some((net, value, frame)), None) = (wrong, &self.first) {
+            let (signal, finding) = (self.circuit.netlist.path(net), Ok((value, self.values[net.index()])));
+            self.first = Some(Mismatch { frame, cycle: tick.cycle, signal, finding });
+        }
+        self.step_register(tick)?;
+        self.taken.iter_mut().enumerate().for_each(|(lane, taken)| *taken = lane < tick.taken);
+        let Watch { values, taken, given, expected, .. } = self;
+        (self.sink)(&Sample { cycle: tick.cycle, values, taken, given, expected, mismatch: wrong.is_some() })
+    }
+}

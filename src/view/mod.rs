@@ -1,0 +1,71 @@
+//! Showing circuits and their runs. Nothing here knows a code or runs a simulation.
+
+pub mod gtkw;
+pub mod table;
+pub mod vcd;
+
+use crate::algebra::Symbol;
+use crate::algebra::notation::{Notation, element_text};
+use crate::netlist::{Cell, Net, Netlist, Type, split_number};
+
+/// The nets that a reader looks at first.
+pub struct Signals {
+    /// Each input lane's data, and its erasure flag.
+    pub inputs: Vec<(Net, Option<Net>)>,
+    pub outputs: Vec<Net>,
+    /// Single nets and numbered banks.
+    pub shown: Vec<Vec<Net>>,
+    /// For each net, whether data can affect it.
+    pub is_data: Vec<bool>,
+}
+
+impl Signals {
+    /// Shows what the circuit asks for, or else its data registers.
+    pub fn new(netlist: &Netlist, inputs: Vec<(Net, Option<Net>)>, outputs: Vec<Net>) -> Signals {
+        let is_data = netlist.reached_from(inputs.iter().flat_map(|&(data, erased)| [Some(data), erased]).flatten());
+        let mut shown: Vec<Vec<Net>> = netlist.named_nets().filter(|&net| !netlist[net].labels.is_empty()).map(|net| vec![net]).collect();
+        if netlist.show.is_empty() {
+            let has_data = netlist.registers().any(|net| is_data[net.index()]);
+            shown.extend(banks(netlist, netlist.registers().filter(|net| is_data[net.index()] || !has_data)));
+        } else {
+            shown.extend(netlist.show.iter().map(|path| netlist.find_all(path)));
+        }
+        Signals { inputs, outputs, shown, is_data }
+    }
+}
+
+/// Gathers runs such as r0, r1, r2.
+pub fn banks(netlist: &Netlist, nets: impl IntoIterator<Item = Net>) -> Vec<Vec<Net>> {
+    let nets: Vec<Net> = nets.into_iter().collect();
+    let key = |net: Net| {
+        let (stem, number) = split_number(netlist.local_name(net));
+        (netlist[net].block, stem, number.is_some(), &netlist[net].ty)
+    };
+    nets.chunk_by(|&a, &b| key(a) == key(b)).map(<[Net]>::to_vec).collect()
+}
+
+/// Whether a word is better read as bits than as a number.
+pub fn is_bit_pattern(netlist: &Netlist, net: Net) -> bool {
+    let mut node = &netlist[netlist.source(net)];
+    if node.is_register() {
+        node = &netlist[netlist.source(node.operands[0])];
+    }
+    node.ty.field().is_none() && matches!(node.cell, Cell::Rom(_) | Cell::Xor | Cell::And | Cell::Or | Cell::Join)
+}
+
+/// A value of a net: by its label, as a field element, as bits or as a number.
+pub fn value_text(netlist: &Netlist, net: Net, value: u64, notation: Notation) -> String {
+    match (netlist[net].labels.get(value as usize), &netlist[net].ty) {
+        (Some(label), _) => crate::text::printable(label),
+        (_, Type::Field(field)) => element_text(field, value as Symbol, notation),
+        (_, &Type::Word(bits @ ..=16)) if is_bit_pattern(netlist, net) => format!("{value:00$b}", bits as usize),
+        (_, Type::Word(bits)) if is_bit_pattern(netlist, net) => format!("{value:00$x}", bits.div_ceil(4) as usize),
+        _ => value.to_string(),
+    }
+}
+
+/// A name with only what VCD and Verilog allow in one.
+pub fn identifier(name: &str) -> String {
+    let kept: String = name.chars().take(100).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
+    if kept.starts_with(|c: char| c.is_ascii_alphabetic()) { kept } else { format!("circuit_{kept}") }
+}
