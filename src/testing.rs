@@ -3,11 +3,11 @@
 use crate::algebra::{Field, Symbol};
 use crate::code::{BlockCode, Code};
 use crate::netlist::expr::{Signal, join, mux};
-use crate::netlist::{Builder, Cell, Clocking, Expr, Net, Netlist, Relation, Type};
 use crate::netlist::file;
+use crate::netlist::{Builder, Cell, Clocking, Expr, Net, Netlist, Relation, Type};
 use crate::sim::Engine;
 use crate::verify::check::random_frames;
-use crate::verify::{Circuit, Monitor, Outputs, Pauses};
+use crate::verify::{Circuit, Driver, Monitor, Outputs, Pauses};
 use fastrand::Rng;
 
 pub fn code(spec: &str) -> Code {
@@ -65,7 +65,12 @@ pub fn random_block_code(rng: &mut Rng) -> Code {
 }
 
 /// A random codeword, a copy with errors and erasures, and where the erasures are.
-pub fn damaged(rng: &mut Rng, code: &BlockCode, errors: usize, erasures: usize) -> (Vec<Symbol>, Vec<Symbol>, Vec<usize>) {
+pub fn damaged(
+    rng: &mut Rng,
+    code: &BlockCode,
+    errors: usize,
+    erasures: usize,
+) -> (Vec<Symbol>, Vec<Symbol>, Vec<usize>) {
     let codeword = code.encode(&random_symbols(rng, &code.field, code.k));
     let mut places: Vec<usize> = (0..code.n).collect();
     rng.shuffle(&mut places);
@@ -85,7 +90,13 @@ pub fn damaged(rng: &mut Rng, code: &BlockCode, errors: usize, erasures: usize) 
 /// A netlist that uses every kind of cell, with shift registers for the compiled engine to find.
 pub fn random_netlist(rng: &mut Rng) -> Netlist {
     let field = random_field(rng);
-    let types = vec![Type::BIT, Type::of(&field), Type::of(&random_field(rng)), Type::Word(rng.u32(2..9)), Type::Word(rng.u32(9..=64))];
+    let types = vec![
+        Type::BIT,
+        Type::of(&field),
+        Type::of(&random_field(rng)),
+        Type::Word(rng.u32(2..9)),
+        Type::Word(rng.u32(9..=64)),
+    ];
     let mut b = Builder::new("random", "", &field);
     let mut pool = Pool { rng, nets: vec![], types };
     for (index, ty) in pool.types.clone().into_iter().chain([Type::BIT]).enumerate() {
@@ -169,14 +180,18 @@ impl Pool<'_> {
         let is_word = ty.field().is_none();
         let below = depth.saturating_sub(1);
         let choice = if depth == 0 { self.rng.u8(..4) } else { self.rng.u8(..20) };
-        let same = |pool: &mut Self, cell: Cell, count: usize| Expr::Op(cell, (0..count).map(|_| pool.expr(ty, below)).collect());
+        let same = |pool: &mut Self, cell: Cell, count: usize| {
+            Expr::Op(cell, (0..count).map(|_| pool.expr(ty, below)).collect())
+        };
         match choice {
             0 => Expr::Number(self.rng.u64(..=ty.largest())).cast(ty),
             4 => same(self, Cell::Add, 2),
             5 => same(self, Cell::Sub, 2),
             6 => same(self, Cell::Mul, 2),
             7 => same(self, Cell::Neg, 1),
-            8 | 9 => Expr::Op(Cell::Mux, vec![self.expr(&Type::BIT, below), self.expr(ty, below), self.expr(ty, below)]),
+            8 | 9 => {
+                Expr::Op(Cell::Mux, vec![self.expr(&Type::BIT, below), self.expr(ty, below), self.expr(ty, below)])
+            }
             10 => self.any(below).cast(ty),
             11 => self.any(below).parity().cast(ty),
             12 => join([self.any(below).bit(0), self.expr(&self.types[3].clone(), below)]).cast(ty),
@@ -205,13 +220,22 @@ impl Pool<'_> {
 pub fn assert_agrees(circuit: &Circuit, rng: &mut Rng) {
     let frames = random_frames(circuit, 12, rng).unwrap();
     let expected = circuit.all_expected(&frames).unwrap();
-    let reloaded = Circuit::new(file::load(&file::save(&circuit.netlist), "saved").unwrap_or_else(|error| panic!("{error}"))).unwrap();
-    for (circuit, engine, share) in [(circuit, Engine::Compiled, 0.0), (circuit, Engine::Interpreter, 0.3), (&reloaded, Engine::Compiled, 0.3)] {
+    let reloaded =
+        Circuit::new(file::load(&file::save(&circuit.netlist), "saved").unwrap_or_else(|error| panic!("{error}")))
+            .unwrap();
+    for (circuit, engine, share) in
+        [(circuit, Engine::Compiled, 0.0), (circuit, Engine::Interpreter, 0.3), (&reloaded, Engine::Compiled, 0.3)]
+    {
         let (mut monitor, mut outputs) = (Monitor::new(circuit, engine, &[]), Outputs::default());
         monitor.driver.pauses = Some(Pauses { share, rng: rng.fork() });
         monitor.run(&frames, Some(&expected), &mut outputs, &mut |_| Ok(())).unwrap();
         let context = format!("{} for {} with {engine:?}", circuit.netlist.name(), circuit.contract.code);
         assert_eq!(monitor.mismatch, None, "{context}");
+        if share == 0.0 {
+            let mut unwatched = Outputs::default();
+            Driver::new(circuit, engine, &[]).run(&frames, &mut unwatched).unwrap();
+            assert_eq!(unwatched, outputs, "{context}");
+        }
         for (frame, expected) in expected.iter().enumerate() {
             assert_eq!(outputs.answer(circuit, &frames, frame), *expected, "{context}");
         }

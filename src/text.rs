@@ -84,7 +84,8 @@ pub fn number_in_radix(digits: &str, radix: u32) -> Option<u128> {
     if digits.is_empty() || digits.starts_with('_') {
         return None;
     }
-    digits.chars().filter(|&c| c != '_').try_fold(0u128, |value, c| {
-        value.checked_mul(radix.into())?.checked_add(c.to_digit(radix)?.into())
-    })
+    digits
+        .chars()
+        .filter(|&c| c != '_')
+        .try_fold(0u128, |value, c| value.checked_mul(radix.into())?.checked_add(c.to_digit(radix)?.into()))
 }

@@ -70,7 +70,9 @@ impl Field {
         let q = p.pow(m);
         let times = |a: u32, b: u32| multiply_without_tables(p, &modulus, a, b);
         let power = |base: u32, exponent: u32| {
-            (0..16).rev().fold(1, |x, bit| if exponent >> bit & 1 == 1 { times(times(x, x), base) } else { times(x, x) })
+            (0..16)
+                .rev()
+                .fold(1, |x, bit| if exponent >> bit & 1 == 1 { times(times(x, x), base) } else { times(x, x) })
         };
         let primes = prime_factors(q - 1);
         let is_primitive = |a: u32| a != 0 && primes.iter().all(|prime| power(a, (q - 1) / prime) != 1);

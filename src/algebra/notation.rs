@@ -127,8 +127,10 @@ fn parse_packed_poly(field: &Field, text: &str) -> Result<Option<Poly>> {
     let bits_a_digit = [("0x", 4), ("0b", 1)].into_iter().find(|(prefix, _)| text.starts_with(prefix));
     // Binary polynomials may be longer than any integer type.
     if let (Some((_, width)), 2) = (bits_a_digit, field.size()) {
-        let digits: Option<Vec<u32>> = text[2..].chars().filter(|&c| c != '_').map(|c| c.to_digit(1 << width)).collect();
-        let bits = |digits: Vec<u32>| digits.into_iter().rev().flat_map(|d| (0..width).map(move |i| (d >> i & 1) as Symbol));
+        let digits: Option<Vec<u32>> =
+            text[2..].chars().filter(|&c| c != '_').map(|c| c.to_digit(1 << width)).collect();
+        let bits =
+            |digits: Vec<u32>| digits.into_iter().rev().flat_map(|d| (0..width).map(move |i| (d >> i & 1) as Symbol));
         return Ok(digits.filter(|digits| !digits.is_empty()).map(|digits| Poly::from_low(bits(digits).collect())));
     }
     Ok(whole_number(text).map(|number| Poly::from_digits(number, field.size())))
@@ -165,7 +167,9 @@ fn parse_term(field: &Field, term: &str) -> Result<(Symbol, usize)> {
     };
     match degree {
         None => bail!("cannot read the term {}; write it like 3x^2", quoted(term)),
-        Some(degree) if degree > LARGEST_DEGREE as u128 => bail!("degree {degree} is past the limit of {LARGEST_DEGREE}"),
+        Some(degree) if degree > LARGEST_DEGREE as u128 => {
+            bail!("degree {degree} is past the limit of {LARGEST_DEGREE}")
+        }
         Some(degree) if factor.is_empty() => Ok((1, degree as usize)),
         Some(degree) => Ok((parse_coefficient(field, factor.strip_suffix('*').unwrap_or(factor))?, degree as usize)),
     }

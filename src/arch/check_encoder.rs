@@ -18,7 +18,9 @@ use crate::netlist::{Builder, Clocking};
 
 pub(super) fn wire_up(b: &mut Builder, code: &Code, _: &Options) -> Result<Notes> {
     let block = code.block()?;
-    let Form::Systematic = block.form else { return wrong_form(code, "an rs, cyclic or bch code with form=systematic") };
+    let Form::Systematic = block.form else {
+        return wrong_form(code, "an rs, cyclic or bch code with form=systematic");
+    };
     let h = block.check_polynomial()?;
     let input = parts::input(b);
     let control = control::two_phases(b, input.valid, ("message", block.k), ("parity", block.redundancy()));

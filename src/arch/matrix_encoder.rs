@@ -24,7 +24,9 @@ pub(super) fn wire_up(b: &mut Builder, code: &Code, _: &Options) -> Result<Notes
     let control = control::two_phases(b, input.valid, ("accumulate", block.k), ("send", block.n));
     let columns = block.generator_matrix().transposed();
     let row: Vec<Net> = b.block("matrix", "the row of G for this clock; g0 is its entry of degree 0", |b| {
-        let column = |(j, column): (usize, &Vec<_>)| b.rom(&format!("g{j}"), &b.symbol(), control.count, taps::entries(column.clone()));
+        let column = |(j, column): (usize, &Vec<_>)| {
+            b.rom(&format!("g{j}"), &b.symbol(), control.count, taps::entries(column.clone()))
+        };
         columns.rows().iter().rev().enumerate().map(column).collect()
     });
     let r = b.registers("r", &b.symbol(), block.n);

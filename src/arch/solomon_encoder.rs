@@ -49,8 +49,10 @@ fn u_matrix_stage(b: &mut Builder, solomon: &Solomon, p: Net, index: Net, clocki
         let mut bits = Vec::new();
         for (word, start) in (0..u.width()).step_by(WORD_BITS).enumerate() {
             let width = WORD_BITS.min(u.width() - start);
-            let (ty, suffix) = (Type::Word(width as u32), if u.width() > WORD_BITS { word.to_string() } else { String::new() });
-            let packed = |row: &Vec<_>| row[start..start + width].iter().fold(0, |high, &bit| high << 1 | u64::from(bit));
+            let (ty, suffix) =
+                (Type::Word(width as u32), if u.width() > WORD_BITS { word.to_string() } else { String::new() });
+            let packed =
+                |row: &Vec<_>| row[start..start + width].iter().fold(0, |high, &bit| high << 1 | u64::from(bit));
             let row = b.rom(&format!("row{suffix}"), &ty, index, u.rows().iter().map(packed).collect());
             let sum = b.register(&format!("sum{suffix}"), &ty);
             b.next(sum, sum ^ mux(p, row, 0), clocking);
@@ -64,7 +66,8 @@ fn u_matrix_stage(b: &mut Builder, solomon: &Solomon, p: Net, index: Net, clocki
 fn demultiplexer(b: &mut Builder, solomon: &Solomon, bits: &[Expr], index: Net) -> Net {
     b.block("demultiplexer", "gathers the parity bits into symbols", |b| {
         let count = solomon.check_symbols();
-        let gather = |j: usize| b.wire(&format!("parity{j}"), join(bits[j..].iter().step_by(count).cloned()).cast(&b.symbol()));
+        let gather =
+            |j: usize| b.wire(&format!("parity{j}"), join(bits[j..].iter().step_by(count).cloned()).cast(&b.symbol()));
         let symbols: Vec<Net> = (0..count).map(gather).collect();
         b.wire("symbol", choose(index, symbols))
     })

@@ -17,7 +17,9 @@ use crate::netlist::expr::mux;
 
 pub(super) fn wire_up(b: &mut Builder, code: &Code, _: &Options) -> Result<Notes> {
     let block = code.block()?;
-    let Form::Systematic = block.form else { return wrong_form(code, "an rs, cyclic or bch code with form=systematic") };
+    let Form::Systematic = block.form else {
+        return wrong_form(code, "an rs, cyclic or bch code with form=systematic");
+    };
     let g = code.generator()?.monic(&block.field);
     let input = parts::input(b);
     let control = control::two_phases(b, input.valid, ("message", block.k), ("parity", block.redundancy()));

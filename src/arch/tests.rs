@@ -1,6 +1,6 @@
 use super::*;
-use crate::algebra::notation::poly_text;
 use crate::algebra::Poly;
+use crate::algebra::notation::poly_text;
 use crate::netlist::file;
 use crate::sim::{Engine, Simulator};
 use crate::testing::{assert_agrees, code, random_block_code, random_field, random_symbols};
@@ -17,7 +17,8 @@ fn multipliers_and_dividers_agree_for_random_polynomials() {
     for _ in 0..60 {
         let field = random_field(&mut rng);
         let degree = rng.usize(1..12);
-        let g = Poly::from_low([random_symbols(&mut rng, &field, degree), vec![rng.u32(1..field.size()) as u16]].concat());
+        let g =
+            Poly::from_low([random_symbols(&mut rng, &field, degree), vec![rng.u32(1..field.size()) as u16]].concat());
         let code = code(&format!("poly:q={},g={}", field.size(), poly_text(&g)));
         for architecture in ["multiplier", "divider"] {
             for adders in [Adders::Inside, Adders::Outside] {
@@ -56,14 +57,17 @@ fn solomon_encoders_have_the_papers_sizes_and_agree() {
         let in_divider: Vec<_> = netlist.registers().filter(|&net| netlist.path(net).starts_with("divider.")).collect();
         assert_eq!(in_divider.len(), 2 * m * e);
         assert!(in_divider.iter().all(|&net| netlist[net].ty.bits() == 1));
-        let (phases, mut clocks) = (["control.divide", "control.add_rows"].map(|path| netlist.find(path).unwrap()), [0, 0]);
+        let (phases, mut clocks) =
+            (["control.divide", "control.add_rows"].map(|path| netlist.find(path).unwrap()), [0, 0]);
         let frames = crate::verify::check::random_frames(&circuit, 1, &mut rng).unwrap();
         let mut monitor = crate::verify::Monitor::new(&circuit, Engine::Compiled, &phases);
         let mut count = |sample: &crate::sim::Sample| {
             (0..2).for_each(|i| clocks[i] += sample.values[phases[i].index()] as usize);
             Ok(())
         };
-        monitor.run(&frames, Some(&circuit.all_expected(&frames).unwrap()), &mut Default::default(), &mut count).unwrap();
+        monitor
+            .run(&frames, Some(&circuit.all_expected(&frames).unwrap()), &mut Default::default(), &mut count)
+            .unwrap();
         assert_eq!((clocks, monitor.mismatch), ([m * ((1 << m) + 1), 2 * m * e], None));
     }
 }

@@ -7,8 +7,11 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::PathBuf;
 
 /// A parser for one of a few names, which `--help` lists.
-pub fn one_of<T: Copy + Send + Sync + 'static>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
-    let value = |given: String| choices.iter().find(|(name, _)| *name == given).map_or(choices[0].1, |&(_, value)| value);
+pub fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    let value =
+        |given: String| choices.iter().find(|(name, _)| *name == given).map_or(choices[0].1, |&(_, value)| value);
     PossibleValuesParser::new(choices.iter().map(|(name, _)| name)).map(value)
 }
 

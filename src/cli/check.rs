@@ -36,7 +36,11 @@ pub struct Args {
 
 pub fn main(args: Args) -> Result<Outcome> {
     let circuit = args.source.circuit()?;
-    let settings = Settings { engine: args.simulation.engine.unwrap_or_default(), seed: args.simulation.seed, samples: args.samples };
+    let settings = Settings {
+        engine: args.simulation.engine.unwrap_or_default(),
+        seed: args.simulation.seed,
+        samples: args.samples,
+    };
     let mut files = Claimed::reading(args.source.given());
     let mut out = files.create(args.output.output.as_deref())?;
     let finding = check::check(&circuit, settings)?;
@@ -94,11 +98,16 @@ fn write_text(out: &mut impl Write, circuit: &Circuit, finding: &Finding) -> Res
     }
     let Some(found) = &finding.counterexample else { return Ok(()) };
     for frame in 0..=found.mismatch.frame {
-        let input = vector_text(contract.input_field(), &typed_input(contract, &found.frames, frame), Notation::Integer);
+        let input =
+            vector_text(contract.input_field(), &typed_input(contract, &found.frames, frame), Notation::Integer);
         writeln!(out, "{:<10} {input}", if frame < found.mismatch.frame { "after" } else { "input" })?;
     }
     if let Some(seed) = found.pauses {
-        writeln!(out, "pauses     it goes wrong only when the stream pauses; to repeat it: run --pauses {} --seed {seed}", check::PAUSE_SHARE)?;
+        writeln!(
+            out,
+            "pauses     it goes wrong only when the stream pauses; to repeat it: run --pauses {} --seed {seed}",
+            check::PAUSE_SHARE
+        )?;
     }
     writeln!(out, "output     {}", answer_text(contract, &parts(circuit, found, &found.actual), Notation::Integer))?;
     writeln!(out, "reference  {}", answer_text(contract, &parts(circuit, found, &found.expected), Notation::Integer))?;
@@ -110,6 +119,11 @@ fn write_trace(args: &Args, circuit: &Circuit, found: &Counterexample, files: &m
     let Some(mut trace) = Trace::open(&args.trace, &circuit.netlist, &signals, true, files)? else { return Ok(()) };
     let mut monitor = Monitor::new(circuit, args.simulation.engine.unwrap_or_default(), trace.nets());
     monitor.driver.pauses = found.pauses.map(check::pauses);
-    monitor.run(&found.frames, Some(&circuit.all_expected(&found.frames)?), &mut Outputs::default(), &mut |sample| trace.cycle(sample))?;
+    monitor.run(
+        &found.frames,
+        Some(&circuit.all_expected(&found.frames)?),
+        &mut Outputs::default(),
+        &mut |sample| trace.cycle(sample),
+    )?;
     trace.finish(Some(found.mismatch.cycle), files)
 }

@@ -110,13 +110,16 @@ fn pump(args: &Args, contract: &Contract, circuit: Option<&Circuit>, whole_words
         _ => Format::Text,
     };
     let mut printer = Printer::new(contract, format, whole_words, files.create(args.output.output.as_deref())?);
-    let traced = circuit.filter(|_| args.trace.vcd.is_some()).map(|circuit| (&circuit.netlist, trace::signals(circuit)));
+    let traced =
+        circuit.filter(|_| args.trace.vcd.is_some()).map(|circuit| (&circuit.netlist, trace::signals(circuit)));
     let mut trace = match &traced {
         Some((netlist, signals)) => Trace::open(&args.trace, netlist, signals, !args.no_compare, &mut files)?,
         None => None,
     };
     let mut stream = match circuit {
-        Some(circuit) => Stream::through(circuit, args.simulation.engine, !args.no_compare, trace.as_ref().map(Trace::nets)),
+        Some(circuit) => {
+            Stream::through(circuit, args.simulation.engine, !args.no_compare, trace.as_ref().map(Trace::nets))
+        }
         None => Stream::reference(contract),
     };
     let mut chunk = Chunk::default();
@@ -141,7 +144,9 @@ fn summarise(args: &Args, contract: &Contract, circuit: Option<&Circuit>, totals
     let through = circuit.map_or("the reference".into(), |circuit| crate::text::printable(circuit.netlist.name()));
     let decoded = if contract.role.decodes() { format!(": {}", totals.decoding_summary()) } else { String::new() };
     let compared = match &totals.mismatch {
-        Some(first) => format!("; {} DISAGREE with the reference, first in frame {}, {first}", totals.disagreeing, first.frame),
+        Some(first) => {
+            format!("; {} DISAGREE with the reference, first in frame {}, {first}", totals.disagreeing, first.frame)
+        }
         None if totals.disagreeing > 0 => format!("; {} DISAGREE with the reference", totals.disagreeing),
         None if circuit.is_none() || args.no_compare => String::new(),
         None => "; all as the reference has it".into(),

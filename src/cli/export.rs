@@ -24,7 +24,8 @@ pub struct Args {
 pub fn main(args: Args) -> Result<Outcome> {
     let netlist = args.source.netlist()?;
     let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
-    let extension = path.map_or("toml".into(), |path| path.extension().unwrap_or_default().to_string_lossy().to_lowercase());
+    let extension =
+        path.map_or("toml".into(), |path| path.extension().unwrap_or_default().to_string_lossy().to_lowercase());
     let text = match extension.as_str() {
         // A bundled circuit keeps its comments.
         "toml" => args.source.bundled_text().map_or_else(|| file::save(&netlist), String::from),

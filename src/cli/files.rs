@@ -66,16 +66,24 @@ impl Claimed {
     }
 
     fn is_input(&self, path: &Path) -> bool {
-        let handle = |input: &PathBuf| if input == Path::new("-") { same_file::Handle::stdin() } else { same_file::Handle::from_path(input) };
+        let handle = |input: &PathBuf| {
+            if input == Path::new("-") { same_file::Handle::stdin() } else { same_file::Handle::from_path(input) }
+        };
         let regular = |input: &&PathBuf| input.is_file() || *input == Path::new("-");
-        same_file::Handle::from_path(path).is_ok_and(|output| self.inputs.iter().filter(regular).filter_map(|input| handle(input).ok()).any(|input| input == output))
+        same_file::Handle::from_path(path).is_ok_and(|output| {
+            self.inputs.iter().filter(regular).filter_map(|input| handle(input).ok()).any(|input| input == output)
+        })
     }
 
     /// A file, or standard output for none or `-`.
     pub fn create(&mut self, path: Option<&Path>) -> Result<Sink> {
         let buffered = |to: Box<dyn Write>| BufWriter::with_capacity(BUFFER, to);
         let Some(path) = path.filter(|&path| path != Path::new("-")) else {
-            return Ok(Sink { writer: buffered(Box::new(io::stdout())), path: "standard output".into(), temporary: None });
+            return Ok(Sink {
+                writer: buffered(Box::new(io::stdout())),
+                path: "standard output".into(),
+                temporary: None,
+            });
         };
         let fail = |error| failure("write", path, error);
         if path.is_dir() {
@@ -97,7 +105,8 @@ impl Claimed {
         }
         self.outputs.push(target.clone());
         let create = |name: &Path| File::options().write(true).create_new(true).open(name);
-        let (file, temporary) = tempfile::Builder::new().prefix(".lfsrsim-").make_in(folder, create).map_err(fail)?.into_parts();
+        let (file, temporary) =
+            tempfile::Builder::new().prefix(".lfsrsim-").make_in(folder, create).map_err(fail)?.into_parts();
         if let Ok(existing) = target.metadata() {
             file.set_permissions(existing.permissions()).map_err(fail)?;
         }

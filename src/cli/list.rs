@@ -36,7 +36,8 @@ fn circuit(name: &str) -> Result<Entry> {
 
 pub fn main(args: Args) -> Result<Outcome> {
     let architectures = ARCHITECTURES.iter().map(|a| Entry { name: a.name.into(), about: a.about.into(), code: None });
-    let presets = PRESETS.iter().map(|p| Entry { name: p.name.into(), about: p.about.into(), code: Some(p.spec.into()) });
+    let presets =
+        PRESETS.iter().map(|p| Entry { name: p.name.into(), about: p.about.into(), code: Some(p.spec.into()) });
     let mut parts: Vec<(&str, &str, Vec<Entry>)> = vec![
         ("circuits", "Bundled circuits: lfsrsim run NAME", bundled::names().map(circuit).collect::<Result<_>>()?),
         ("architectures", "Architectures: lfsrsim run NAME --code CODE", architectures.collect()),
@@ -45,7 +46,11 @@ pub fn main(args: Args) -> Result<Outcome> {
     parts.retain(|(name, ..)| args.part.as_ref().is_none_or(|part| part == name));
     let text = if args.output.json {
         let entry = |entry: &Entry| json!({ "name": entry.name, "about": entry.about, "code": entry.code });
-        parts.iter().map(|(name, _, entries)| (*name, entries.iter().map(entry).collect::<Value>())).collect::<Value>().to_string()
+        parts
+            .iter()
+            .map(|(name, _, entries)| (*name, entries.iter().map(entry).collect::<Value>()))
+            .collect::<Value>()
+            .to_string()
     } else {
         joined(parts.iter().map(|(name, title, entries)| section(title, entries, *name == "presets")), "\n\n")
     };
@@ -56,7 +61,10 @@ pub fn main(args: Args) -> Result<Outcome> {
 fn section(title: &str, entries: &[Entry], with_codes: bool) -> String {
     let width = entries.iter().map(|entry| entry.name.len()).max().unwrap_or(0);
     let line = |entry: &Entry| {
-        let details = [entry.code.as_deref().filter(|_| with_codes), Some(entry.about.as_str()).filter(|about| !about.is_empty())];
+        let details = [
+            entry.code.as_deref().filter(|_| with_codes),
+            Some(entry.about.as_str()).filter(|about| !about.is_empty()),
+        ];
         format!("\n  {:width$}  {}", entry.name, joined(details.into_iter().flatten(), "  "))
     };
     title.to_string() + &entries.iter().map(line).collect::<String>()

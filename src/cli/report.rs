@@ -50,7 +50,9 @@ impl Parts {
                 let (quotient, remainder) = output.split_at(input_length.saturating_sub(contract.remainder_length()));
                 vec![("quotient", quotient.to_vec()), ("remainder", remainder.to_vec())]
             }
-            (Role::Decoder(_), Some(block)) if block.is_systematic() => vec![("message", output[padding..block.k].to_vec())],
+            (Role::Decoder(_), Some(block)) if block.is_systematic() => {
+                vec![("message", output[padding..block.k].to_vec())]
+            }
             (Role::Decoder(_), Some(block)) if !failed => {
                 vec![("message", block.message_of(&answer.output).into_iter().skip(padding).map(Some).collect())]
             }
@@ -124,7 +126,8 @@ impl<'a> Printer<'a> {
                 self.json_frame(chunk, results, frame, &parts)?;
                 continue;
             }
-            let lost = contract.code.as_block().map_or(0, |block| parts.output.len().saturating_sub(block.redundancy()));
+            let lost =
+                contract.code.as_block().map_or(0, |block| parts.output.len().saturating_sub(block.redundancy()));
             let shown = match (contract.role.decodes() && !self.whole_words, parts.named.first()) {
                 (false, _) => &parts.output,
                 (true, Some((_, message))) => message,
@@ -145,7 +148,11 @@ impl<'a> Printer<'a> {
     }
 
     fn json_frame(&mut self, chunk: &Chunk, results: &Results, frame: usize, parts: &Parts) -> Result<()> {
-        if std::mem::replace(&mut self.started, true) { write!(self.sink, ",")? } else { self.start_json()? }
+        if std::mem::replace(&mut self.started, true) {
+            write!(self.sink, ",")?
+        } else {
+            self.start_json()?
+        }
         let mut object = parts.json();
         object.insert("cycles".into(), json!(results.cycles(frame)));
         let matches = results.matches(frame);
@@ -161,7 +168,8 @@ impl<'a> Printer<'a> {
             if !self.started {
                 self.start_json()?;
             }
-            let mismatch = mismatch.map_or(String::new(), |mismatch| format!(",\"mismatch\":{}", mismatch_json(mismatch)));
+            let mismatch =
+                mismatch.map_or(String::new(), |mismatch| format!(",\"mismatch\":{}", mismatch_json(mismatch)));
             writeln!(self.sink, "\n]{mismatch}}}")?;
         }
         self.sink.commit()

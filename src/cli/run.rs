@@ -52,13 +52,20 @@ pub struct Args {
 }
 
 fn share(text: &str) -> std::result::Result<f64, String> {
-    text.parse().ok().filter(|share| (0.0..=0.9).contains(share)).ok_or_else(|| "it must be a number from 0 to 0.9".into())
+    text.parse()
+        .ok()
+        .filter(|share| (0.0..=0.9).contains(share))
+        .ok_or_else(|| "it must be a number from 0 to 0.9".into())
 }
 
 pub fn main(args: Args) -> Result<Outcome> {
     let mut netlist = args.source.netlist()?;
     if let Some(path) = args.show.iter().find(|path| netlist.find_all(path).is_empty()) {
-        bail!("--show: unknown net {}{}", quoted(path), suggestion(path, netlist.named_nets().map(|net| netlist.path(net))));
+        bail!(
+            "--show: unknown net {}{}",
+            quoted(path),
+            suggestion(path, netlist.named_nets().map(|net| netlist.path(net)))
+        );
     }
     if !args.show.is_empty() {
         netlist.show = args.show.clone();
@@ -101,7 +108,9 @@ fn run_claimed(args: &Args, circuit: &Circuit, files: &mut Claimed) -> Result<Ou
     };
     let table = (text.is_some() && !args.quiet).then(|| Table::new(netlist, &signals, style(args), true));
     let mut trace = Trace::open(&args.trace, netlist, &signals, true, files)?;
-    let watched = [table.as_ref().map_or(vec![], Table::nets), trace.as_ref().map_or(vec![], |trace| trace.nets().to_vec())].concat();
+    let watched =
+        [table.as_ref().map_or(vec![], Table::nets), trace.as_ref().map_or(vec![], |trace| trace.nets().to_vec())]
+            .concat();
     let mut stream = Stream::through(circuit, args.simulation.engine, true, Some(&watched));
     if let Some(share) = args.pauses {
         if !circuit.ports.has_handshake() {
@@ -120,7 +129,8 @@ fn run_claimed(args: &Args, circuit: &Circuit, files: &mut Claimed) -> Result<Ou
         let first_frame = stream.totals.frames;
         stream.process(&chunk, &mut |sample| show(sample, text.as_mut().zip(table.as_ref()), trace.as_mut()))?;
         if let Some(out) = &mut text {
-            (0..chunk.frames.len()).try_for_each(|frame| write_frame(out, args, contract, &chunk, &stream, frame, first_frame))?;
+            (0..chunk.frames.len())
+                .try_for_each(|frame| write_frame(out, args, contract, &chunk, &stream, frame, first_frame))?;
         }
         printer.iter_mut().try_for_each(|printer| printer.print(&chunk, &stream.results))?;
         reader.read(&mut chunk, CHUNK_SYMBOLS)?;
@@ -128,8 +138,12 @@ fn run_claimed(args: &Args, circuit: &Circuit, files: &mut Claimed) -> Result<Ou
     let mismatch = stream.totals.mismatch.as_ref();
     let verdict = match mismatch {
         None => "the circuit agrees with the reference".to_string(),
-        Some(mismatch) if stream.totals.frames == 1 => format!("the circuit DISAGREES with the reference, first in {mismatch}"),
-        Some(mismatch) => format!("the circuit DISAGREES with the reference, first in frame {}, {mismatch}", mismatch.frame),
+        Some(mismatch) if stream.totals.frames == 1 => {
+            format!("the circuit DISAGREES with the reference, first in {mismatch}")
+        }
+        Some(mismatch) => {
+            format!("the circuit DISAGREES with the reference, first in frame {}, {mismatch}", mismatch.frame)
+        }
     };
     match &mut text {
         Some(out) => writeln!(out, "verdict    {verdict}").map_err(Into::into).and_then(|()| out.commit())?,
@@ -158,19 +172,38 @@ pub fn answer_text(contract: &Contract, parts: &Parts, notation: Notation) -> St
     let vector = |vector| vector_text(&contract.output_field, vector, notation);
     match parts.status {
         None if parts.named.is_empty() => vector(&parts.output),
-        None => joined(parts.named.iter().filter(|(_, part)| !part.is_empty()).map(|(name, part)| format!("{name} {}", vector(part))), ", "),
+        None => joined(
+            parts
+                .named
+                .iter()
+                .filter(|(_, part)| !part.is_empty())
+                .map(|(name, part)| format!("{name} {}", vector(part))),
+            ", ",
+        ),
         Some(status) if parts.positions.is_empty() => format!("{} ({})", vector(&parts.output), status.name()),
         Some(status) => format!("{} ({} at {})", vector(&parts.output), status.name(), joined(&parts.positions, ", ")),
     }
 }
 
-fn write_frame(out: &mut Sink, args: &Args, contract: &Contract, chunk: &Chunk, stream: &Stream, frame: usize, first: usize) -> Result<()> {
+fn write_frame(
+    out: &mut Sink,
+    args: &Args,
+    contract: &Contract,
+    chunk: &Chunk,
+    stream: &Stream,
+    frame: usize,
+    first: usize,
+) -> Result<()> {
     let (parts, expected) = (stream.results.parts(chunk, frame), stream.results.expected_parts(chunk, frame)?);
     writeln!(out)?;
     if first + chunk.frames.len() > 1 {
         writeln!(out, "frame      {}", first + frame)?;
     }
-    writeln!(out, "input      {}", vector_text(contract.input_field(), &typed_input(contract, &chunk.frames, frame), args.notation))?;
+    writeln!(
+        out,
+        "input      {}",
+        vector_text(contract.input_field(), &typed_input(contract, &chunk.frames, frame), args.notation)
+    )?;
     writeln!(out, "output     {}", answer_text(contract, &parts, args.notation))?;
     if let Some((name, message)) = parts.named.first().filter(|_| parts.status.is_some()) {
         writeln!(out, "{name:<10} {}", vector_text(&contract.output_field, message, args.notation))?;
@@ -194,15 +227,21 @@ fn run_unclaimed(args: &Args, netlist: &Netlist, files: &mut Claimed) -> Result<
     if !symbols.len().is_multiple_of(inputs.len()) {
         bail!("each clock takes a value for each of the {} inputs, but {} were given", inputs.len(), symbols.len());
     }
-    if let Some((&symbol, &input)) = symbols.iter().zip(inputs.iter().cycle()).find(|&(&symbol, &input)| u64::from(symbol) > netlist[input].ty.largest()) {
+    if let Some((&symbol, &input)) = symbols
+        .iter()
+        .zip(inputs.iter().cycle())
+        .find(|&(&symbol, &input)| u64::from(symbol) > netlist[input].ty.largest())
+    {
         bail!("{symbol} is outside {}, the type of `{}`", netlist[input].ty, netlist.local_name(input));
     }
     let signals = Signals::new(netlist, inputs.iter().map(|&net| (net, None)).collect(), netlist.outputs().to_vec());
-    let (table, mut out) = (Table::new(netlist, &signals, style(args), false), files.create(args.output.output.as_deref())?);
+    let (table, mut out) =
+        (Table::new(netlist, &signals, style(args), false), files.create(args.output.output.as_deref())?);
     let mut trace = Trace::open(&args.trace, netlist, &signals, false, files)?;
     let watched: Vec<Net> = netlist.named_nets().collect();
     let mut simulator = Simulator::new(netlist, args.simulation.engine.unwrap_or_default(), &watched);
-    let (mut values, taken, given) = (vec![0; netlist.len()], vec![true; inputs.len()], vec![true; netlist.outputs().len()]);
+    let (mut values, taken, given) =
+        (vec![0; netlist.len()], vec![true; inputs.len()], vec![true; netlist.outputs().len()]);
     write_title(&mut out, netlist)?;
     writeln!(out, "\n{}", table.heading())?;
     for (cycle, applied) in (0..).zip(symbols.chunks(inputs.len())) {
@@ -213,7 +252,10 @@ fn run_unclaimed(args: &Args, netlist: &Netlist, files: &mut Claimed) -> Result<
         show(&sample, Some((&mut out, &table)), trace.as_mut())?;
     }
     let clocks = counted(symbols.len() / inputs.len(), "clock");
-    writeln!(out, "\nverdict    none after {clocks}: the file has no `implements`, so there is nothing to compare with")?;
+    writeln!(
+        out,
+        "\nverdict    none after {clocks}: the file has no `implements`, so there is nothing to compare with"
+    )?;
     out.commit()?;
     trace.map_or(Ok(()), |trace| trace.finish(None, files))?;
     Ok(Outcome::Fine)

@@ -41,7 +41,9 @@ impl Source {
 
     /// The text of the bundled circuit that was named, unless a file has that name or it is to be changed.
     pub fn bundled_text(&self) -> Option<&'static str> {
-        self.given().filter(|path| !path.is_file() && self.code.is_none() && self.role.is_none()).and_then(|path| bundled::text(path.to_str()?))
+        self.given()
+            .filter(|path| !path.is_file() && self.code.is_none() && self.role.is_none())
+            .and_then(|path| bundled::text(path.to_str()?))
     }
 
     pub fn netlist(&self) -> Result<Netlist> {
@@ -73,7 +75,9 @@ pub fn load(path: &Path, code: Option<&Code>, role: Option<&str>, build: &Build)
         _ if is_file || path.is_dir() || name.contains(['/', '\\', '.']) => {
             file::load(&read_text(path, LARGEST_CIRCUIT_FILE)?, &shown(path))?
         }
-        _ if name.parse::<Code>().is_ok() => bail!("{} is a code and not a circuit; write --code before it", quoted(&name)),
+        _ if name.parse::<Code>().is_ok() => {
+            bail!("{} is a code and not a circuit; write --code before it", quoted(&name))
+        }
         _ => {
             let names = bundled::names().chain(ARCHITECTURES.iter().map(|architecture| architecture.name));
             bail!("{} is not a file, a bundled circuit or an architecture{}", quoted(&name), suggestion(&name, names))

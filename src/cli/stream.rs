@@ -32,18 +32,28 @@ pub struct Results<'a> {
 
 impl Results<'_> {
     pub fn answer(&self, chunk: &Chunk, frame: usize) -> Answer {
-        let answer = self.circuit.map_or_else(|| self.answers[frame].clone(), |circuit| self.outputs.answer(circuit, &chunk.frames, frame));
+        let answer = self
+            .circuit
+            .map_or_else(|| self.answers[frame].clone(), |circuit| self.outputs.answer(circuit, &chunk.frames, frame));
         // The zeros in front of a short last word were never sent, so a correction there means too many errors.
         match answer.positions.first() {
-            Some(&place) if place < padding(chunk, frame) => {
-                Answer { output: chunk.frames.frame(frame).to_vec(), status: Some(Status::Uncorrectable), positions: vec![] }
-            }
+            Some(&place) if place < padding(chunk, frame) => Answer {
+                output: chunk.frames.frame(frame).to_vec(),
+                status: Some(Status::Uncorrectable),
+                positions: vec![],
+            },
             _ => answer,
         }
     }
 
     fn take_apart(&self, chunk: &Chunk, frame: usize, answer: &Answer) -> Parts {
-        Parts::of(self.contract, answer, chunk.frames.span(frame).len(), &chunk.frames.marks_in(frame), padding(chunk, frame))
+        Parts::of(
+            self.contract,
+            answer,
+            chunk.frames.span(frame).len(),
+            &chunk.frames.marks_in(frame),
+            padding(chunk, frame),
+        )
     }
 
     pub fn parts(&self, chunk: &Chunk, frame: usize) -> Parts {
@@ -51,7 +61,9 @@ impl Results<'_> {
     }
 
     pub fn expected_parts(&self, chunk: &Chunk, frame: usize) -> Result<Parts> {
-        let expected = self.circuit.map_or_else(|| Ok(self.answer(chunk, frame)), |circuit| circuit.expected(&chunk.frames, frame))?;
+        let expected = self
+            .circuit
+            .map_or_else(|| Ok(self.answer(chunk, frame)), |circuit| circuit.expected(&chunk.frames, frame))?;
         Ok(self.take_apart(chunk, frame, &expected))
     }
 
@@ -105,7 +117,13 @@ pub struct Stream<'a> {
 }
 
 impl<'a> Stream<'a> {
-    fn new(runner: Runner<'a>, contract: &'a Contract, circuit: Option<&'a Circuit>, engine: Engine, compare: bool) -> Self {
+    fn new(
+        runner: Runner<'a>,
+        contract: &'a Contract,
+        circuit: Option<&'a Circuit>,
+        engine: Engine,
+        compare: bool,
+    ) -> Self {
         let results = Results { contract, circuit, outputs: Outputs::default(), answers: vec![], matches: vec![] };
         Stream { runner, engine, compare, results, totals: Totals::default() }
     }
@@ -138,11 +156,17 @@ impl<'a> Stream<'a> {
 
     pub fn process(&mut self, chunk: &Chunk, sink: &mut dyn FnMut(&Sample) -> Result<()>) -> Result<()> {
         let (results, inputs) = (&mut self.results, &chunk.frames);
-        let expected = |frame| results.circuit.map_or_else(|| results.contract.answer_to(inputs, frame), |circuit| circuit.expected(inputs, frame));
+        let expected = |frame| {
+            results
+                .circuit
+                .map_or_else(|| results.contract.answer_to(inputs, frame), |circuit| circuit.expected(inputs, frame))
+        };
         let needed = if self.compare || results.circuit.is_none() { inputs.len() } else { 0 };
         results.answers = (0..needed).map(expected).collect::<Result<_>>()?;
         match &mut self.runner {
-            Runner::Reference => results.outputs.frames = crate::verify::Frames::of(results.answers.iter().map(|answer| &answer.output)),
+            Runner::Reference => {
+                results.outputs.frames = crate::verify::Frames::of(results.answers.iter().map(|answer| &answer.output))
+            }
             Runner::Plain(driver) => driver.run(inputs, &mut results.outputs)?,
             Runner::Watched(monitor) => {
                 monitor.run(inputs, self.compare.then_some(&results.answers), &mut results.outputs, sink)?;
@@ -165,7 +189,11 @@ impl<'a> Stream<'a> {
             let mut monitor = Monitor::new(circuit, self.engine, &[]);
             monitor.run(&chunk.frames, Some(&self.results.answers), &mut Outputs::default(), &mut |_| Ok(()))?;
             let start = self.results.outputs.reports[0].first_in;
-            self.totals.mismatch = monitor.mismatch.map(|found| Mismatch { frame: before + found.frame, cycle: start + found.cycle, ..found });
+            self.totals.mismatch = monitor.mismatch.map(|found| Mismatch {
+                frame: before + found.frame,
+                cycle: start + found.cycle,
+                ..found
+            });
         }
         // A wrong register makes its frame wrong, even if the outputs are right.
         let frame = self.totals.mismatch.as_ref().and_then(|mismatch| mismatch.frame.checked_sub(before));

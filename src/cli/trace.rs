@@ -30,7 +30,13 @@ pub struct Trace<'a> {
 }
 
 impl<'a> Trace<'a> {
-    pub fn open(args: &'a Args, netlist: &'a Netlist, signals: &'a Signals, compared: bool, files: &mut Claimed) -> Result<Option<Self>> {
+    pub fn open(
+        args: &'a Args,
+        netlist: &'a Netlist,
+        signals: &'a Signals,
+        compared: bool,
+        files: &mut Claimed,
+    ) -> Result<Option<Self>> {
         let Some(path) = &args.vcd else { return Ok(None) };
         let contents = Contents { netlist, signals, nets: netlist.named_nets().collect(), compared };
         let writer = VcdWriter::new(files.create(Some(path))?, &contents)?;
@@ -53,7 +59,9 @@ impl<'a> Trace<'a> {
         let stem = name.strip_suffix(".vcd").unwrap_or(&name);
         let mut beside = Vec::new();
         if is_file {
-            for (name, text) in gtkw::files(&self.contents, (stem, &name), self.writer.span.clone().unwrap_or(0..0), mismatch) {
+            for (name, text) in
+                gtkw::files(&self.contents, (stem, &name), self.writer.span.clone().unwrap_or(0..0), mismatch)
+            {
                 let mut sink = files.create(Some(&self.path.with_file_name(name)))?;
                 sink.write_all(text.as_bytes())?;
                 beside.push(sink);

@@ -19,7 +19,14 @@ pub struct Alternant {
 }
 
 impl Alternant {
-    pub fn with_roots(field: &Field, embedding: Vec<Symbol>, n: usize, count: usize, first: Symbol, ratio: Symbol) -> Self {
+    pub fn with_roots(
+        field: &Field,
+        embedding: Vec<Symbol>,
+        n: usize,
+        count: usize,
+        first: Symbol,
+        ratio: Symbol,
+    ) -> Self {
         let weights = (0..n as i64).map(|i| field.pow(first, i)).collect();
         Alternant { field: field.clone(), embedding, count, ratio, weights, first_root: Some(first) }
     }

@@ -46,7 +46,20 @@ pub struct Cyclic {
 impl BlockCode {
     pub(super) fn new(kind: &'static str, field: Field, n: usize, k: usize, form: Form) -> BlockCode {
         let (found_checks, check_matrix, distance, table) = Default::default();
-        BlockCode { kind, field, n, k, form, cyclic: None, checks: None, found_checks, claimed_radius: None, check_matrix, distance, table }
+        BlockCode {
+            kind,
+            field,
+            n,
+            k,
+            form,
+            cyclic: None,
+            checks: None,
+            found_checks,
+            claimed_radius: None,
+            check_matrix,
+            distance,
+            table,
+        }
     }
 
     /// n - k.
@@ -65,7 +78,9 @@ impl BlockCode {
     pub fn checks(&self) -> Result<&Alternant> {
         match self.checks.as_ref().or_else(|| self.found_checks.get_or_init(|| roots::consecutive(self)).as_ref()) {
             Some(checks) => Ok(checks),
-            None => bail!("this {} code is not defined by consecutive roots in a field of up to 65536 elements", self.kind),
+            None => {
+                bail!("this {} code is not defined by consecutive roots in a field of up to 65536 elements", self.kind)
+            }
         }
     }
 
@@ -73,7 +88,11 @@ impl BlockCode {
     pub fn locating_checks(&self) -> Result<&Alternant> {
         let (checks, t) = (self.checks()?, self.radius()?);
         if checks.count / 2 != t {
-            bail!("g(x) has {} consecutive roots, which locate {} errors and not t = {t}", checks.count, checks.count / 2);
+            bail!(
+                "g(x) has {} consecutive roots, which locate {} errors and not t = {t}",
+                checks.count,
+                checks.count / 2
+            );
         }
         Ok(checks)
     }
@@ -128,7 +147,9 @@ impl BlockCode {
     pub fn message_of(&self, codeword: &[Symbol]) -> Vec<Symbol> {
         let field = &self.field;
         match (&self.form, &self.cyclic) {
-            (Form::Product, Some(cyclic)) => Poly::from_high(codeword).div_rem(field, &cyclic.generator).0.to_high(self.k),
+            (Form::Product, Some(cyclic)) => {
+                Poly::from_high(codeword).div_rem(field, &cyclic.generator).0.to_high(self.k)
+            }
             (Form::Evaluation { ratio }, _) => {
                 let points: Vec<Symbol> = (0..self.k as i64).map(|i| field.pow(*ratio, i)).collect();
                 let values: Vec<Symbol> = codeword.iter().rev().copied().collect();

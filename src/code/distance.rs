@@ -67,7 +67,11 @@ pub fn by_syndromes(code: &BlockCode) -> Distance {
                 None => {}
             }
             budget -= 1;
-            if budget == 0 || least == Some(2 * weight - 1) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if budget == 0 || least == Some(2 * weight - 1) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         });
         match least {
             Some(value) => return Distance { value, exact: true },

@@ -117,8 +117,11 @@ fn reed_solomon(keys: &Keys) -> Result<Resolved> {
     let (n, k) = dimensions(keys)?;
     let period = field.size() as usize - 1;
     if n > period {
-        let extended = if n == period + 2 && field.characteristic() == 2 { ", or a solomon code for n = q + 1" } else { "" };
-        bail!("n = {n} is more than q - 1 = {period}, the longest Reed-Solomon code over {field}; use a larger q{extended}");
+        let extended =
+            if n == period + 2 && field.characteristic() == 2 { ", or a solomon code for n = q + 1" } else { "" };
+        bail!(
+            "n = {n} is more than q - 1 = {period}, the longest Reed-Solomon code over {field}; use a larger q{extended}"
+        );
     }
     let (fcr, step): (i64, i64) = (keys.number("fcr")?.unwrap_or(1), keys.number("step")?.unwrap_or(1));
     let ratio = field.exp(step);
@@ -138,7 +141,8 @@ fn reed_solomon(keys: &Keys) -> Result<Resolved> {
     if evaluation && (fcr - 1) % length as i64 != 0 {
         bail!("fcr = {fcr} does not apply to form=evaluation, whose first root is always 1; leave fcr out");
     }
-    let (form, form_key) = if evaluation { (Form::Evaluation { ratio }, ",form=evaluation") } else { polynomial_form(keys)? };
+    let (form, form_key) =
+        if evaluation { (Form::Evaluation { ratio }, ",form=evaluation") } else { polynomial_form(keys)? };
     let mut code = BlockCode::new("Reed-Solomon", field.clone(), n, k, form);
     if evaluation && n < length {
         code.checks = Some(Alternant::punctured(&field, n, n - k, ratio));

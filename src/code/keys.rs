@@ -70,7 +70,9 @@ impl Keys {
         let names = || choices.iter().map(|(name, _)| name);
         match choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(given)) {
             Some((_, value)) => Ok(*value),
-            None => bail!("{key} = {} is not one of {}{}", quoted(given), joined(names(), ", "), suggestion(given, names())),
+            None => {
+                bail!("{key} = {} is not one of {}{}", quoted(given), joined(names(), ", "), suggestion(given, names()))
+            }
         }
     }
 

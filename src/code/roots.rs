@@ -15,7 +15,8 @@ pub fn consecutive(code: &BlockCode) -> Option<Alternant> {
     let size = sizes.find(|size| (size - 1).is_multiple_of(n))?;
     let big = if size == q { field.clone() } else { Field::of_size(size as u32).ok()? };
     let embedding = if size == q { vec![] } else { embedding(field, &big)? };
-    let lifted = Poly::from_low(g.coefficients().iter().map(|&c| embedding.get(c as usize).copied().unwrap_or(c)).collect());
+    let lifted =
+        Poly::from_low(g.coefficients().iter().map(|&c| embedding.get(c as usize).copied().unwrap_or(c)).collect());
     let unity = |exponent: usize| big.exp(((size - 1) / n * exponent) as i64);
     let is_root: Vec<bool> = (0..n).map(|exponent| lifted.evaluate(&big, unity(exponent)) == 0).collect();
     let covers_every_root = |&(first, step, count): &(usize, usize, usize)| {

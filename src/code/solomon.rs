@@ -58,7 +58,8 @@ impl Solomon {
     /// The code shortened to `n` symbols.
     pub(super) fn into_code(self, n: usize) -> BlockCode {
         let big = &self.big_field;
-        let embed = |symbol: Symbol| self.symbol_field.log(symbol).map_or(0, |i| big.exp(i as i64 * self.length as i64));
+        let embed =
+            |symbol: Symbol| self.symbol_field.log(symbol).map_or(0, |i| big.exp(i as i64 * self.length as i64));
         let embedding = self.symbol_field.elements().map(embed).collect();
         let ratio = big.exp(i64::from(self.symbol_field.size()) - 1);
         // Each root brings a conjugate, and together they are consecutive: T_(1-e) to T_e.

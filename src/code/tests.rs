@@ -20,7 +20,8 @@ fn the_9_5_code_has_distance_5_and_is_linear_over_gf8() {
     let (solomon, field, binary) = (block.solomon().unwrap(), &block.field, Field::binary());
     assert_eq!(poly_spec(&binary, &solomon.generator), "0x1ddf");
     // Membership is judged by the paper's definition, a binary multiple of g(x), which knows nothing of GF(8).
-    let is_codeword = |word: &[u16]| Poly::from_high(&solomon.interleave(word)).rem(&binary, &solomon.generator).is_zero();
+    let is_codeword =
+        |word: &[u16]| Poly::from_high(&solomon.interleave(word)).rem(&binary, &solomon.generator).is_zero();
     let mut least = 9;
     for index in 1..8u64.pow(5) {
         let codeword = block.encode(&nth_word(8, 5, index));
@@ -44,11 +45,16 @@ fn generator_polynomials_are_those_of_the_errata() {
 
 #[test]
 fn both_searches_find_the_known_distances() {
-    let known = [("golay", 7), ("tetracode", 3), ("bch:n=15,k=7", 5), ("cyclic:q=2,n=15,g=0x35", 4), ("hamming4:p=2", 3)];
+    let known =
+        [("golay", 7), ("tetracode", 3), ("bch:n=15,k=7", 5), ("cyclic:q=2,n=15,g=0x35", 4), ("hamming4:p=2", 3)];
     for (spec, d) in known {
         let code = code(spec);
         assert_eq!(distance::by_codebook(code.block().unwrap()), d, "{spec}");
-        assert_eq!(distance::by_syndromes(code.block().unwrap()), distance::Distance { value: d, exact: true }, "{spec}");
+        assert_eq!(
+            distance::by_syndromes(code.block().unwrap()),
+            distance::Distance { value: d, exact: true },
+            "{spec}"
+        );
     }
 }
 
@@ -56,7 +62,8 @@ fn both_searches_find_the_known_distances() {
 fn trapping_corrects_all_400_single_errors_of_the_lectures_code() {
     let code = code("rs:q=5,n=4,k=2");
     let words = (0..625).map(|index| nth_word(5, 4, index));
-    let decode = |word: Vec<u16>| code.block().unwrap().decode(Method::Trapping, Received { symbols: &word, erasures: &[] });
+    let decode =
+        |word: Vec<u16>| code.block().unwrap().decode(Method::Trapping, Received { symbols: &word, erasures: &[] });
     assert_eq!(words.map(decode).filter(|decoded| decoded.as_ref().unwrap().status == Status::Corrected).count(), 400);
 }
 
@@ -71,7 +78,8 @@ fn decoders_recover_what_is_within_reach_and_agree_beyond_it() {
         methods.extend(block.checks.is_some().then_some(Method::ErrorLocator));
         methods.extend((patterns::count_up_to(&block.field, block.n, reach / 2) < 5000).then_some(Method::Table));
         for _ in 0..20 {
-            let (errors, erasures) = (rng.usize(..=reach / 2 + 2), if rng.bool() { 0 } else { rng.usize(..=reach + 1) });
+            let (errors, erasures) =
+                (rng.usize(..=reach / 2 + 2), if rng.bool() { 0 } else { rng.usize(..=reach + 1) });
             let (sent, symbols, erased) = damaged(&mut rng, block, errors, erasures);
             let decode = |&method| block.decode(method, Received { symbols: &symbols, erasures: &erased }).unwrap();
             let answers: Vec<Decoded> = methods.iter().map(decode).collect();

@@ -292,6 +292,15 @@ impl Builder {
     pub(super) fn validated(mut self) -> std::result::Result<Netlist, Fault> {
         self.take_fault()?;
         let (graph, order) = validate::connect(self.nodes)?;
-        Ok(Netlist { field: self.field, claim: None, example: None, show: vec![], graph, blocks: self.blocks, outputs: self.outputs, order })
+        Ok(Netlist {
+            field: self.field,
+            claim: None,
+            example: None,
+            show: vec![],
+            graph,
+            blocks: self.blocks,
+            outputs: self.outputs,
+            order,
+        })
     }
 }

@@ -53,7 +53,13 @@ impl Type {
         self.field().map_or(*self == Type::BIT, |field| field.characteristic() == 2)
     }
 
-    fn arithmetic(&self, a: u64, b: u64, on_field: fn(&Field, Symbol, Symbol) -> Symbol, on_word: fn(u64, u64) -> u64) -> u64 {
+    fn arithmetic(
+        &self,
+        a: u64,
+        b: u64,
+        on_field: fn(&Field, Symbol, Symbol) -> Symbol,
+        on_word: fn(u64, u64) -> u64,
+    ) -> u64 {
         match self {
             Type::Field(field) => on_field(field, a as Symbol, b as Symbol).into(),
             Type::Word(_) => on_word(a, b) & self.largest(),
@@ -142,7 +148,9 @@ pub enum Cell {
     /// `[select, if_one, if_zero]`, where select is a bit.
     Mux,
     /// `[a]`: a word of the bits of a from `low` up.
-    Slice { low: u32 },
+    Slice {
+        low: u32,
+    },
     /// `[highest, ..., lowest]`: a word of the operands' bits side by side.
     Join,
     /// `[a]`: the same number in another type, modulo the size of that type.
@@ -151,9 +159,13 @@ pub enum Cell {
     Rom(Arc<[u64]>),
     /// `[read, write, data, enable]`: gives the entry at `read`; the clock edge stores data at `write` if enabled.
     /// Entries start at 0. Past the end, reads give 0 and writes do nothing.
-    Ram { depth: usize },
+    Ram {
+        depth: usize,
+    },
     /// `[next, enable, clear]`: the textbook's delay cell. The clock edge loads `init` on clear, else next if enabled.
-    Delay { init: u64 },
+    Delay {
+        init: u64,
+    },
 }
 
 impl Cell {
@@ -188,7 +200,9 @@ impl Cell {
             Cell::Compare(relation) => relation.holds(a, b).into(),
             Cell::Mux => values[if a == 1 { 1 } else { 2 }],
             Cell::Slice { low } => a >> low & ty.largest(),
-            Cell::Join => values.iter().enumerate().fold(0, |high, (i, low)| high.unbounded_shl(operand_type(i).bits()) | low),
+            Cell::Join => {
+                values.iter().enumerate().fold(0, |high, (i, low)| high.unbounded_shl(operand_type(i).bits()) | low)
+            }
             Cell::Cast => ty.largest().checked_add(1).map_or(a, |size| a % size),
             Cell::Rom(entries) => entries.get(a as usize).copied().unwrap_or(0),
             Cell::Input | Cell::Ram { .. } | Cell::Delay { .. } => unreachable!("an engine holds this cell's value"),

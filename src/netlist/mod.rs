@@ -205,7 +205,12 @@ impl Netlist {
         let number = |net: Net| Some((self.path(net).strip_prefix(stem)?.parse::<usize>().ok()?, net));
         let mut numbered: Vec<(usize, Net)> = self.named_nets().filter_map(number).collect();
         numbered.sort_unstable();
-        numbered.iter().enumerate().take_while(|(place, (number, _))| place == number).map(|(_, (_, net))| *net).collect()
+        numbered
+            .iter()
+            .enumerate()
+            .take_while(|(place, (number, _))| place == number)
+            .map(|(_, (_, net))| *net)
+            .collect()
     }
 
     /// The net with this path, or else the numbered nets with this stem.

@@ -86,7 +86,11 @@ impl Builder {
                     bail!("[{high}:{low}] is not within a {ty}, whose bits are [{}:0]", ty.bits() - 1);
                 }
                 let part = Type::Word(high - low + 1);
-                Ok(Draft { cell: if part == ty { Cell::Wire } else { Cell::Slice { low } }, ty: part, operands: vec![operand] })
+                Ok(Draft {
+                    cell: if part == ty { Cell::Wire } else { Cell::Slice { low } },
+                    ty: part,
+                    operands: vec![operand],
+                })
             }
             Expr::Op(cell, operands) => self.draft_operation(cell.clone(), operands, hint),
         }
@@ -109,7 +113,8 @@ impl Builder {
                 (ty, vec![select, self.place(a), self.place(b)])
             }
             Cell::ShiftLeft | Cell::ShiftRight => {
-                let (word, places) = (self.operand(&operands[0], hint)?, self.operand(&operands[1], Some(&SHIFT_DISTANCE))?);
+                let (word, places) =
+                    (self.operand(&operands[0], hint)?, self.operand(&operands[1], Some(&SHIFT_DISTANCE))?);
                 (self.type_of(word), vec![word, places])
             }
             Cell::Neg | Cell::Not | Cell::Inverse => {

@@ -20,7 +20,8 @@ pub struct Fault {
 }
 
 pub fn name(name: &str) -> Result<()> {
-    let identifier = name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    let identifier =
+        name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
     if !identifier || name.len() > LONGEST_NAME {
         bail!("{} cannot be a name: use up to {LONGEST_NAME} letters, digits and _, with no digit first", quoted(name));
     }

@@ -12,7 +12,8 @@ pub struct Interpreter<'a> {
 
 impl<'a> Interpreter<'a> {
     pub fn new(netlist: &'a Netlist) -> Self {
-        let stateful = netlist.nets().filter(|&net| matches!(netlist[net].cell, Cell::Delay { .. } | Cell::Ram { .. })).collect();
+        let stateful =
+            netlist.nets().filter(|&net| matches!(netlist[net].cell, Cell::Delay { .. } | Cell::Ram { .. })).collect();
         let mut interpreter = Interpreter { netlist, stored: vec![vec![]; netlist.len()], stateful, operands: vec![] };
         interpreter.reset();
         interpreter
@@ -49,7 +50,9 @@ impl<'a> Interpreter<'a> {
             match node.cell {
                 Cell::Delay { init } if operand(2) == 1 => stored[0] = init,
                 Cell::Delay { .. } if operand(1) == 1 => stored[0] = operand(0),
-                Cell::Ram { depth } if operand(3) == 1 && operand(1) < depth as u64 => stored[operand(1) as usize] = operand(2),
+                Cell::Ram { depth } if operand(3) == 1 && operand(1) < depth as u64 => {
+                    stored[operand(1) as usize] = operand(2)
+                }
                 _ => {}
             }
         }

@@ -5,8 +5,9 @@ mod interpreter;
 #[cfg(test)]
 mod tests;
 
+use crate::algebra::Symbol;
 use crate::netlist::{Net, Netlist};
-use compiled::Program;
+use compiled::Compiled;
 use interpreter::Interpreter;
 
 /// How a circuit is simulated. All engines give every net the same value in every cycle.
@@ -38,50 +39,85 @@ pub struct Sample<'a> {
 
 /// Where a simulator keeps a net's value.
 #[derive(Clone, Copy, Debug)]
-pub struct Probe(u32);
+pub struct Probe {
+    slot: u32,
+    largest: u64,
+}
+
+/// The ports through which a burst of clocks moves symbols.
+#[derive(Clone, Copy)]
+pub struct Feed {
+    pub data: Probe,
+    pub ready: Option<Probe>,
+    pub out_valid: Probe,
+    pub out_data: Probe,
+    /// A symbol that comes out with this set ends the burst.
+    pub out_flag: Option<Probe>,
+}
+
+/// How far a burst may go.
+#[derive(Default)]
+pub struct Burst<'a> {
+    /// Whether a symbol stands at the input.
+    pub offering: bool,
+    /// What to put there each time one is taken.
+    pub next_inputs: &'a [Symbol],
+    pub outputs: &'a mut [Symbol],
+    pub most_clocks: u64,
+}
+
+/// Whether to keep to code that runs on any processor. Setting LFSRSIM_PORTABLE asks for that.
+pub fn portable_only() -> bool {
+    std::env::var_os("LFSRSIM_PORTABLE").is_some()
+}
 
 /// One copy of a circuit and its state.
 pub struct Simulator<'a> {
+    netlist: &'a Netlist,
     values: Vec<u64>,
     core: Core<'a>,
+    feed: Option<Feed>,
 }
 
 enum Core<'a> {
     Interpreter(Interpreter<'a>),
-    Compiled(Program),
+    Compiled(Box<Compiled>),
 }
 
 impl<'a> Simulator<'a> {
     /// A circuit just out of reset. Its inputs, its outputs and the `watched` nets can be probed.
     pub fn new(netlist: &'a Netlist, engine: Engine, watched: &[Net]) -> Simulator<'a> {
-        match engine {
-            Engine::Interpreter => {
-                Simulator { values: vec![0; netlist.len()], core: Core::Interpreter(Interpreter::new(netlist)) }
-            }
-            Engine::Compiled => {
-                let program = Program::compile(netlist, &[watched, netlist.outputs()].concat());
-                Simulator { values: program.initial_slots.clone(), core: Core::Compiled(program) }
-            }
-        }
+        Simulator::with(netlist, engine, watched, portable_only())
+    }
+
+    fn with(netlist: &'a Netlist, engine: Engine, watched: &[Net], portable: bool) -> Simulator<'a> {
+        let (values, core) = if engine == Engine::Interpreter {
+            (vec![0; netlist.len()], Core::Interpreter(Interpreter::new(netlist)))
+        } else {
+            let compiled = Compiled::new(netlist, &[watched, netlist.outputs()].concat(), portable);
+            (compiled.program.initial_slots.clone(), Core::Compiled(Box::new(compiled)))
+        };
+        Simulator { netlist, values, core, feed: None }
     }
 
     pub fn probe(&self, net: Net) -> Probe {
-        match &self.core {
-            Core::Interpreter(_) => Probe(net.index() as u32),
-            Core::Compiled(program) => Probe(program.visible[&net]),
-        }
+        let slot = match &self.core {
+            Core::Interpreter(_) => net.index() as u32,
+            Core::Compiled(compiled) => compiled.program.visible[&net],
+        };
+        Probe { slot, largest: self.netlist[net].ty.largest() }
     }
 
-    /// Applies a value, which must be of the input's type, until it is set again.
+    /// Applies a value until it is set again. Tables are indexed by values, so it is held to the input's type.
     #[inline]
     pub fn set(&mut self, input: Probe, value: u64) {
-        self.values[input.0 as usize] = value;
+        self.values[input.slot as usize] = value.min(input.largest);
     }
 
     /// The value in the cycle last clocked, as it stood just before the edge.
     #[inline]
     pub fn get(&self, probe: Probe) -> u64 {
-        self.values[probe.0 as usize]
+        self.values[probe.slot as usize]
     }
 
     /// One cycle: logic settles, nets are sampled, then all delay cells update at once.
@@ -92,8 +128,48 @@ impl<'a> Simulator<'a> {
                 interpreter.settle(&mut self.values);
                 interpreter.commit(&self.values);
             }
-            Core::Compiled(program) => program.run(&mut self.values),
+            Core::Compiled(compiled) => compiled.clock(&mut self.values),
         }
+    }
+
+    /// Readies the simulator for `burst`.
+    pub fn attach(&mut self, feed: Feed) {
+        if let Core::Compiled(compiled) = &mut self.core {
+            compiled.attach(&feed);
+        }
+        self.feed = Some(feed);
+    }
+
+    /// Clocks once, and again for as long as the symbols that cross the ports fit the burst. The last clock is left
+    /// for the caller to deal with. Returns the symbols taken, the symbols given and the clocks before that one.
+    #[inline]
+    pub fn burst(&mut self, burst: Burst) -> (usize, usize, u64) {
+        let burst = match &self.core {
+            Core::Compiled(compiled) => match compiled.burst(&mut self.values, burst) {
+                Ok(moved) => return moved,
+                Err(burst) => burst,
+            },
+            Core::Interpreter(_) => burst,
+        };
+        let (mut taken, mut given, mut clocks) = (0, 0, 0);
+        loop {
+            self.clock();
+            let Some(feed) = self.feed else { break };
+            let takes = burst.offering && feed.ready.is_none_or(|ready| self.get(ready) != 0);
+            let gives = self.get(feed.out_valid) != 0;
+            let cannot_give = || given == burst.outputs.len() || feed.out_flag.is_some_and(|flag| self.get(flag) != 0);
+            if clocks == burst.most_clocks || (takes && taken == burst.next_inputs.len()) || (gives && cannot_give()) {
+                break;
+            }
+            if gives {
+                burst.outputs[given] = self.get(feed.out_data) as Symbol;
+            }
+            if takes {
+                self.set(feed.data, burst.next_inputs[taken].into());
+            }
+            (taken, given, clocks) = (taken + usize::from(takes), given + usize::from(gives), clocks + 1);
+        }
+        (taken, given, clocks)
     }
 
     /// Returns every delay cell to its first value, and every RAM and input to zero.
@@ -103,7 +179,7 @@ impl<'a> Simulator<'a> {
                 interpreter.reset();
                 self.values.fill(0);
             }
-            Core::Compiled(program) => self.values.copy_from_slice(&program.initial_slots),
+            Core::Compiled(compiled) => self.values.copy_from_slice(&compiled.program.initial_slots),
         }
     }
 }

@@ -9,12 +9,12 @@ fn engines_agree_on_random_netlists() {
     let mut fused = 0;
     for round in 0..600 {
         let netlist = random_netlist(&mut rng);
-        fused += Program::bank_sizes(&netlist).len();
+        fused += compiled::bank_sizes(&netlist).len();
         // Watching a net changes what may be optimised, so try every net, some, and the outputs alone.
         let share = [1.0, 0.1, 0.0][round % 3];
         let mut watched: Vec<Net> = netlist.nets().filter(|_| rng.f32() < share).collect();
         let mut plain = Simulator::new(&netlist, Engine::Interpreter, &watched);
-        let mut compiled = Simulator::new(&netlist, Engine::Compiled, &watched);
+        let mut compiled = Simulator::with(&netlist, Engine::Compiled, &watched, round % 2 == 0);
         watched.extend(netlist.outputs());
         for cycle in 0..40 {
             for input in netlist.inputs() {
@@ -26,7 +26,13 @@ fn engines_agree_on_random_netlists() {
             compiled.clock();
             for &net in &watched {
                 let (expected, actual) = (plain.get(plain.probe(net)), compiled.get(compiled.probe(net)));
-                assert_eq!(expected, actual, "{:?} in cycle {cycle} of\n{}", netlist[net], crate::netlist::file::save(&netlist));
+                assert_eq!(
+                    expected,
+                    actual,
+                    "{:?} in cycle {cycle} of\n{}",
+                    netlist[net],
+                    crate::netlist::file::save(&netlist)
+                );
             }
         }
     }
@@ -43,6 +49,10 @@ fn tap_banks_are_found_by_structure() {
     ] {
         let netlist = Architecture::named(architecture).unwrap().build(&code(spec), &Options::default()).unwrap();
         let reloaded = crate::netlist::file::load(&crate::netlist::file::save(&netlist), "copy").unwrap();
-        assert_eq!((Program::bank_sizes(&netlist), Program::bank_sizes(&reloaded)), (vec![cells], vec![cells]), "{spec}");
+        assert_eq!(
+            (compiled::bank_sizes(&netlist), compiled::bank_sizes(&reloaded)),
+            (vec![cells], vec![cells]),
+            "{spec}"
+        );
     }
 }

@@ -45,7 +45,10 @@ impl Circuit {
     fn check_ports(&self) -> Result<()> {
         let (ports, contract) = (&self.ports, &self.contract);
         if !ports.has_handshake() && ports.inputs.len() != 1 {
-            bail!("without in_valid and out_valid a circuit has exactly one input, but this has {}", ports.inputs.len());
+            bail!(
+                "without in_valid and out_valid a circuit has exactly one input, but this has {}",
+                ports.inputs.len()
+            );
         }
         if ports.outputs.is_empty() && (contract.role != Role::Remainder || self.held_remainder().is_empty()) {
             bail!("the circuit has no output; add one under [outputs]");
@@ -54,7 +57,11 @@ impl Circuit {
         for (net, field) in inputs.chain(ports.outputs.iter().map(|lane| (lane.data, &contract.output_field))) {
             let ty = &self.netlist[net].ty;
             if ty.largest() != u64::from(field.size()) - 1 && (ty.field().is_some() || ty.bits() != field.bits()) {
-                bail!("{} is {ty}, but the symbols of `{}` are {field}", quoted(self.netlist.local_name(net)), contract.code);
+                bail!(
+                    "{} is {ty}, but the symbols of `{}` are {field}",
+                    quoted(self.netlist.local_name(net)),
+                    contract.code
+                );
             }
         }
         if ports.has_handshake() && contract.input_length.is_none() && ports.inputs[0].last.is_none() {

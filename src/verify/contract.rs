@@ -35,7 +35,12 @@ impl Role {
         let names = || ROLES.iter().map(|(name, _)| name);
         match ROLES.iter().find(|(known, _)| *known == name) {
             Some(&(_, role)) => Ok(role),
-            None => bail!("unknown role {}; the roles are {}{}", quoted(name), joined(names(), ", "), suggestion(name, names())),
+            None => bail!(
+                "unknown role {}; the roles are {}{}",
+                quoted(name),
+                joined(names(), ", "),
+                suggestion(name, names())
+            ),
         }
     }
 
@@ -128,7 +133,11 @@ impl Contract {
             Role::Syndromes => self.code.block()?.checks()?.syndromes(word.symbols),
             Role::Decoder(method) => {
                 let decoded = self.code.block()?.decode(method, word)?;
-                return Ok(Answer { output: decoded.codeword, status: Some(decoded.status), positions: decoded.positions });
+                return Ok(Answer {
+                    output: decoded.codeword,
+                    status: Some(decoded.status),
+                    positions: decoded.positions,
+                });
             }
         };
         Ok(Answer { output, ..Answer::default() })

@@ -41,7 +41,9 @@ impl Holds {
         let names = || NAMES.iter().map(|(name, _)| name);
         match NAMES.iter().find(|(known, _)| *known == name) {
             Some(&(_, holds)) => Ok(holds),
-            None => bail!("holds = {} is not one of {}{}", quoted(name), joined(names(), ", "), suggestion(name, names())),
+            None => {
+                bail!("holds = {} is not one of {}{}", quoted(name), joined(names(), ", "), suggestion(name, names()))
+            }
         }
     }
 
@@ -72,7 +74,9 @@ impl Holds {
 
     pub fn states(self, contract: &Contract, input: &[Symbol], output: &[Symbol], stages: usize) -> Result<States> {
         let latest = |sequence: Vec<Symbol>| -> States {
-            Box::new((1..=sequence.len()).map(move |steps| sequence[..steps].iter().rev().take(stages).copied().collect()))
+            Box::new(
+                (1..=sequence.len()).map(move |steps| sequence[..steps].iter().rev().take(stages).copied().collect()),
+            )
         };
         let zeros = vec![0; stages];
         let (field, g) = match self {
@@ -94,11 +98,16 @@ impl Holds {
         };
         Ok(match self {
             Holds::Inputs => latest([input, &zeros].concat()),
-            Holds::Quotient => latest([a.div_rem(contract.code.field(), contract.code.generator()?).0.to_high(input.len()), zeros].concat()),
-            _ => Box::new([stream, zeros].concat().into_iter().enumerate().scan(Poly::default(), move |held, (step, symbol)| {
-                *held = after(held, step, symbol);
-                Some((0..stages).map(|i| held.coefficient(i)).collect())
-            })),
+            Holds::Quotient => latest(
+                [a.div_rem(contract.code.field(), contract.code.generator()?).0.to_high(input.len()), zeros].concat(),
+            ),
+            _ => Box::new([stream, zeros].concat().into_iter().enumerate().scan(
+                Poly::default(),
+                move |held, (step, symbol)| {
+                    *held = after(held, step, symbol);
+                    Some((0..stages).map(|i| held.coefficient(i)).collect())
+                },
+            )),
         })
     }
 }
@@ -107,11 +116,18 @@ fn running_syndromes(contract: &Contract, input: &[Symbol]) -> Result<States> {
     let checks = contract.code.block()?.checks()?;
     let (field, ratio, first) = (checks.field.clone(), checks.ratio, checks.first_root.unwrap_or(1));
     let weight = |degree: usize| if checks.first_root.is_some() { 1 } else { checks.weights[degree] };
-    let weighted = input.iter().enumerate().map(|(place, &symbol)| field.mul(checks.embed(symbol), weight(input.len() - 1 - place)));
+    let weighted = input
+        .iter()
+        .enumerate()
+        .map(|(place, &symbol)| field.mul(checks.embed(symbol), weight(input.len() - 1 - place)));
     let steps: Vec<Option<Symbol>> = weighted.map(Some).chain(vec![None; checks.count]).collect();
     Ok(Box::new(steps.into_iter().scan(vec![0; checks.count], move |values, symbol| {
         *values = match symbol {
-            Some(v) => values.iter().zip(0..).map(|(&s, j)| field.add(field.mul(s, field.mul(first, field.pow(ratio, j))), v)).collect(),
+            Some(v) => values
+                .iter()
+                .zip(0..)
+                .map(|(&s, j)| field.add(field.mul(s, field.mul(first, field.pow(ratio, j))), v))
+                .collect(),
             None => values[1..].iter().copied().chain([0]).collect(),
         };
         Some(values.clone())

@@ -5,12 +5,15 @@ mod circuit;
 mod contract;
 mod driver;
 mod frames;
+mod handshake;
 mod holds;
 mod monitor;
+mod outputs;
 mod ports;
 
 pub use circuit::Circuit;
 pub use contract::{Answer, Contract, Role};
-pub use driver::{Driver, Outputs, Pauses};
+pub use driver::{Driver, Pauses};
 pub use frames::Frames;
 pub use monitor::{Mismatch, Monitor};
+pub use outputs::Outputs;

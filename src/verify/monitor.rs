@@ -81,10 +81,14 @@ impl<'a> Monitor<'a> {
             sink,
         };
         self.driver.run_observed(inputs, outputs, &mut watch)?;
-        let fault = outputs.fault.clone().map(|fault| {
-            Mismatch { frame: fault.frame, cycle: fault.cycle, signal: fault.signal.into(), finding: Err(fault.what) }
+        let fault = outputs.fault.clone().map(|fault| Mismatch {
+            frame: fault.frame,
+            cycle: fault.cycle,
+            signal: fault.signal.into(),
+            finding: Err(fault.what),
         });
-        let found = watch.first.or(fault).map(|mismatch| Mismatch { frame: self.frames_before + mismatch.frame, ..mismatch });
+        let found =
+            watch.first.or(fault).map(|mismatch| Mismatch { frame: self.frames_before + mismatch.frame, ..mismatch });
         self.mismatch = self.mismatch.take().or(found);
         self.frames_before += inputs.len();
         Ok(())
@@ -173,7 +177,9 @@ impl Observer for Watch<'_> {
         }
         let mut expectations = Vec::new();
         if let Some((_, stages)) = &self.circuit.register {
-            expectations.extend(stages.iter().zip(&self.state).map(|(&net, &value)| (net, value.into(), self.state_frames - 1)));
+            expectations.extend(
+                stages.iter().zip(&self.state).map(|(&net, &value)| (net, value.into(), self.state_frames - 1)),
+            );
         }
         self.expect_outputs(tick, &mut expectations);
         let wrong = expectations.into_iter().find(|&(net, value, _)| self.values[net.index()] != value);

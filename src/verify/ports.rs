@@ -45,7 +45,8 @@ impl<P: Copy> Ports<P> {
             InLane { data: convert(lane.data), valid, ready, last, erased }
         };
         let output = |lane: &OutLane<P>| {
-            let [valid, corrected, failed, errors] = [lane.valid, lane.corrected, lane.failed, lane.errors].map(optional);
+            let [valid, corrected, failed, errors] =
+                [lane.valid, lane.corrected, lane.failed, lane.errors].map(optional);
             OutLane { data: convert(lane.data), valid, corrected, failed, errors }
         };
         let (inputs, outputs) = (self.inputs.iter().map(input).collect(), self.outputs.iter().map(output).collect());
@@ -75,25 +76,40 @@ impl Ports {
         }
         // One port may serve every lane.
         let lane_of = |nets: &[Net], lane: usize| nets.get(if nets.len() == 1 { 0 } else { lane }).copied();
-        let [ready, corrected, failed, errors] = ["in_ready", "out_corrected", "out_failed", "out_errors"].map(|stem| lanes(outputs, stem));
+        let [ready, corrected, failed, errors] =
+            ["in_ready", "out_corrected", "out_failed", "out_errors"].map(|stem| lanes(outputs, stem));
         let [last, erased] = ["in_last", "in_erased"].map(|stem| lanes(&inputs, stem));
         let input = |(lane, &data): (usize, &Net)| {
             let (last, erased) = (last.get(lane).copied(), erased.get(lane).copied());
             InLane { data, valid: Some(valid[lane]), ready: lane_of(&ready, lane), last, erased }
         };
         let output = |(lane, &data): (usize, &Net)| {
-            let [valid, corrected, failed, errors] = [&out_valid, &corrected, &failed, &errors].map(|nets| lane_of(nets, lane));
+            let [valid, corrected, failed, errors] =
+                [&out_valid, &corrected, &failed, &errors].map(|nets| lane_of(nets, lane));
             OutLane { data, valid, corrected, failed, errors }
         };
         let out_ready = named(&inputs, "out_ready");
-        let flags = [&valid, &last, &erased, &ready, &out_valid, &corrected, &failed, &Vec::from_iter(out_ready)].map(Vec::clone).concat();
+        let flags = [&valid, &last, &erased, &ready, &out_valid, &corrected, &failed, &Vec::from_iter(out_ready)]
+            .map(Vec::clone)
+            .concat();
         if let Some(&net) = flags.iter().find(|&&net| netlist[net].ty != Type::BIT) {
-            bail!("{} must be a bit, not {}; write {{ type = \"bit\", value = ... }}", quoted(netlist.local_name(net)), netlist[net].ty);
+            bail!(
+                "{} must be a bit, not {}; write {{ type = \"bit\", value = ... }}",
+                quoted(netlist.local_name(net)),
+                netlist[net].ty
+            );
         }
         let strays: Vec<&Net> = inputs.iter().filter(|net| !flags.contains(net) && !data.contains(net)).collect();
         if !strays.is_empty() {
-            bail!("nothing would drive the input {}", joined(strays.iter().map(|&&net| quoted(netlist.local_name(net))), ", "));
+            bail!(
+                "nothing would drive the input {}",
+                joined(strays.iter().map(|&&net| quoted(netlist.local_name(net))), ", ")
+            );
         }
-        Ok(Ports { inputs: data.iter().enumerate().map(input).collect(), outputs: out_data.iter().enumerate().map(output).collect(), out_ready })
+        Ok(Ports {
+            inputs: data.iter().enumerate().map(input).collect(),
+            outputs: out_data.iter().enumerate().map(output).collect(),
+            out_ready,
+        })
     }
 }

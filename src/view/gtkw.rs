@@ -17,20 +17,27 @@ const GROUP_CLOSES: u32 = 0x100_0200;
 const COLLAPSED: u32 = 0x40_0000;
 const RED: u32 = 1;
 
-const WINDOW: (u32, u32) = (1500, 900);
+const WINDOW: (u32, u32) = (1400, 900);
 const NAMES_WIDTH: u32 = 230;
 /// More cycles than this would be too narrow to read.
 const MOST_CYCLES_IN_VIEW: u64 = 48;
-const LONGEST_OPEN_GROUP: usize = 40;
+const LONGEST_OPEN_GROUP: usize = 34;
 
 /// The files to put beside `stem.vcd`, as name and text. The first is the save file.
-pub fn files(contents: &Contents, (stem, trace): (&str, &str), cycles: std::ops::Range<u64>, mismatch: Option<u64>) -> Vec<(String, String)> {
+pub fn files(
+    contents: &Contents,
+    (stem, trace): (&str, &str),
+    cycles: std::ops::Range<u64>,
+    mismatch: Option<u64>,
+) -> Vec<(String, String)> {
     let (netlist, signals) = (contents.netlist, contents.signals);
     let in_view = (cycles.end - cycles.start).clamp(1, MOST_CYCLES_IN_VIEW);
     let mismatch = mismatch.filter(|cycle| cycles.contains(cycle));
-    let start = mismatch.map_or(0, |cycle| cycle.saturating_sub(in_view / 2).min(cycles.end.saturating_sub(in_view))).max(cycles.start);
+    let start = mismatch
+        .map_or(0, |cycle| cycle.saturating_sub(in_view / 2).min(cycles.end.saturating_sub(in_view)))
+        .max(cycles.start);
     // At zoom z, 200 pixels show 2^-z ns, rounded down.
-    let zoom = -((in_view * PERIOD) as f64 * 200.0 / f64::from(WINDOW.0 - NAMES_WIDTH - 260)).ceil().log2() - 0.01;
+    let zoom = -((in_view * PERIOD) as f64 * 200.0 / f64::from(WINDOW.0 - NAMES_WIDTH - 360)).ceil().log2() - 0.01;
     let lines = vec![
         format!("[dumpfile] \"{}\"", printable(trace)),
         format!("[savefile] \"{}.gtkw\"", printable(stem)),
@@ -45,7 +52,9 @@ pub fn files(contents: &Contents, (stem, trace): (&str, &str), cycles: std::ops:
 
     let traced: HashSet<Net> = contents.nets.iter().copied().collect();
     let mut listed = HashSet::new();
-    let mut take = |nets: &mut dyn Iterator<Item = Net>| nets.filter(|net| traced.contains(net) && listed.insert(*net)).collect::<Vec<_>>();
+    let mut take = |nets: &mut dyn Iterator<Item = Net>| {
+        nets.filter(|net| traced.contains(net) && listed.insert(*net)).collect::<Vec<_>>()
+    };
     for phase in take(&mut netlist.named_nets().filter(|&net| !netlist[net].labels.is_empty())) {
         save.net(phase);
     }
@@ -59,11 +68,18 @@ pub fn files(contents: &Contents, (stem, trace): (&str, &str), cycles: std::ops:
             save.lines.extend([format!("@{BINARY:x}"), format!("[color] {RED}"), "reference.mismatch".into()]);
         });
     }
+    let shown: HashSet<Net> = signals.shown.iter().flatten().copied().collect();
+    let matters = |net: Net| signals.is_data[net.index()] || shown.contains(&net);
     for block in netlist.blocks() {
-        let nets = take(&mut contents.nets.iter().copied().filter(|&net| netlist[net].block == block));
-        let title = if block == BlockId::TOP { "Registers".into() } else { joined(netlist.lineage(block).iter().map(|&block| &netlist[block].name), ".") };
-        save.group(&title, &nets, nets.len() <= LONGEST_OPEN_GROUP && nets.iter().any(|net| signals.is_data[net.index()]));
+        let nets = take(&mut contents.nets.iter().copied().filter(|&net| netlist[net].block == block && matters(net)));
+        let title = if block == BlockId::TOP {
+            "Registers".into()
+        } else {
+            joined(netlist.lineage(block).iter().map(|&block| &netlist[block].name), ".")
+        };
+        save.group(&title, &nets, nets.len() <= LONGEST_OPEN_GROUP);
     }
+    save.group("Control", &take(&mut contents.nets.iter().copied()), false);
     [(format!("{stem}.gtkw"), save.lines.join("\n") + "\n")].into_iter().chain(save.filters).collect()
 }
 
@@ -96,10 +112,13 @@ impl SaveFile<'_> {
     fn signal(&mut self, path: &str, like: Net) {
         let node = &self.contents.netlist[like];
         let names = match &node.ty {
-            _ if !node.labels.is_empty() => Some((identifier(self.contents.netlist.local_name(like)), node.labels.clone())),
-            Type::Field(field) if field.degree() > 1 => {
-                Some((format!("gf{}", field.size()), field.elements().map(|a| element_text(field, a, Notation::Power)).collect()))
+            _ if !node.labels.is_empty() => {
+                Some((identifier(self.contents.netlist.local_name(like)), node.labels.clone()))
             }
+            Type::Field(field) if field.degree() > 1 => Some((
+                format!("gf{}", field.size()),
+                field.elements().map(|a| element_text(field, a, Notation::Power)).collect(),
+            )),
             _ => None,
         };
         let bits = node.ty.bits();
@@ -123,8 +142,10 @@ impl SaveFile<'_> {
 
     fn filter(&mut self, kind: &str, text: String) -> usize {
         self.filters.iter().position(|(_, known)| *known == text).unwrap_or_else(|| {
-            let stem: String = self.stem.chars().map(|c| if c.is_whitespace() || c.is_control() { '_' } else { c }).collect();
-            let mut names = (1..).map(|n| format!("{stem}.{kind}{}.txt", if n == 1 { String::new() } else { format!("-{n}") }));
+            let stem: String =
+                self.stem.chars().map(|c| if c.is_whitespace() || c.is_control() { '_' } else { c }).collect();
+            let mut names =
+                (1..).map(|n| format!("{stem}.{kind}{}.txt", if n == 1 { String::new() } else { format!("-{n}") }));
             let name = names.find(|name| self.filters.iter().all(|(used, _)| used != name)).unwrap_or_default();
             self.filters.push((name, text));
             self.filters.len() - 1

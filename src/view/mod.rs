@@ -23,7 +23,8 @@ impl Signals {
     /// Shows what the circuit asks for, or else its data registers.
     pub fn new(netlist: &Netlist, inputs: Vec<(Net, Option<Net>)>, outputs: Vec<Net>) -> Signals {
         let is_data = netlist.reached_from(inputs.iter().flat_map(|&(data, erased)| [Some(data), erased]).flatten());
-        let mut shown: Vec<Vec<Net>> = netlist.named_nets().filter(|&net| !netlist[net].labels.is_empty()).map(|net| vec![net]).collect();
+        let mut shown: Vec<Vec<Net>> =
+            netlist.named_nets().filter(|&net| !netlist[net].labels.is_empty()).map(|net| vec![net]).collect();
         if netlist.show.is_empty() {
             let has_data = netlist.registers().any(|net| is_data[net.index()]);
             shown.extend(banks(netlist, netlist.registers().filter(|net| is_data[net.index()] || !has_data)));

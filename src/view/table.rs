@@ -62,8 +62,11 @@ impl<'a> Table<'a> {
 
     fn columns_with(&self, most_stages: usize, compared: bool) -> Vec<Column> {
         let (netlist, signals) = (self.netlist, self.signals);
-        let column = |block: &str, heading: String, widest: usize, content: Content| {
-            Column { block: block.into(), width: widest.max(heading.chars().count()), heading, content }
+        let column = |block: &str, heading: String, widest: usize, content: Content| Column {
+            block: block.into(),
+            width: widest.max(heading.chars().count()),
+            heading,
+            content,
         };
         let port = |name: &str, lanes: usize, lane: usize, net: Net, content: Content| {
             let heading = match (lanes, netlist.local_name(net)) {
@@ -79,9 +82,16 @@ impl<'a> Table<'a> {
             columns.push(column("", netlist.local_name(*phase).into(), self.widest(*phase), Content::Net(*phase)));
         }
         let lanes = signals.inputs.len();
-        columns.extend(signals.inputs.iter().enumerate().map(|(lane, &(net, _))| port("in", lanes, lane, net, Content::Input(lane))));
+        columns.extend(
+            signals
+                .inputs
+                .iter()
+                .enumerate()
+                .map(|(lane, &(net, _))| port("in", lanes, lane, net, Content::Input(lane))),
+        );
         for bank in signals.shown.iter().filter(|bank| !is_phase(bank)) {
-            let (block, name) = (netlist.lineage(netlist[bank[0]].block), |net: Net| netlist.local_name(net).to_string());
+            let (block, name) =
+                (netlist.lineage(netlist[bank[0]].block), |net: Net| netlist.local_name(net).to_string());
             let block = joined(block.iter().map(|&block| &netlist[block].name), ".");
             if bank.len() > MOST_SEPARATE_BITS && netlist[bank[0]].ty == Type::BIT {
                 let bits = with_middle_omitted(bank, most_stages.max(MOST_SEPARATE_BITS));
@@ -96,9 +106,12 @@ impl<'a> Table<'a> {
             }));
         }
         let outputs = || signals.outputs.iter().copied().enumerate();
-        columns.extend(outputs().map(|(lane, net)| port("out", signals.outputs.len(), lane, net, Content::Output(lane))));
+        columns
+            .extend(outputs().map(|(lane, net)| port("out", signals.outputs.len(), lane, net, Content::Output(lane))));
         if compared {
-            columns.extend(outputs().map(|(lane, net)| port("ref", signals.outputs.len(), lane, net, Content::Expected(lane))));
+            columns.extend(
+                outputs().map(|(lane, net)| port("ref", signals.outputs.len(), lane, net, Content::Expected(lane))),
+            );
         }
         for block in columns.chunk_by_mut(|a, b| a.block == b.block) {
             let width = block.iter().map(|column| column.width + GAP.len()).sum::<usize>() - GAP.len();
@@ -110,7 +123,9 @@ impl<'a> Table<'a> {
     fn widest(&self, net: Net) -> usize {
         let node = &self.netlist[net];
         let longest_power = node.ty.field().map_or(0, |field| field.exp(-1).into());
-        let values = (0..node.labels.len() as u64).chain([node.ty.largest(), longest_power]).filter(|&value| value <= node.ty.largest());
+        let values = (0..node.labels.len() as u64)
+            .chain([node.ty.largest(), longest_power])
+            .filter(|&value| value <= node.ty.largest());
         values.map(|value| self.text(net, value).chars().count()).max().unwrap_or(1)
     }
 
@@ -131,7 +146,8 @@ impl<'a> Table<'a> {
         let over = |columns: &[Column]| {
             let width = columns.iter().map(|column| column.width + GAP.len()).sum::<usize>() - GAP.len();
             let name = columns[0].block.clone();
-            let rule = if name.is_empty() || name.len() + 2 > width { name } else { format!("{:─<width$}", name + " ") };
+            let rule =
+                if name.is_empty() || name.len() + 2 > width { name } else { format!("{:─<width$}", name + " ") };
             format!("{rule:<0$}", width + GAP.len())
         };
         let blocks: String = self.columns.chunk_by(|a, b| a.block == b.block).map(over).collect();
@@ -152,12 +168,15 @@ impl<'a> Table<'a> {
             Content::Bits(ref bits) => Some(bits.iter().map(|bit| bit.map_or("…".into(), text)).collect()),
             Content::Omitted => Some("…".into()),
             Content::Output(lane) => sample.given[lane].then(|| text(self.signals.outputs[lane])),
-            Content::Expected(lane) => sample.expected[lane].map(|expected| self.text(self.signals.outputs[lane], expected)),
+            Content::Expected(lane) => {
+                sample.expected[lane].map(|expected| self.text(self.signals.outputs[lane], expected))
+            }
         }
     }
 
     pub fn row(&self, sample: &Sample) -> String {
-        let row = self.aligned(self.columns.iter().map(|column| self.cell(&column.content, sample).unwrap_or("·".into())));
+        let row =
+            self.aligned(self.columns.iter().map(|column| self.cell(&column.content, sample).unwrap_or("·".into())));
         if sample.mismatch { row + "  ✗" } else { row }
     }
 }

@@ -141,7 +141,12 @@ impl<W: Write> VcdWriter<W> {
         if contents.compared {
             writer.add_module("reference")?;
             for (lane, &output) in contents.signals.outputs.iter().enumerate() {
-                expected.push(Variable::declare(&mut writer, VarType::Wire, &contents.expected(lane), netlist[output].ty.bits())?);
+                expected.push(Variable::declare(
+                    &mut writer,
+                    VarType::Wire,
+                    &contents.expected(lane),
+                    netlist[output].ty.bits(),
+                )?);
             }
             mismatch = Some(Variable::declare(&mut writer, VarType::Wire, "mismatch", 1)?);
             writer.upscope()?;
@@ -161,7 +166,10 @@ impl<W: Write> VcdWriter<W> {
         let out = &mut self.buffer;
         self.clock.write(1, out);
         self.nets.iter_mut().for_each(|(net, variable)| variable.update(sample.values[net.index()], first, out));
-        self.expected.iter_mut().zip(sample.expected).for_each(|(variable, &value)| variable.update_optional(value, first, out));
+        self.expected
+            .iter_mut()
+            .zip(sample.expected)
+            .for_each(|(variable, &value)| variable.update_optional(value, first, out));
         self.mismatch.iter_mut().for_each(|variable| variable.update(sample.mismatch.into(), first, out));
         if first {
             self.flush()?;
@@ -222,7 +230,8 @@ mod tests {
             let (id, value) = (IdCode::from(rng.u32(..2_000_000)), rng.u64(..) >> (64 - bits));
             let (mut ours, mut theirs) = (Vec::new(), Vec::new());
             Variable::new(id, bits).write(value, &mut ours);
-            let (mut writer, digits) = (Writer::new(&mut theirs), (0..bits).rev().map(|bit| vcd::Value::from(value >> bit & 1 == 1)));
+            let (mut writer, digits) =
+                (Writer::new(&mut theirs), (0..bits).rev().map(|bit| vcd::Value::from(value >> bit & 1 == 1)));
             if bits == 1 { writer.change_scalar(id, value == 1) } else { writer.change_vector(id, digits) }.unwrap();
             assert_eq!(ours, theirs);
         }

@@ -8,7 +8,10 @@ use serde_json::json;
 fn tables() {
     assert_snapshot!("solomon", lfsrsim("run solomon_5_3 --input '1 2 1'").expect(0).out);
     assert_snapshot!("bare_divider", lfsrsim("run divide_gf5 --input '2 4 1 1'").expect(0).out);
-    assert_snapshot!("powers", lfsrsim("run systematic-encoder --code rs:q=8,n=7,k=3 --input '4 2 3' --notation power").expect(0).out);
+    assert_snapshot!(
+        "powers",
+        lfsrsim("run systematic-encoder --code rs:q=8,n=7,k=3 --input '4 2 3' --notation power").expect(0).out
+    );
 }
 
 #[test]
@@ -43,7 +46,10 @@ fn check_says_how_far_it_went() {
 #[test]
 fn a_circuit_without_a_claim_is_just_clocked() {
     let folder = Folder::new();
-    folder.write("sum.toml", "format = 1\nfield = 'GF(7)'\ninputs = ['a']\n[registers]\ntotal = 'total + a'\n[outputs]\ntwice = '2*total'");
+    folder.write(
+        "sum.toml",
+        "format = 1\nfield = 'GF(7)'\ninputs = ['a']\n[registers]\ntotal = 'total + a'\n[outputs]\ntwice = '2*total'",
+    );
     assert_snapshot!(folder.run("run sum.toml --input '3 5 6 0'").expect(0).out);
     folder.run("check sum.toml").refused("does not say what it computes");
 }
@@ -61,7 +67,8 @@ fn info_computes_the_codes_matrices() {
 fn a_divider_reports_quotient_and_remainder() {
     // (2 + 3x)(3 + 4x + x^2) = 1 + 2x + 4x^2 + 3x^3, from the lecture; the constant term is then raised by 3.
     for adders in ["inside", "outside"] {
-        let line = format!("run divider --code poly:q=5,g=3+4x+x^2,order=low --adders {adders} --input '4 2 4 3' --json");
+        let line =
+            format!("run divider --code poly:q=5,g=3+4x+x^2,order=low --adders {adders} --input '4 2 4 3' --json");
         let frame = &lfsrsim(&line).expect(0).json()["frames"][0];
         assert_eq!((&frame["quotient"], &frame["remainder"]), (&json!([2, 3]), &json!([3, 0])));
     }

@@ -4,12 +4,21 @@ use crate::support::{Folder, random_bytes};
 
 #[test]
 fn encoding_and_decoding_returns_the_exact_bytes() {
-    let codes = ["rs:q=256,n=255,k=223", "rs:q=256,n=20,k=12,form=product,order=low", "solomon:m=8,e=2", "rs:q=65536,n=30,k=20"];
+    let codes = [
+        "rs:q=256,n=255,k=223",
+        "rs:q=256,n=20,k=12,form=product,order=low",
+        "solomon:m=8,e=2",
+        "rs:q=65536,n=30,k=20",
+    ];
     for (code, length) in codes.into_iter().flat_map(|code| [0, 2, 446, 1000].map(|length| (code, length))) {
         let (folder, original) = (Folder::new(), random_bytes(1, length));
         let mut encoded = folder.pipe(&format!("encode --code {code} --binary"), original.clone()).expect(0).bytes;
         encoded.iter_mut().rev().step_by(200).for_each(|byte| *byte ^= 0x5a);
-        assert_eq!(folder.pipe(&format!("decode --code {code} --binary --reference"), encoded).expect(0).bytes, original, "{code}");
+        assert_eq!(
+            folder.pipe(&format!("decode --code {code} --binary --reference"), encoded).expect(0).bytes,
+            original,
+            "{code}"
+        );
     }
 }
 

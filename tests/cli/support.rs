@@ -20,7 +20,8 @@ impl Ran {
 
     #[track_caller]
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.out).unwrap_or_else(|error| panic!("{error}\nstdout: {}\nstderr: {}", self.out, self.err))
+        serde_json::from_str(&self.out)
+            .unwrap_or_else(|error| panic!("{error}\nstdout: {}\nstderr: {}", self.out, self.err))
     }
 
     /// Exit status 2 with `cause` in the message.
@@ -56,7 +57,8 @@ impl Folder {
     }
 
     pub fn names(&self) -> Vec<String> {
-        let mut names: Vec<_> = self.root().read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<_> =
+            self.root().read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
         names.sort();
         names
     }
@@ -68,10 +70,19 @@ impl Folder {
     /// `line` is split as a shell would split it.
     pub fn pipe(&self, line: &str, input: impl Into<Vec<u8>>) -> Ran {
         let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_lfsrsim"));
-        command.args(shlex::split(line).unwrap()).current_dir(self.root()).env_remove("COLUMNS").write_stdin(input.into());
+        command
+            .args(shlex::split(line).unwrap())
+            .current_dir(self.root())
+            .env_remove("COLUMNS")
+            .write_stdin(input.into());
         let output = command.output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Ran { status: output.status.code().unwrap_or(-1), out: text(&output.stdout), err: text(&output.stderr), bytes: output.stdout }
+        Ran {
+            status: output.status.code().unwrap_or(-1),
+            out: text(&output.stdout),
+            err: text(&output.stderr),
+            bytes: output.stdout,
+        }
     }
 
     /// Runs an outside tool here, and returns what it printed.

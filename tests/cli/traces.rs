@@ -11,7 +11,8 @@ pub fn sampled(trace: &Path, name: &str) -> Vec<Option<u64>> {
     let id = found.unwrap_or_else(|| panic!("the trace has no {name}")).signal_ref();
     waves.load_signals(&[id]);
     let signal = waves.get_signal(id).unwrap();
-    let value = |index: usize| signal.get_value_at(&signal.get_offset(index as u32).unwrap(), 0).to_bit_string().unwrap();
+    let value =
+        |index: usize| signal.get_value_at(&signal.get_offset(index as u32).unwrap(), 0).to_bit_string().unwrap();
     (1..waves.time_table().len()).step_by(2).map(|index| u64::from_str_radix(&value(index), 2).ok()).collect()
 }
 
@@ -21,7 +22,12 @@ fn a_trace_holds_the_papers_example() {
     folder.run("run solomon_5_3 --input '1 2 1' --vcd t.vcd").expect(0);
     let read = |name: &str| sampled(&folder.path("t.vcd"), name);
     let valid = read("solomon_5_3.out_valid");
-    let output: Vec<_> = read("solomon_5_3.out_data").into_iter().zip(&valid).filter(|(_, valid)| **valid == Some(1)).map(|(data, _)| data).collect();
+    let output: Vec<_> = read("solomon_5_3.out_data")
+        .into_iter()
+        .zip(&valid)
+        .filter(|(_, valid)| **valid == Some(1))
+        .map(|(data, _)| data)
+        .collect();
     assert_eq!(output, [1, 2, 1, 1, 0].map(Some));
     assert_eq!(read("reference.expected").into_iter().flatten().collect::<Vec<_>>(), [1, 2, 1, 1, 0]);
     assert_eq!(read("reference.mismatch"), [Some(0); 19]);
@@ -33,7 +39,10 @@ fn a_trace_holds_the_papers_example() {
 #[test]
 fn the_mismatch_flag_rises_in_the_first_wrong_cycle() {
     let folder = Folder::new();
-    folder.write("mine.toml", bundled("divide_gf5").replace("a - 3*r1", "a + 3*r1").replace("\"divide_gf5\"", "\"my $end [1]\""));
+    folder.write(
+        "mine.toml",
+        bundled("divide_gf5").replace("a - 3*r1", "a + 3*r1").replace("\"divide_gf5\"", "\"my $end [1]\""),
+    );
     folder.run("run mine.toml --input '2 4 1 1' --vcd t.vcd").expect(1);
     assert_eq!(sampled(&folder.path("t.vcd"), "reference.mismatch")[..4], [0, 0, 0, 1].map(Some));
     assert_eq!(sampled(&folder.path("t.vcd"), "my__end__1_.a")[..4], [2, 4, 1, 1].map(Some));
@@ -41,8 +50,12 @@ fn the_mismatch_flag_rises_in_the_first_wrong_cycle() {
 
 #[test]
 fn both_engines_write_the_same_trace() {
-    for circuit in ["solomon_9_5", "systematic-encoder --code rs:q=256,n=255,k=223", "divider --code poly:q=7,g=3x^5+x+2"] {
-        let trace = |engine: &str| lfsrsim(&format!("run {circuit} --pauses 0.2 --engine {engine} --vcd - --output table")).expect(0).out;
+    for circuit in
+        ["solomon_9_5", "systematic-encoder --code rs:q=256,n=255,k=223", "divider --code poly:q=7,g=3x^5+x+2"]
+    {
+        let trace = |engine: &str| {
+            lfsrsim(&format!("run {circuit} --pauses 0.2 --engine {engine} --vcd - --output table")).expect(0).out
+        };
         assert!(trace("interpreter") == trace("compiled"), "{circuit}");
     }
 }
@@ -53,7 +66,11 @@ fn a_small_trace() {
 }
 
 fn ready_traces() -> Vec<String> {
-    let files = Path::new(ROOT).join("waveforms").read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let files = Path::new(ROOT)
+        .join("waveforms")
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
     files.filter_map(|name| name.strip_suffix(".vcd").map(String::from)).collect()
 }
 
@@ -80,7 +97,11 @@ fn gtkwave_shows_every_listed_signal_with_its_names() {
     for name in ready_traces() {
         let save_file = format!("{ROOT}/waveforms/{name}.gtkw");
         let shown = folder.tool(&format!("timeout 60 xvfb-run -a gtkwave -S list.tcl '{save_file}'"));
-        let listed = std::fs::read_to_string(save_file).unwrap().lines().filter(|line| line.starts_with(|c: char| c.is_alphabetic() || c == '#')).count();
+        let listed = std::fs::read_to_string(save_file)
+            .unwrap()
+            .lines()
+            .filter(|line| line.starts_with(|c: char| c.is_alphabetic() || c == '#'))
+            .count();
         let with_values = shown.lines().filter(|line| line.starts_with("shown") && !line.ends_with("= ")).count();
         assert!(with_values >= listed, "{name}: {shown}");
         match name.as_str() {

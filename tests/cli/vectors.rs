@@ -5,7 +5,10 @@ use serde_json::Value;
 
 /// Runs the vectors of one verb with extra `flags`, code by code. Returns how many the command accepted.
 fn replay(files: &[&str], verb: &str, flags: &str, may_refuse: bool) -> usize {
-    let text: String = files.iter().map(|name| std::fs::read_to_string(format!("{ROOT}/tests/vectors/{name}.jsonl")).unwrap()).collect();
+    let text: String = files
+        .iter()
+        .map(|name| std::fs::read_to_string(format!("{ROOT}/tests/vectors/{name}.jsonl")).unwrap())
+        .collect();
     let mut vectors: Vec<Value> = text.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     vectors.retain(|vector| vector["verb"] == verb);
     let key = |vector: &Value| (vector["code"].to_string(), typed(&vector["input"]).contains('?'));
@@ -21,7 +24,9 @@ fn replay(files: &[&str], verb: &str, flags: &str, may_refuse: bool) -> usize {
         let frames = ran.json()["frames"].as_array().unwrap().clone();
         assert_eq!(frames.len(), group.len());
         for (vector, frame) in group.iter().zip(frames) {
-            for key in ["output", "crc", "status", "codeword", "positions"].into_iter().filter(|key| vector.get(key).is_some()) {
+            for key in
+                ["output", "crc", "status", "codeword", "positions"].into_iter().filter(|key| vector.get(key).is_some())
+            {
                 assert_eq!(frame[key], vector[key], "{flags} {vector}");
             }
             assert!(flags.contains("--reference") || frame["matches_reference"] == true, "{flags} {vector}");
@@ -54,11 +59,14 @@ fn the_lectures_three_tables() {
     let second = "0000 3410 1320 4230 2140 0341 3201 1111 4021 2431 0132 3042 1402 4312 2222 0423 3333 1243 4103 2013 0214 3124 1034 4444 2304";
     let third = "0000 0132 0214 0341 0423 1034 1111 1243 1320 1402 2013 2140 2222 2304 2431 3042 3124 3201 3333 3410 4021 4103 4230 4312 4444";
     // The second table's labels are reversed, and the third's codewords are rotated by k.
-    for (circuit, table, reversed, rotation) in [("evaluation", first, false, 0), ("product", second, true, 0), ("systematic", third, false, 2)] {
+    for (circuit, table, reversed, rotation) in
+        [("evaluation", first, false, 0), ("product", second, true, 0), ("systematic", third, false, 2)]
+    {
         let label = |row: usize| if reversed { (row % 5, row / 5) } else { (row / 5, row % 5) };
         let inputs: String = (0..25).map(label).map(|(a, b)| format!(" --input '{a} {b}'")).collect();
         let frames = lfsrsim(&format!("run rs_4_2_{circuit} --json{inputs}")).expect(0).json()["frames"].clone();
-        let row = |frame: &Value| typed(&frame["output"]).replace(' ', "").repeat(2)[rotation..rotation + 4].to_string();
+        let row =
+            |frame: &Value| typed(&frame["output"]).replace(' ', "").repeat(2)[rotation..rotation + 4].to_string();
         assert_eq!(frames.as_array().unwrap().iter().map(row).collect::<Vec<_>>().join(" "), table);
     }
 }

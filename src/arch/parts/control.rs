@@ -24,7 +24,12 @@ pub struct TwoPhases {
 }
 
 /// `taken` clocks of input and then `more` clocks without.
-pub fn two_phases(b: &mut Builder, valid: Net, (first, taken): (&str, usize), (second, more): (&str, usize)) -> TwoPhases {
+pub fn two_phases(
+    b: &mut Builder,
+    valid: Net,
+    (first, taken): (&str, usize),
+    (second, more): (&str, usize),
+) -> TwoPhases {
     b.block("control", "counts the clocks of a frame, and waits while input pauses", |b| {
         let step = b.declare("step", &Type::BIT);
         let (count, last) = counter(b, "count", taken + more, Clocking::on(step));

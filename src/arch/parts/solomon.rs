@@ -13,7 +13,14 @@ pub fn division_clocks(solomon: &Solomon) -> usize {
 
 /// Stores the first `stored` symbols of a word of `n`, each at `address` while `input.valid`. While `reading` it
 /// sends every symbol's top bit, then every next bit, and so on. Symbols it never stored read as zero.
-pub fn interleaver(b: &mut Builder, solomon: &Solomon, (stored, n): (usize, usize), input: Input, address: Net, reading: Net) -> Net {
+pub fn interleaver(
+    b: &mut Builder,
+    solomon: &Solomon,
+    (stored, n): (usize, usize),
+    input: Input,
+    address: Net,
+    reading: Net,
+) -> Net {
     b.block("interleaver", "stores the symbols and sends them a bit plane at a time, with zeros for the rest", |b| {
         let m = solomon.symbol_bits();
         let (position, plane_ends) = counter(b, "position", solomon.length, Clocking::on(reading));

@@ -6,7 +6,13 @@ use crate::netlist::expr::{ZERO, mux, sum};
 use crate::netlist::{Builder, Clocking, Expr, Net};
 
 /// Each stage takes `combine` of its neighbour and its index. Stage 0's neighbour is `first`.
-pub fn chain(b: &mut Builder, stages: &[Net], first: impl Into<Expr>, clocking: Clocking, combine: impl Fn(Expr, usize) -> Expr) {
+pub fn chain(
+    b: &mut Builder,
+    stages: &[Net],
+    first: impl Into<Expr>,
+    clocking: Clocking,
+    combine: impl Fn(Expr, usize) -> Expr,
+) {
     let mut neighbour = first.into();
     for (i, &stage) in stages.iter().enumerate() {
         b.next(stage, combine(neighbour, i), clocking);
@@ -19,7 +25,14 @@ pub fn delay_line(b: &mut Builder, stages: &[Net], first: impl Into<Expr>, clock
 }
 
 /// Each stage takes its neighbour minus g_i times the feedback: one line of long division.
-pub fn subtract_multiple(b: &mut Builder, stages: &[Net], first: impl Into<Expr>, g: &Poly, feedback: Net, clocking: Clocking) {
+pub fn subtract_multiple(
+    b: &mut Builder,
+    stages: &[Net],
+    first: impl Into<Expr>,
+    g: &Poly,
+    feedback: Net,
+    clocking: Clocking,
+) {
     chain(b, stages, first, clocking, |neighbour, i| neighbour - feedback * g.coefficient(i));
 }
 

@@ -72,7 +72,9 @@ impl Describer {
         }
         let text = |&entry: &Symbol| element_text(field, entry, notation);
         let widest = matrix.rows().iter().flatten().map(|entry| text(entry).chars().count()).max().unwrap_or(0);
-        let row = |row: &Vec<Symbol>| format!("[ {} ]", joined(row.iter().map(|entry| format!("{:>widest$}", text(entry))), " "));
+        let row = |row: &Vec<Symbol>| {
+            format!("[ {} ]", joined(row.iter().map(|entry| format!("{:>widest$}", text(entry))), " "))
+        };
         self.facts.line(name, joined(matrix.rows().iter().map(row), "\n"));
     }
 
@@ -84,7 +86,8 @@ impl Describer {
             Form::Evaluation { .. } => "c_i = u(α^i)",
             Form::Matrix(_) => "c = uG",
         };
-        let full_length = block.cyclic.as_ref().map(|cyclic| cyclic.length).or(block.solomon().map(|solomon| solomon.length));
+        let full_length =
+            block.cyclic.as_ref().map(|cyclic| cyclic.length).or(block.solomon().map(|solomon| solomon.length));
         let cut = match (full_length, &block.form) {
             (Some(length), _) if length > n => format!(", shortened from ({length}, {})", length - n + k),
             (None, Form::Evaluation { .. }) => ", punctured".into(),
@@ -93,10 +96,21 @@ impl Describer {
         self.facts.add("family", format!("{}, {form}{cut}", block.kind), "family", block.kind);
         self.facts.add("n", n, "n", n);
         self.facts.add("k", k, "k", k);
-        let remark = if distance.value == n - k + 1 { " (MDS)" } else if distance.exact { "" } else { " or more" };
+        let remark = if distance.value == n - k + 1 {
+            " (MDS)"
+        } else if distance.exact {
+            ""
+        } else {
+            " or more"
+        };
         self.facts.add("d", format!("{}{remark}", distance.value), "d", distance.value);
         self.facts.value("d_is_exact", distance.exact);
-        self.facts.add("t", block.radius().map_or("unknown; give t=".into(), |t| t.to_string()), "t", block.radius().ok());
+        self.facts.add(
+            "t",
+            block.radius().map_or("unknown; give t=".into(), |t| t.to_string()),
+            "t",
+            block.radius().ok(),
+        );
         if let (Some(cyclic), Ok(h)) = (&block.cyclic, block.check_polynomial()) {
             self.poly("g", field, &cyclic.generator);
             self.poly("h", field, &h);
@@ -105,13 +119,20 @@ impl Describer {
             let (binary, g, big) = (Field::binary(), &solomon.generator, &solomon.big_field);
             let bits = solomon.symbol_bits() * solomon.length;
             let period = big.size() as usize - 1;
-            self.facts.line("binary code", format!("({bits}, {}), shortened from ({period}, {})", bits - g.degree(), period - g.degree()));
+            self.facts.line(
+                "binary code",
+                format!("({bits}, {}), shortened from ({period}, {})", bits - g.degree(), period - g.degree()),
+            );
             self.poly("g", &binary, g);
             self.poly("h", &binary, &Poly::monomial(period).sub(&binary, &Poly::one()).div_rem(&binary, g).0);
         }
         if let Some((checks, roots)) = block.checks().ok().and_then(|checks| Some((checks, checks.roots()?))) {
             let exponents: Vec<u32> = roots.iter().filter_map(|&root| checks.field.log(root)).collect();
-            let (letter, place) = if checks.field == *field { ("α", String::new()) } else { ("β", format!(" in {}", field_text(&checks.field, "β"))) };
+            let (letter, place) = if checks.field == *field {
+                ("α", String::new())
+            } else {
+                ("β", format!(" in {}", field_text(&checks.field, "β")))
+            };
             let mut powers: Vec<String> = exponents.iter().map(|exponent| format!("{letter}^{exponent}")).collect();
             if powers.len() > 8 && !self.detail.full {
                 powers.splice(3..powers.len() - 1, ["...".to_string()]);

@@ -3,10 +3,10 @@
 mod circuit;
 mod code;
 
+use super::Outcome;
 use super::args::{self, NOTATIONS, one_of};
 use super::files::Claimed;
 use super::source::Source;
-use super::Outcome;
 use crate::algebra::notation::Notation;
 use crate::error::Result;
 use crate::text::{joined, printable};
@@ -62,7 +62,9 @@ impl Facts {
 
 pub fn main(args: Args) -> Result<Outcome> {
     let facts = match (args.source.given(), args.source.code()?) {
-        (None, Some(code)) => code::facts(&code, code::Detail { notation: args.notation, full: args.full, json: args.output.json })?,
+        (None, Some(code)) => {
+            code::facts(&code, code::Detail { notation: args.notation, full: args.full, json: args.output.json })?
+        }
         _ => circuit::facts(&args.source)?,
     };
     let text = if args.output.json { Value::Object(facts.json).to_string() } else { facts.text() };

@@ -47,7 +47,9 @@ impl BinaryReader {
         }
         match width {
             1 => frames.symbols.extend(self.bytes.iter().map(|&byte| Symbol::from(byte))),
-            _ => frames.symbols.extend(self.bytes.chunks_exact(2).map(|pair| Symbol::from_be_bytes([pair[0], pair[1]]))),
+            _ => {
+                frames.symbols.extend(self.bytes.chunks_exact(2).map(|pair| Symbol::from_be_bytes([pair[0], pair[1]])))
+            }
         }
         let outside = |symbol: &Symbol| u32::from(*symbol) >= shape.field.size();
         if shape.field.size() < 1 << (8 * width) && frames.symbols.iter().max().is_some_and(outside) {
@@ -72,8 +74,14 @@ impl BinaryReader {
             let (noun, letter) = shape.noun;
             match shape.shortest {
                 Some(shortest) if left_over >= shortest => chunk.padding = length - left_over,
-                Some(shortest) => bail!("the last {noun} has {}, but even a shortened one has {shortest}; is the file cut off?", counted(left_over, "symbol")),
-                None => bail!("the last {noun} has {} and not {letter} = {length}, and cannot be shortened in this form", counted(left_over, "symbol")),
+                Some(shortest) => bail!(
+                    "the last {noun} has {}, but even a shortened one has {shortest}; is the file cut off?",
+                    counted(left_over, "symbol")
+                ),
+                None => bail!(
+                    "the last {noun} has {} and not {letter} = {length}, and cannot be shortened in this form",
+                    counted(left_over, "symbol")
+                ),
             }
             frames.symbols.splice(count - left_over..count - left_over, std::iter::repeat_n(0, chunk.padding));
         }

@@ -49,7 +49,14 @@ impl Shape {
 
     pub fn any(field: &Field) -> Shape {
         let no_erasures = Some("only a decoder takes erasures");
-        Shape { field: field.clone(), length: None, order: Order::High, noun: ("frame", ""), no_erasures, shortest: None }
+        Shape {
+            field: field.clone(),
+            length: None,
+            order: Order::High,
+            noun: ("frame", ""),
+            no_erasures,
+            shortest: None,
+        }
     }
 }
 

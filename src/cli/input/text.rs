@@ -25,7 +25,8 @@ impl TextReader {
         while frames.symbols.len() < symbols && self.source.read_until(b'\n', &mut line)? > 0 {
             self.line += 1;
             let text = plain(&String::from_utf8_lossy(&std::mem::take(&mut line)));
-            self.frame(&text, frames).map_err(|error| error.within(format_args!("{}, line {}", self.origin, self.line)))?;
+            self.frame(&text, frames)
+                .map_err(|error| error.within(format_args!("{}, line {}", self.origin, self.line)))?;
         }
         if !self.any_frame {
             bail!("{} has no symbols", self.origin);
@@ -35,7 +36,8 @@ impl TextReader {
 
     fn frame(&mut self, line: &str, frames: &mut Frames) -> Result<()> {
         let shape = &self.shape;
-        let mut words: Vec<&str> = line.split(|c: char| c.is_whitespace() || c == ',').filter(|word| !word.is_empty()).collect();
+        let mut words: Vec<&str> =
+            line.split(|c: char| c.is_whitespace() || c == ',').filter(|word| !word.is_empty()).collect();
         match shape.length {
             _ if words.is_empty() => return Ok(()),
             Some(length) if length != words.len() => {

@@ -91,7 +91,11 @@ impl BlockCode {
         }
         positions.sort_unstable();
         positions.dedup();
-        Ok(Decoded { status: if positions.is_empty() { Status::Clean } else { Status::Corrected }, codeword, positions })
+        Ok(Decoded {
+            status: if positions.is_empty() { Status::Clean } else { Status::Corrected },
+            codeword,
+            positions,
+        })
     }
 }
 

@@ -17,7 +17,8 @@ pub fn trap(code: &BlockCode, word: &[Symbol]) -> Result<Errors> {
             let terms = remainder.coefficients().iter().enumerate();
             return Ok(Some(terms.map(|(degree, &value)| (n - 1 - (degree + shift) % n, value)).collect()));
         }
-        let divisible = remainder.add_scaled(field, g, field.neg(field.div(remainder.coefficient(0), g.coefficient(0))));
+        let divisible =
+            remainder.add_scaled(field, g, field.neg(field.div(remainder.coefficient(0), g.coefficient(0))));
         remainder = divisible.div_rem(field, &Poly::monomial(1)).0;
     }
     Ok(None)

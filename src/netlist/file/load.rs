@@ -99,7 +99,8 @@ fn read(text: &str) -> Loading<Netlist> {
     match format {
         None => return Err(Located(None, error!("this is not a circuit file: it lacks the line `format = {FORMAT}`"))),
         Some(format) if *format.get_ref() != FORMAT => {
-            return Err(error!("format {} is unknown; this lfsrsim reads format {FORMAT}", format.get_ref())).at(&format);
+            return Err(error!("format {} is unknown; this lfsrsim reads format {FORMAT}", format.get_ref()))
+                .at(&format);
         }
         Some(_) => {}
     }
@@ -186,7 +187,9 @@ impl<'a> Loader<'a> {
             ("bit", _) => Ok(Type::BIT),
             ("field", _) => Ok(self.builder.symbol()),
             (_, Some(bits @ 1..=WIDEST_WORD)) => Ok(Type::Word(bits)),
-            (name, _) if name.starts_with("GF") || self.fields.contains_key(name) => Ok(Type::of(&field_named(&self.fields, name)?)),
+            (name, _) if name.starts_with("GF") || self.fields.contains_key(name) => {
+                Ok(Type::of(&field_named(&self.fields, name)?))
+            }
             _ => bail!("unknown type {}; use bit, u2 to u{WIDEST_WORD}, field, or a name from [fields]", quoted(name)),
         }
     }
@@ -216,7 +219,8 @@ impl<'a> Loader<'a> {
         }
         for (name, rom) in in_file_order(&table.roms) {
             let ty = given(self, &rom.ty, name)?.unwrap_or(symbol.clone());
-            let net = self.builder.memory(name.get_ref(), Cell::Rom(rom.data.iter().map(|entry| entry.0).collect()), &ty);
+            let net =
+                self.builder.memory(name.get_ref(), Cell::Rom(rom.data.iter().map(|entry| entry.0).collect()), &ty);
             self.define(net, name, &symbol, None, &[&rom.address]);
         }
         for (name, ram) in in_file_order(&table.rams) {
@@ -283,9 +287,13 @@ impl<'a> Loader<'a> {
                 Operand::Text(text) => parse::expression(text, &scope),
                 Operand::Net(net) => Ok(Expr::Net(net)),
             };
-            let operands: Vec<Expr> = definition.operands.iter().map(parse).collect::<Result<_>>().map_err(|error| {
-                locate(Fault { net: Some(definition.net), error: error.within(quoted(node.name.as_deref().unwrap_or_default())) })
-            })?;
+            let operands: Vec<Expr> =
+                definition.operands.iter().map(parse).collect::<Result<_>>().map_err(|error| {
+                    locate(Fault {
+                        net: Some(definition.net),
+                        error: error.within(quoted(node.name.as_deref().unwrap_or_default())),
+                    })
+                })?;
             if node.cell == Cell::Wire {
                 operands[0].for_each_net(&mut |read| dependencies.push((read, definition.net)));
             }
@@ -293,13 +301,16 @@ impl<'a> Loader<'a> {
         }
         let name = |net: Net| self.builder.nodes[net.index()].name.clone();
         let order = settling_order(self.builder.nodes.len(), dependencies, name).map_err(locate)?;
-        let wires: Vec<Net> = order.into_iter().filter(|net| self.builder.nodes[net.index()].cell == Cell::Wire).collect();
+        let wires: Vec<Net> =
+            order.into_iter().filter(|net| self.builder.nodes[net.index()].cell == Cell::Wire).collect();
         for (wire, (index, operands)) in wires.into_iter().filter_map(|wire| parsed.remove_entry(&wire)) {
             let Definition { wire_type, symbol, .. } = &self.definitions[index];
             let ty = wire_type.clone().or_else(|| (!operands[0].has_type()).then(|| symbol.clone()));
             self.builder.drive_as(wire, ty, &operands[0]);
         }
-        for (net, (_, operands)) in self.definitions.iter().filter_map(|definition| parsed.remove_entry(&definition.net)) {
+        for (net, (_, operands)) in
+            self.definitions.iter().filter_map(|definition| parsed.remove_entry(&definition.net))
+        {
             self.builder.connect(net, &operands);
         }
         self.builder.validated().map_err(locate)

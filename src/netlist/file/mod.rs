@@ -17,6 +17,7 @@ const FORMAT: i64 = 1;
 
 /// The flags of the handshake, which are bits without being declared so.
 fn is_handshake_flag(name: &str) -> bool {
-    let flags = ["in_valid", "in_ready", "in_last", "in_erased", "out_valid", "out_ready", "out_corrected", "out_failed"];
+    let flags =
+        ["in_valid", "in_ready", "in_last", "in_erased", "out_valid", "out_ready", "out_corrected", "out_failed"];
     flags.contains(&super::split_number(name).0)
 }

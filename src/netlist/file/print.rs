@@ -51,7 +51,11 @@ impl<'a> Printer<'a> {
         let netlist = self.netlist;
         let (there, here) = (netlist.lineage(netlist[net].block), netlist.lineage(block));
         let shared = there.iter().zip(&here).take_while(|(a, b)| a == b).count();
-        let path: Vec<&str> = there[shared..].iter().map(|&block| netlist[block].name.as_str()).chain([netlist.local_name(net)]).collect();
+        let path: Vec<&str> = there[shared..]
+            .iter()
+            .map(|&block| netlist[block].name.as_str())
+            .chain([netlist.local_name(net)])
+            .collect();
         let hidden = here[shared..].iter().any(|&inner| self.names.contains(&(inner, path[0])));
         if hidden { format!(".{}", netlist.path(net)) } else { path.join(".") }
     }
@@ -79,7 +83,9 @@ impl<'a> Printer<'a> {
     /// Whether the expression for `net` shows its type without help, as `Expr::has_type` judges it.
     pub(super) fn shows_type(&self, net: Net) -> bool {
         let node = &self.netlist[net];
-        let any = |operands: &[Net]| operands.iter().rev().any(|&net| self.netlist[net].name.is_some() || self.shows_type(net));
+        let any = |operands: &[Net]| {
+            operands.iter().rev().any(|&net| self.netlist[net].name.is_some() || self.shows_type(net))
+        };
         match node.cell {
             Cell::Compare(_) | Cell::Parity | Cell::Join | Cell::Cast | Cell::Slice { .. } => true,
             Cell::Mux => any(&node.operands[1..]),
@@ -101,13 +107,21 @@ impl<'a> Printer<'a> {
         let operand = |pin: usize, known: bool, weakest: u8| self.bound(node.operands[pin], block, known, weakest);
         let shows = |pin: usize| self.netlist[node.operands[pin]].name.is_some() || self.shows_type(node.operands[pin]);
         let call = |function: &str, known: bool| {
-            (format!("{function}({})", joined((0..node.operands.len()).map(|pin| operand(pin, known, CHOICE)), ", ")), ATOM)
+            (
+                format!(
+                    "{function}({})",
+                    joined((0..node.operands.len()).map(|pin| operand(pin, known, CHOICE)), ", ")
+                ),
+                ATOM,
+            )
         };
         match &node.cell {
             &Cell::Const(value) if type_is_known => (self.number(value, &node.ty), ATOM),
             &Cell::Const(value) => (format!("{}({})", self.type_name(&node.ty), self.number(value, &node.ty)), ATOM),
             Cell::Wire => (operand(0, type_is_known, CHOICE), ATOM),
-            &Cell::Scale(factor) => (format!("{}*{}", self.number(factor, &node.ty), operand(0, type_is_known, PREFIX)), PRODUCT),
+            &Cell::Scale(factor) => {
+                (format!("{}*{}", self.number(factor, &node.ty), operand(0, type_is_known, PREFIX)), PRODUCT)
+            }
             Cell::Neg => (format!("-{}", operand(0, type_is_known, PREFIX)), PREFIX),
             Cell::Not => (format!("!{}", operand(0, type_is_known, PREFIX)), PREFIX),
             Cell::Inverse => call("inverse", type_is_known),
@@ -123,11 +137,16 @@ impl<'a> Printer<'a> {
             cell => {
                 let Some((sign, strength)) = cell.infix() else { return (self.reference(net, block), ATOM) };
                 let (left_known, right_known) = match cell {
-                    Cell::ShiftLeft | Cell::ShiftRight => (type_is_known, self.netlist[node.operands[1]].ty == SHIFT_DISTANCE),
+                    Cell::ShiftLeft | Cell::ShiftRight => {
+                        (type_is_known, self.netlist[node.operands[1]].ty == SHIFT_DISTANCE)
+                    }
                     Cell::Compare(_) => (shows(1), true),
                     _ => (type_is_known || shows(1), true),
                 };
-                (format!("{} {sign} {}", operand(0, left_known, strength), operand(1, right_known, strength + 1)), strength)
+                (
+                    format!("{} {sign} {}", operand(0, left_known, strength), operand(1, right_known, strength + 1)),
+                    strength,
+                )
             }
         }
     }

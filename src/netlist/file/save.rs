@@ -9,7 +9,8 @@ use std::collections::HashMap;
 pub fn save(netlist: &Netlist) -> String {
     let mut members: HashMap<BlockId, Vec<Net>> = HashMap::new();
     netlist.named_nets().for_each(|net| members.entry(netlist[net].block).or_default().push(net));
-    let mut saver = Saver { netlist, printer: Printer::new(netlist), members, usual_type: Type::BIT, lines: Vec::new() };
+    let mut saver =
+        Saver { netlist, printer: Printer::new(netlist), members, usual_type: Type::BIT, lines: Vec::new() };
     saver.header();
     saver.block(BlockId::TOP, "");
     saver.lines.join("\n") + "\n"
@@ -91,7 +92,8 @@ impl Saver<'_> {
         let registers: Vec<Net> = of_kind(|cell| matches!(cell, Cell::Delay { .. })).collect();
         let types = || registers.iter().map(|&net| &netlist[net].ty);
         let is_usual = |ty: &&Type| types().filter(|other| other == ty).count() > (registers.len() / 2).max(1);
-        self.usual_type = types().nth(registers.len() / 2).filter(is_usual).map_or(Type::of(&netlist.field), Type::clone);
+        self.usual_type =
+            types().nth(registers.len() / 2).filter(is_usual).map_or(Type::of(&netlist.field), Type::clone);
         if self.usual_type != Type::of(&netlist.field) {
             self.key("type", string(&self.printer.type_name(&self.usual_type)));
         }
@@ -102,14 +104,17 @@ impl Saver<'_> {
             text
         });
         if block == BlockId::TOP {
-            let fields = self.printer.other_fields().map(|(name, spec)| format!("{name} = {}", string(&spec))).collect();
+            let fields =
+                self.printer.other_fields().map(|(name, spec)| format!("{name} = {}", string(&spec))).collect();
             self.table("fields", fields);
         }
         let is_wire = |cell: &Cell| !matches!(cell, Cell::Input | Cell::Delay { .. } | Cell::Rom(_) | Cell::Ram { .. });
         let wires = of_kind(is_wire).filter(|net| !netlist.outputs().contains(net));
         self.table(&format!("{prefix}registers"), registers.iter().map(|&net| self.register(net, &shared)).collect());
         self.table(&format!("{prefix}wires"), wires.map(|net| self.wire(net)).collect());
-        for memory in of_kind(|cell| matches!(cell, Cell::Rom(_))).chain(of_kind(|cell| matches!(cell, Cell::Ram { .. }))) {
+        for memory in
+            of_kind(|cell| matches!(cell, Cell::Rom(_))).chain(of_kind(|cell| matches!(cell, Cell::Ram { .. })))
+        {
             self.memory(memory, prefix);
         }
         if block == BlockId::TOP {
@@ -141,7 +146,8 @@ impl Saver<'_> {
 
     fn type_key(&self, net: Net) -> Option<(&'static str, String)> {
         let ty = &self.netlist[net].ty;
-        (*ty != self.usual_type || is_handshake_flag(self.netlist.local_name(net))).then(|| ("type", string(&self.printer.type_name(ty))))
+        (*ty != self.usual_type || is_handshake_flag(self.netlist.local_name(net)))
+            .then(|| ("type", string(&self.printer.type_name(ty))))
     }
 
     fn wire(&self, net: Net) -> String {
@@ -176,12 +182,14 @@ impl Saver<'_> {
                 ("roms", vec![("address", operand(0)), ("data", data)])
             }
             Cell::Ram { depth } => {
-                let ports = ["read", "write", "data", "enable"].into_iter().enumerate().map(|(pin, key)| (key, operand(pin)));
+                let ports =
+                    ["read", "write", "data", "enable"].into_iter().enumerate().map(|(pin, key)| (key, operand(pin)));
                 ("rams", [("depth", depth.to_string())].into_iter().chain(ports).collect())
             }
             _ => return,
         };
-        let entries = self.type_key(net).into_iter().chain(keys).map(|(key, value)| format!("{key} = {value}")).collect();
+        let entries =
+            self.type_key(net).into_iter().chain(keys).map(|(key, value)| format!("{key} = {value}")).collect();
         self.table(&format!("{prefix}{table}.{}", self.netlist.local_name(net)), entries);
     }
 }
@@ -191,5 +199,6 @@ fn most_shared(netlist: &Netlist, registers: &[Net], pin: usize) -> Option<Net> 
     let mut nets: Vec<Net> = registers.iter().map(|&register| netlist[register].operands[pin]).collect();
     nets.sort_unstable();
     let median = *nets.get(nets.len() / 2)?;
-    (netlist[median].name.is_some() && 2 * nets.iter().filter(|&&net| net == median).count() > nets.len()).then_some(median)
+    (netlist[median].name.is_some() && 2 * nets.iter().filter(|&&net| net == median).count() > nets.len())
+        .then_some(median)
 }

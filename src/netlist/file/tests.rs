@@ -13,7 +13,8 @@ fn random_netlists_load_back_unchanged() {
         let loaded = load(&text, "saved").unwrap_or_else(|error| panic!("{error}\n{text}"));
         assert_eq!(save(&loaded), text);
         let pairs: Vec<_> = original.named_nets().map(|net| (net, loaded.find(&original.path(net)).unwrap())).collect();
-        let (mut a, mut b) = (Simulator::new(&original, Engine::Interpreter, &[]), Simulator::new(&loaded, Engine::Interpreter, &[]));
+        let (mut a, mut b) =
+            (Simulator::new(&original, Engine::Interpreter, &[]), Simulator::new(&loaded, Engine::Interpreter, &[]));
         for _ in 0..10 {
             for &(here, there) in pairs.iter().filter(|(net, _)| original.inputs().any(|input| input == *net)) {
                 let value = rng.u64(..=original[here].ty.largest());
@@ -23,7 +24,11 @@ fn random_netlists_load_back_unchanged() {
             a.clock();
             b.clock();
             for &(here, there) in &pairs {
-                assert_eq!((&original[here].ty, a.get(a.probe(here))), (&loaded[there].ty, b.get(b.probe(there))), "{text}");
+                assert_eq!(
+                    (&original[here].ty, a.get(a.probe(here))),
+                    (&loaded[there].ty, b.get(b.probe(there))),
+                    "{text}"
+                );
             }
         }
     }
@@ -59,6 +64,7 @@ fn mistakes_name_their_line_and_cause() {
 #[test]
 fn typography_does_not_change_a_circuit() {
     let clean = "format = 1\nfield = \"GF(16)\"\ninputs = [\"u\"]\n[registers]\nr0 = \"u - α^2*r0\"\n";
-    let typed = "\u{feff}format\u{a0}= 1\rfield = “GF(2⁴)”\r\ninputs = ['u']\n[registers] # it's\nr0\u{a0}= \"u − a²·r0\"";
+    let typed =
+        "\u{feff}format\u{a0}= 1\rfield = “GF(2⁴)”\r\ninputs = ['u']\n[registers] # it's\nr0\u{a0}= \"u − a²·r0\"";
     assert_eq!(save(&load(typed, "typed").unwrap()), save(&load(clean, "clean").unwrap()));
 }

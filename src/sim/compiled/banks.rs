@@ -33,7 +33,8 @@ pub fn registers(netlist: &Netlist) -> Vec<Register> {
     let register = |net: Net| {
         let Cell::Delay { init } = netlist[net].cell else { return None };
         let operand = |of: Net, pin: usize| netlist.source(netlist[of].operands[pin]);
-        let unless = |pin: usize, usual: u64| Some(operand(net, pin)).filter(|&net| netlist[net].constant() != Some(usual));
+        let unless =
+            |pin: usize, usual: u64| Some(operand(net, pin)).filter(|&net| netlist[net].constant() != Some(usual));
         let (mut next, mut enable) = (operand(net, 0), unless(1, 1));
         // `go ? value : itself` is an enable, written out.
         if enable.is_none() && netlist[next].cell == Cell::Mux && operand(next, 2) == net {

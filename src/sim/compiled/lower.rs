@@ -74,7 +74,8 @@ pub fn lower(netlist: &Netlist, watched: &[Net]) -> Program {
     let cells = guards.spread(netlist);
     let (homes, constants, ops, tables, banks) = Default::default();
     let values = vec![UNUSED; netlist.len()];
-    let mut lowering = Lowering { netlist, guards, cells, read_late, homes, values, constants, slots: vec![0], ops, tables, banks };
+    let mut lowering =
+        Lowering { netlist, guards, cells, read_late, homes, values, constants, slots: vec![0], ops, tables, banks };
     groups.values().for_each(|group| lowering.house(group));
 
     lowering.logic(ALWAYS);
@@ -91,7 +92,8 @@ pub fn lower(netlist: &Netlist, watched: &[Net]) -> Program {
     lowering.clears(&registers);
 
     let visible = watched.iter().copied().chain(netlist.inputs()).map(|net| (net, lowering.value(net))).collect();
-    Program { ops: lowering.ops, banks: lowering.banks, tables: lowering.tables, initial_slots: lowering.slots, visible }
+    let Lowering { ops, banks, tables, constants, slots, .. } = lowering;
+    Program { ops, banks, tables, constants, initial_slots: slots, visible }
 }
 
 fn group_by_enable(netlist: &Netlist, registers: &[Register]) -> BTreeMap<Option<Net>, Group> {
@@ -251,7 +253,9 @@ impl Lowering<'_> {
                 Some(field) => (Code::Remainder, [a, UNUSED, self.constant(field.size().into())]),
                 None => (Code::And, [a, mask, UNUSED]),
             },
-            Cell::Rom(ref entries) => (Code::Load { first: self.allocate(entries), depth: entries.len() as u32 }, [a, b, c]),
+            Cell::Rom(ref entries) => {
+                (Code::Load { first: self.allocate(entries), depth: entries.len() as u32 }, [a, b, c])
+            }
             Cell::Ram { depth } => (Code::Load { first: self.home_slot(net), depth: depth as u32 }, [a, b, c]),
             Cell::Delay { .. } => match self.homes[&net] {
                 Home::Slot(slot) if !self.read_late.contains_key(&net) => return slot,
@@ -303,7 +307,10 @@ impl Lowering<'_> {
 
     /// Lets an operation write a register directly when nothing later reads the old value or the new one.
     /// Each group comes with the span of operations that run just when it is enabled.
-    fn update_in_place<'g>(&mut self, groups: impl Iterator<Item = (&'g Group, std::ops::Range<usize>)>) -> HashSet<Net> {
+    fn update_in_place<'g>(
+        &mut self,
+        groups: impl Iterator<Item = (&'g Group, std::ops::Range<usize>)>,
+    ) -> HashSet<Net> {
         let (mut last_read, mut writer) = (vec![0; self.slots.len()], vec![None; self.slots.len()]);
         for (index, op) in self.ops.iter().enumerate() {
             [op.a, op.b, op.c].into_iter().for_each(|slot| last_read[slot as usize] = index);
@@ -315,7 +322,8 @@ impl Lowering<'_> {
         for (group, span) in groups {
             for register in &group.registers {
                 let (home, next) = (self.home_slot(register.net), self.value(register.next) as usize);
-                let free = |&index: &usize| span.contains(&index) && last_read[home as usize].max(last_read[next]) <= index;
+                let free =
+                    |&index: &usize| span.contains(&index) && last_read[home as usize].max(last_read[next]) <= index;
                 if let Some(index) = writer[next].filter(|index| late_reads[next] == 1 && free(index)) {
                     self.ops[index].out = home;
                     done.insert(register.net);
@@ -335,7 +343,9 @@ impl Lowering<'_> {
             self.banks.push(packed);
         }
         for &ram in &group.rams {
-            let (Cell::Ram { depth }, operands) = (&self.netlist[ram].cell, &self.netlist[ram].operands) else { continue };
+            let (Cell::Ram { depth }, operands) = (&self.netlist[ram].cell, &self.netlist[ram].operands) else {
+                continue;
+            };
             let code = Code::Store { first: self.home_slot(ram), depth: *depth as u32 };
             self.emit(code, [self.value(operands[1]), self.value(operands[2]), UNUSED]);
         }
@@ -349,7 +359,9 @@ impl Lowering<'_> {
             for shift in (0..ty.bits()).step_by(8) {
                 taps.push(Tap { source: self.value(*source), shift, rows: self.tables.rows.len() });
                 for byte in 0..=(ty.largest() >> shift).min(255) {
-                    self.tables.rows.extend(pack(factors.iter().map(|&factor| ty.mul(factor, byte << shift)), lane_bits));
+                    self.tables
+                        .rows
+                        .extend(pack(factors.iter().map(|&factor| ty.mul(factor, byte << shift)), lane_bits));
                 }
             }
         }

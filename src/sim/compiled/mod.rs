@@ -1,15 +1,20 @@
 //! The compiled engine: a netlist becomes a straight program over 64-bit slots, run once a clock.
 //!
 //! `banks` finds shift registers to pack into words, `guards` finds logic that matters only under a condition,
-//! `lower` writes the program and `tape` runs it.
+//! `lower` writes the program, and `tape` runs it unless `native` can turn it into machine code.
 
 mod banks;
 mod guards;
 mod lower;
+#[cfg(target_arch = "x86_64")]
+mod native;
 mod tables;
 mod tape;
 
+use super::{Burst, Feed};
 use crate::netlist::{Net, Netlist};
+#[cfg(target_arch = "x86_64")]
+use native::Native;
 use std::collections::HashMap;
 
 type Slot = u32;
@@ -50,22 +55,42 @@ enum Code {
     /// b if a, else c.
     Select,
     /// (a >> shift) & c.
-    Extract { shift: u8 },
+    Extract {
+        shift: u8,
+    },
     /// (a << shift) | b.
-    Append { shift: u8 },
+    Append {
+        shift: u8,
+    },
     Parity,
     /// `bytes[table + a]`.
-    LookUp { table: u32 },
+    LookUp {
+        table: u32,
+    },
     /// `words[powers + words[logs + a] + words[logs + b]]`.
-    Product { logs: u32, powers: u32 },
+    Product {
+        logs: u32,
+        powers: u32,
+    },
     /// The slot `first + a`, or 0 if a is past `depth`.
-    Load { first: Slot, depth: u32 },
+    Load {
+        first: Slot,
+        depth: u32,
+    },
     /// Puts b in the slot `first + a`, unless a is past `depth`.
-    Store { first: Slot, depth: u32 },
+    Store {
+        first: Slot,
+        depth: u32,
+    },
     /// Jumps over `count` operations unless a is `wanted`.
-    RunIf { wanted: bool, count: u32 },
+    RunIf {
+        wanted: bool,
+        count: u32,
+    },
     /// Clocks one of the program's banks.
-    Bank { index: u32 },
+    Bank {
+        index: u32,
+    },
 }
 
 /// A shift register packed into slots. A clock shifts it one lane up and adds a stored row for each tap.
@@ -89,23 +114,64 @@ pub struct Program {
     ops: Vec<Op>,
     banks: Vec<PackedBank>,
     tables: tables::Tables,
+    /// The slots that never change, by value.
+    constants: HashMap<u64, Slot>,
     pub initial_slots: Vec<u64>,
     pub visible: HashMap<Net, Slot>,
 }
 
-impl Program {
-    pub fn compile(netlist: &Netlist, watched: &[Net]) -> Program {
-        lower::lower(netlist, watched)
+/// On other processors there is none.
+#[cfg(not(target_arch = "x86_64"))]
+enum Native {}
+
+#[cfg(not(target_arch = "x86_64"))]
+impl Native {
+    fn assemble(_: &Program, _: Option<&Feed>) -> Option<Native> {
+        None
+    }
+
+    fn run(&self, _: &Program, _: &mut [u64], _: Burst) -> (usize, usize, u64) {
+        match *self {}
+    }
+}
+
+pub struct Compiled {
+    pub program: Program,
+    clock: Option<Native>,
+    burst: Option<Native>,
+}
+
+impl Compiled {
+    pub fn new(netlist: &Netlist, watched: &[Net], portable: bool) -> Compiled {
+        let program = lower::lower(netlist, watched);
+        let clock = if portable { None } else { Native::assemble(&program, None) };
+        Compiled { program, clock, burst: None }
+    }
+
+    pub fn attach(&mut self, feed: &Feed) {
+        self.burst = self.clock.as_ref().and_then(|_| Native::assemble(&self.program, Some(feed)));
     }
 
     #[inline]
-    pub fn run(&mut self, slots: &mut [u64]) {
-        tape::run(self, slots);
+    pub fn clock(&self, slots: &mut [u64]) {
+        match &self.clock {
+            Some(native) => _ = native.run(&self.program, slots, Burst::default()),
+            None => tape::run(&self.program, &self.program.ops, slots),
+        }
     }
 
-    /// How many delay cells each fused bank would hold.
-    #[cfg(test)]
-    pub fn bank_sizes(netlist: &Netlist) -> Vec<usize> {
-        banks::find(netlist, &banks::registers(netlist)).iter().map(|bank| bank.members.len()).collect()
+    /// Hands the burst back if there is no machine code for it.
+    #[inline]
+    pub fn burst<'a>(&self, slots: &mut [u64], burst: Burst<'a>) -> Result<(usize, usize, u64), Burst<'a>> {
+        match &self.burst {
+            Some(native) => Ok(native.run(&self.program, slots, burst)),
+            None => Err(burst),
+        }
     }
+}
+
+/// How many delay cells each fused bank would hold.
+#[cfg(test)]
+pub fn bank_sizes(netlist: &Netlist) -> Vec<usize> {
+    banks::find(netlist, &banks::registers(netlist)).iter().map(|bank| bank.members.len()).collect()
 }

@@ -1,10 +1,10 @@
 //! Running a program, one operation after another.
 
-use super::{Code, PackedBank, Program};
+use super::{Code, Op, PackedBank, Program};
 
-pub fn run(program: &Program, slots: &mut [u64]) {
+pub fn run(program: &Program, ops: &[Op], slots: &mut [u64]) {
     let tables = &program.tables;
-    let mut ops = program.ops.iter();
+    let mut ops = ops.iter();
     while let Some(op) = ops.next() {
         let (a, b, c) = (slots[op.a as usize], slots[op.b as usize], slots[op.c as usize]);
         slots[op.out as usize] = match op.code {

@@ -55,6 +55,10 @@ pub fn plan<'a>(circuit: &'a Circuit, samples: Option<usize>, rng: &mut Rng) -> 
     let unit = move |place: usize| ((0..length).map(|i| (i == place).into()).collect(), vec![]);
     let (samples, mut rng) = (samples.unwrap_or(USUAL_SAMPLES.min(affordable(circuit) / 2)), rng.fork());
     let frames = Box::new((0..units).map(unit).chain((0..samples).map(move |_| random_word(circuit, &mut rng))));
-    let description = format!("{} of a single 1 and {}, back to back", counted(units, "frame"), counted(samples, "seeded random frame"));
+    let description = format!(
+        "{} of a single 1 and {}, back to back",
+        counted(units, "frame"),
+        counted(samples, "seeded random frame")
+    );
     Ok(Plan { frames, is_exhaustive: false, description })
 }

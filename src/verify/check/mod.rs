@@ -78,7 +78,10 @@ pub fn check(circuit: &Circuit, settings: Settings) -> Result<Finding> {
     let mut trial = Trial { circuit, engine: settings.engine, frames: 0 };
     finding.counterexample = trial.run(plan.frames, None)?;
     if finding.counterexample.is_none() {
-        finding.counterexample = trial.replay(&random.slice(0..WATCHED_FRAMES.min(random.len())), None)?.map(|found| trial.shrink(found)).transpose()?;
+        finding.counterexample = trial
+            .replay(&random.slice(0..WATCHED_FRAMES.min(random.len())), None)?
+            .map(|found| trial.shrink(found))
+            .transpose()?;
     }
     if finding.counterexample.is_none() && circuit.ports.has_handshake() {
         finding.covers.push(format!("{} with random pauses", counted(random.len(), "random frame")));
@@ -141,13 +144,16 @@ impl Trial<'_> {
     fn shrink(&self, mut found: Counterexample) -> Result<Counterexample> {
         let (all, wrong) = (found.frames.clone(), found.mismatch.frame);
         let spans = [wrong..wrong + 1, wrong.saturating_sub(1)..wrong + 1, 0..wrong + 1];
-        for (span, pauses) in [None, found.pauses].into_iter().flat_map(|pauses| spans.clone().map(|span| (span, pauses))) {
+        for (span, pauses) in
+            [None, found.pauses].into_iter().flat_map(|pauses| spans.clone().map(|span| (span, pauses)))
+        {
             if let Some(smaller) = self.replay(&all.slice(span), pauses)? {
                 found = smaller;
                 break;
             }
         }
-        let (length, mut budget) = (found.frames.symbols.len(), inputs::affordable(self.circuit).min(200) / found.frames.len());
+        let (length, mut budget) =
+            (found.frames.symbols.len(), inputs::affordable(self.circuit).min(200) / found.frames.len());
         let widths = std::iter::successors(Some(length), |&width| (width > 1).then(|| width.div_ceil(2)));
         for (start, width) in widths.flat_map(|width| (0..length).step_by(width).map(move |start| (start, width))) {
             let mut simpler = found.frames.clone();

@@ -22,8 +22,14 @@ fn changing_any_one_tap_fails() {
         let circuit = Circuit::new(file::load(text, name).unwrap()).unwrap();
         let netlist = &circuit.netlist;
         let source = ["feedback", "u", "divider.feedback"].iter().find_map(|path| netlist.find(path));
-        let (Some(source), Some((_, stages)), true) = (source, &circuit.register, circuit.contract.role == crate::verify::Role::Encoder) else { continue };
-        for (&stage, factor) in stages.iter().flat_map(|stage| (1..=netlist[source].ty.largest()).map(move |factor| (stage, factor))) {
+        let (Some(source), Some((_, stages)), true) =
+            (source, &circuit.register, circuit.contract.role == crate::verify::Role::Encoder)
+        else {
+            continue;
+        };
+        for (&stage, factor) in
+            stages.iter().flat_map(|stage| (1..=netlist[source].ty.largest()).map(move |factor| (stage, factor)))
+        {
             let start = format!("\n{} = \"", netlist.local_name(stage));
             let finding = edited(name, &start, &format!("{start}{factor}*{} + ", netlist.local_name(source)));
             assert_eq!(finding.verdict, Verdict::Failed, "{name}: {start}");
@@ -56,6 +62,7 @@ fn a_fault_between_frames_needs_two_and_a_fault_in_pauses_needs_pauses() {
 
 #[test]
 fn a_circuit_that_never_answers_fails_and_does_not_hang() {
-    let silent = edited("hamming_7_4", "out_valid = \"control.step\"", "out_valid = \"bit(0)\"").counterexample.unwrap();
+    let silent =
+        edited("hamming_7_4", "out_valid = \"control.step\"", "out_valid = \"bit(0)\"").counterexample.unwrap();
     assert_eq!(silent.mismatch.signal, "out_valid");
 }
