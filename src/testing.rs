@@ -218,7 +218,7 @@ impl Pool<'_> {
 
 /// Random frames, back to back and with pauses, on both engines and after saving and loading.
 pub fn assert_agrees(circuit: &Circuit, rng: &mut Rng) {
-    let frames = random_frames(circuit, 12, rng).unwrap();
+    let frames = random_frames(circuit, if circuit.contract.role.decodes() { 40 } else { 12 }, rng);
     let expected = circuit.all_expected(&frames).unwrap();
     let reloaded =
         Circuit::new(file::load(&file::save(&circuit.netlist), "saved").unwrap_or_else(|error| panic!("{error}")))

@@ -5,15 +5,21 @@ mod check_encoder;
 mod divider;
 mod evaluation_encoder;
 mod matrix_encoder;
+mod meggitt_decoder;
 mod multiplier;
 mod parts;
+mod pgz_decoder;
 mod product_encoder;
+mod ribm_decoder;
+mod solomon_decoder;
 mod solomon_encoder;
 mod syndrome_bank;
 mod syndrome_divider;
 mod systematic_encoder;
+mod table_decoder;
 #[cfg(test)]
 mod tests;
+mod trapping_decoder;
 
 use crate::code::{Code, Family, Form};
 use crate::error::{Result, bail};
@@ -41,6 +47,15 @@ pub enum Adders {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
     pub adders: Option<Adders>,
+    /// Whether a decoder gets erasure logic. If that is left open, it does when erasures may come and it can.
+    pub erasures: Option<bool>,
+    pub erasures_may_come: bool,
+}
+
+impl Options {
+    fn wants_erasures(&self) -> bool {
+        self.erasures.unwrap_or(self.erasures_may_come)
+    }
 }
 
 /// What an architecture says about its circuit, besides the wiring.
@@ -75,6 +90,12 @@ architectures! {
     "solomon-encoder", "encoder", solomon_encoder, "interleaver, binary divider, U-matrix stage and demultiplexer";
     "syndrome-divider", "remainder", syndrome_divider, "v(x) mod g(x)";
     "syndrome-bank", "syndromes", syndrome_bank, "v(x) at each root of g(x)";
+    "table-decoder", "decoder", table_decoder, "a syndrome register and a ROM of error patterns, for small codes";
+    "meggitt-decoder", "decoder", meggitt_decoder, "corrects symbol by symbol from the shifting syndrome";
+    "trapping-decoder", "trapping-decoder", trapping_decoder, "shifts the syndrome until it is the error pattern";
+    "pgz-decoder", "decoder", pgz_decoder, "the error locator algorithm: rank, locator, roots and values";
+    "ribm-decoder", "decoder", ribm_decoder, "pipelined syndromes, Berlekamp-Massey, Chien search and Forney";
+    "solomon-decoder", "decoder", solomon_decoder, "the binary divider, then Reed-Solomon stages over GF(2^2m)";
 }
 
 impl Architecture {
@@ -105,6 +126,17 @@ impl Architecture {
         })
     }
 
+    pub fn usual_decoder(code: &Code) -> Result<&'static Architecture> {
+        let block = code.block()?;
+        Architecture::named(match &block.form {
+            Form::Solomon(_) => "solomon-decoder",
+            _ if block.checks.is_some() => "ribm-decoder",
+            _ if block.cyclic.is_none() || table_decoder::rows(block).is_ok() => "table-decoder",
+            _ if block.locating_checks().is_ok() => "ribm-decoder",
+            _ => "meggitt-decoder",
+        })
+    }
+
     pub fn build(&self, code: &Code, options: &Options) -> Result<Netlist> {
         self.assemble(code, options).map_err(|error| error.within(self.name))
     }
@@ -112,6 +144,9 @@ impl Architecture {
     fn assemble(&self, code: &Code, options: &Options) -> Result<Netlist> {
         if options.adders.is_some() && !["multiplier", "divider", "product-encoder"].contains(&self.name) {
             bail!("it has only one place for its adders; leave out --adders");
+        }
+        if options.erasures == Some(true) && !["ribm-decoder", "solomon-decoder"].contains(&self.name) {
+            bail!("it has no erasure logic; ribm-decoder and solomon-decoder have");
         }
         let mut builder = Builder::new(&self.name.replace('-', "_"), self.about, code.field());
         let notes = (self.wire_up)(&mut builder, code, options)?;

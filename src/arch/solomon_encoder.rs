@@ -10,7 +10,7 @@
 //! A frame loads the k message symbols, which also go straight out; divides for m(2^m + 1) clocks; adds row i of U
 //! if p_i is 1, for 2me clocks; and sends the 2e parity symbols.
 
-use super::parts::{self, Input, control, solomon};
+use super::parts::{self, control, solomon};
 use super::{Notes, Options, wrong_form};
 use crate::code::{Code, Solomon};
 use crate::error::Result;
@@ -29,15 +29,13 @@ pub(super) fn wire_up(b: &mut Builder, code: &Code, _: &Options) -> Result<Notes
         ("add_rows", solomon.generator.degree()),
         ("send", block.redundancy()),
     ];
-    let control = control::sequence(b, input.valid, phases);
+    let control = control::sequence(b, input, phases);
     let [loading, dividing, adding, sending] = control.during;
-    let accept = b.block("control", "", |b| b.wire("accept", loading & input.valid));
-    let stored = Input { valid: accept, data: input.data };
-    let serial = solomon::interleaver(b, solomon, (block.k, block.n), stored, control.count, dividing);
-    let p = solomon::divider(b, solomon, serial, dividing, adding);
+    let serial = solomon::interleaver(b, solomon, (block.k, block.n), control.accepted, control.count, dividing);
+    let (p, _) = solomon::divider(b, solomon, serial, dividing, adding, None);
     let parity_bits = u_matrix_stage(b, solomon, p, control.count, Clocking::on(adding).cleared_by(loading));
     let parity = demultiplexer(b, solomon, &parity_bits, control.count);
-    parts::output(b, loading, accept | sending, mux(loading, input.data, parity));
+    parts::output(b, loading, control.accepted.valid | sending, mux(loading, input.data, parity));
     let show = &["interleaver.serial", "divider.r", "u_matrix.row", "u_matrix.sum"];
     Ok(Notes { holds: Some("parity"), state: Some("divider.r"), show })
 }

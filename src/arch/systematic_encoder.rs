@@ -12,8 +12,8 @@ use super::parts::{self, control, taps};
 use super::{Notes, Options, wrong_form};
 use crate::code::{Code, Form};
 use crate::error::Result;
-use crate::netlist::Builder;
 use crate::netlist::expr::mux;
+use crate::netlist::{Builder, Clocking};
 
 pub(super) fn wire_up(b: &mut Builder, code: &Code, _: &Options) -> Result<Notes> {
     let block = code.block()?;
@@ -23,7 +23,7 @@ pub(super) fn wire_up(b: &mut Builder, code: &Code, _: &Options) -> Result<Notes
     let g = code.generator()?.monic(&block.field);
     let input = parts::input(b);
     let control = control::two_phases(b, input.valid, ("message", block.k), ("parity", block.redundancy()));
-    let last_stage = taps::divide_premultiplied(b, input.data, &g, control.taking, control.step);
-    parts::output(b, control.taking, control.step, mux(control.taking, input.data, -last_stage));
+    let r = taps::divide_premultiplied(b, input.data, &g, control.taking, Clocking::on(control.step));
+    parts::output(b, control.taking, control.step, mux(control.taking, input.data, -taps::top(&r)));
     Notes::holding("parity")
 }

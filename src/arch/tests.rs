@@ -59,7 +59,7 @@ fn solomon_encoders_have_the_papers_sizes_and_agree() {
         assert!(in_divider.iter().all(|&net| netlist[net].ty.bits() == 1));
         let (phases, mut clocks) =
             (["control.divide", "control.add_rows"].map(|path| netlist.find(path).unwrap()), [0, 0]);
-        let frames = crate::verify::check::random_frames(&circuit, 1, &mut rng).unwrap();
+        let frames = crate::verify::check::random_frames(&circuit, 1, &mut rng);
         let mut monitor = crate::verify::Monitor::new(&circuit, Engine::Compiled, &phases);
         let mut count = |sample: &crate::sim::Sample| {
             (0..2).for_each(|i| clocks[i] += sample.values[phases[i].index()] as usize);
@@ -77,7 +77,7 @@ fn clocking_the_divider_gives_the_papers_q() {
     let solomon = code("solomon:m=2,e=1");
     let mut b = Builder::new("divider_alone", "", &crate::algebra::Field::binary());
     let (serial, dividing) = (b.input("serial", &b.symbol()), b.input("dividing", &b.symbol()));
-    parts::solomon::divider(&mut b, solomon.block().unwrap().solomon().unwrap(), serial, dividing, 0);
+    parts::solomon::divider(&mut b, solomon.block().unwrap().solomon().unwrap(), serial, dividing, 0, None);
     let netlist = b.finish().unwrap();
     let stages = netlist.find_numbered("divider.r");
     let row = |one_at: usize| {
@@ -101,4 +101,67 @@ fn every_file_in_circuits_is_bundled_and_agrees() {
         assert_eq!(circuit.netlist.name(), name);
         assert_agrees(&circuit, &mut Rng::with_seed(12));
     }
+}
+
+#[test]
+fn decoders_agree_for_random_codes() {
+    let mut rng = Rng::with_seed(13);
+    let mut built = std::collections::HashMap::new();
+    for _ in 0..90 {
+        let code = random_block_code(&mut rng);
+        let options = Options { erasures_may_come: rng.bool(), ..Options::default() };
+        assert!(Architecture::usual_decoder(&code).unwrap().build(&code, &options).is_ok(), "{code}");
+        let block = code.block().unwrap();
+        let has_large_rom = crate::algebra::integers::saturating_power(block.field.size(), block.redundancy()) > 5000;
+        for architecture in ARCHITECTURES.iter().filter(|a| a.role.ends_with("decoder")) {
+            let count = built.entry(architecture.name).or_insert(0);
+            if has_large_rom && ["table-decoder", "meggitt-decoder"].contains(&architecture.name) {
+                continue;
+            }
+            if let Ok(circuit) = build(architecture.name, &code, &options) {
+                assert_agrees(&circuit, &mut rng);
+                *count += 1;
+            }
+        }
+    }
+    assert!(built.values().all(|&count| count >= 10), "{built:?}");
+}
+
+#[test]
+fn values_outside_the_symbols_field_fail_the_word() {
+    let mut rng = Rng::with_seed(14);
+    let specs = [
+        "bch:n=15,k=7",
+        "bch:n=20,k=5",
+        "hamming4:p=3,n=9",
+        "cyclic:q=2,n=15,g=0x35",
+        "cyclic:q=3,n=8,g=x^3+2x^2+x+2",
+        "cyclic:q=4,n=5,g=x^2+2x+1",
+    ];
+    for (spec, erasures) in specs.into_iter().flat_map(|spec| [(spec, false), (spec, true)]) {
+        let Ok(circuit) =
+            build("ribm-decoder", &code(spec), &Options { erasures: Some(erasures), ..Options::default() })
+        else {
+            assert!(spec.starts_with("cyclic"), "{spec}");
+            continue;
+        };
+        (0..10).for_each(|_| assert_agrees(&circuit, &mut rng));
+    }
+}
+
+#[test]
+fn the_ribm_array_has_3t_plus_1_elements_of_two_multipliers() {
+    let netlist = build("ribm-decoder", &code("rs:q=256,n=255,k=239"), &Options::default()).unwrap().netlist;
+    assert_eq!(netlist.find_numbered("solver.delta").len(), 25);
+    let is_multiplier = |net: &crate::netlist::Net| netlist[*net].cell == crate::netlist::Cell::Mul;
+    let multipliers: Vec<_> =
+        netlist.nets().filter(is_multiplier).filter(|&net| netlist[netlist[net].block].name == "solver").collect();
+    // The top element has no neighbour to scale. Every multiplier reads registers alone, so none follows another.
+    assert_eq!(multipliers.len(), 2 * 25 - 1);
+    assert!(
+        multipliers
+            .iter()
+            .flat_map(|&net| &netlist[net].operands)
+            .all(|&operand| netlist[netlist.source(operand)].is_register())
+    );
 }

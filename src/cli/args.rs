@@ -24,16 +24,27 @@ pub struct Build {
     /// Where a multiplier or divider has its adders [default: inside]
     #[arg(long, value_parser = one_of(&[("inside", Adders::Inside), ("outside", Adders::Outside)]))]
     pub adders: Option<Adders>,
+    /// Give a decoder erasure logic [default: if the input may have erasures]
+    #[arg(long)]
+    pub erasures: bool,
+    /// Leave the erasure logic out
+    #[arg(long, conflicts_with = "erasures")]
+    pub no_erasures: bool,
+    #[arg(skip)]
+    pub erasures_may_come: bool,
 }
 
 impl Build {
     pub fn options(&self) -> Options {
-        Options { adders: self.adders }
+        let erasures = (self.erasures || self.no_erasures).then_some(self.erasures);
+        Options { adders: self.adders, erasures, erasures_may_come: self.erasures_may_come }
     }
 
     /// The first flag given that only makes sense for an architecture.
     pub fn first_given(&self) -> Option<&'static str> {
-        self.adders.map(|_| "--adders")
+        let flags =
+            [("--adders", self.adders.is_some()), ("--erasures", self.erasures), ("--no-erasures", self.no_erasures)];
+        flags.into_iter().find(|(_, given)| *given).map(|(flag, _)| flag)
     }
 }
 
@@ -66,6 +77,11 @@ pub struct Input {
 }
 
 impl Input {
+    /// A file is read as it goes, so what it holds is not known in advance.
+    pub fn may_have_erasures(&self) -> bool {
+        if self.input.is_empty() { !self.binary } else { self.input.iter().any(|frame| frame.contains(['?', '？'])) }
+    }
+
     pub fn is_given(&self) -> bool {
         !self.input.is_empty() || self.input_file.is_some() || self.binary
     }

@@ -77,19 +77,24 @@ fn encoding(contract: Contract) -> Result<Contract> {
     Ok(contract)
 }
 
-pub fn decode(DecodeArgs { codewords, common: args }: DecodeArgs) -> Result<Outcome> {
+pub fn decode(DecodeArgs { codewords, common: mut args }: DecodeArgs) -> Result<Outcome> {
     let code: Code = args.code.parse()?;
-    let method = match args.arch.as_ref().map(|name| name.to_string_lossy()).as_deref() {
-        None => Method::Usual,
-        Some("table-decoder") => Method::Table,
-        Some("pgz-decoder") => Method::ErrorLocator,
-        Some("trapping-decoder") => Method::Trapping,
-        Some(other) => bail!("the reference has no {other}"),
-    };
-    if !args.reference {
-        bail!("no decoder circuit is built for this code; add --reference");
+    if args.reference {
+        let method = match args.arch.as_ref().map(|name| Architecture::named(&name.to_string_lossy())).transpose()? {
+            Some(architecture) if architecture.name == "table-decoder" => Method::Table,
+            Some(architecture) if architecture.name == "pgz-decoder" => Method::ErrorLocator,
+            Some(architecture) if architecture.name == "trapping-decoder" => Method::Trapping,
+            Some(architecture) if architecture.role != "decoder" => bail!("{} is not a decoder", architecture.name),
+            _ => Method::Usual,
+        };
+        return pump(&args, &Contract::new(Role::Decoder(method), code)?, None, codewords);
     }
-    pump(&args, &Contract::new(Role::Decoder(method), code)?, None, codewords)
+    args.build.erasures_may_come = args.input.may_have_erasures();
+    let circuit = circuit(&args, &code, Architecture::usual_decoder)?;
+    if !circuit.contract.role.decodes() {
+        bail!("that circuit is not a decoder; use `lfsrsim encode` or `lfsrsim run`");
+    }
+    pump(&args, &circuit.contract, Some(&circuit), codewords)
 }
 
 fn circuit(args: &Args, code: &Code, usual: fn(&Code) -> Result<&'static Architecture>) -> Result<Circuit> {

@@ -6,6 +6,7 @@ mod codec;
 mod export;
 mod files;
 mod info;
+mod inject;
 mod input;
 mod list;
 mod report;

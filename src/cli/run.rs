@@ -23,6 +23,7 @@ pub const EXAMPLES: &str = "\
 Examples:
   lfsrsim run solomon_5_3 --input \"1 2 1\" --vcd solomon.vcd
   lfsrsim run divider --code \"poly:q=5,g=3+4x+x^2\" --input \"3 4 2 1\"
+  lfsrsim run ribm-decoder --code rs:q=8,n=7,k=3 --message \"4 2 3\" --errors \"1:5 4:2\"
   lfsrsim run my_encoder.toml --input-file messages.txt --pauses 0.3";
 
 #[derive(clap::Args)]
@@ -31,6 +32,8 @@ pub struct Args {
     source: Source,
     #[command(flatten)]
     input: args::Input,
+    #[command(flatten)]
+    injection: super::inject::Args,
     /// Pause the input in about this share of the clocks, as in 0.3
     #[arg(long, value_name = "SHARE", value_parser = share)]
     pauses: Option<f64>,
@@ -58,7 +61,9 @@ fn share(text: &str) -> std::result::Result<f64, String> {
         .ok_or_else(|| "it must be a number from 0 to 0.9".into())
 }
 
-pub fn main(args: Args) -> Result<Outcome> {
+pub fn main(mut args: Args) -> Result<Outcome> {
+    let erasing = args.injection.errors.as_ref().is_some_and(|errors| errors.contains('?'));
+    args.source.build.erasures_may_come = erasing || (args.input.is_given() && args.input.may_have_erasures());
     let mut netlist = args.source.netlist()?;
     if let Some(path) = args.show.iter().find(|path| netlist.find_all(path).is_empty()) {
         bail!(
@@ -86,12 +91,16 @@ fn style(args: &Args) -> Style {
 /// The user's frames, or else the circuit's example, or else a random frame.
 fn reader(args: &Args, circuit: &Circuit) -> Result<Reader> {
     let shape = Shape::of(&circuit.contract, circuit.takes_erasures());
+    if args.injection.is_given() {
+        let words = args.input.is_given().then(|| Reader::open(&args.input, shape)?.read_all()).transpose()?;
+        return Ok(Reader::Ready(args.injection.frames(circuit, words, &mut Rng::with_seed(args.simulation.seed))?));
+    }
     match &circuit.netlist.example {
         _ if args.input.is_given() => Reader::open(&args.input, shape),
         Some(example) if args.source.code.is_none() => Reader::of_text(example, "the circuit's example", shape),
         _ => {
             note(format_args!("no input was given, so this is a random frame (--seed {})", args.simulation.seed));
-            Ok(Reader::Ready(check::random_frames(circuit, 1, &mut Rng::with_seed(args.simulation.seed))?))
+            Ok(Reader::Ready(check::random_frames(circuit, 1, &mut Rng::with_seed(args.simulation.seed))))
         }
     }
 }

@@ -50,6 +50,9 @@ impl Source {
         let code = self.code()?;
         match (self.given(), &code) {
             (Some(path), _) => load(path, code.as_ref(), self.role.as_deref(), &self.build),
+            (None, Some(code)) if self.role.as_deref() == Some("decoder") => {
+                Architecture::usual_decoder(code)?.build(code, &self.build.options())
+            }
             (None, Some(code)) => Architecture::usual_encoder(code)?.build(code, &self.build.options()),
             (None, None) => bail!("name a circuit, or give --code; `lfsrsim list` shows what is bundled"),
         }

@@ -17,7 +17,7 @@ mod tests;
 
 pub use alternant::Alternant;
 pub use block::{BlockCode, Cyclic, Form};
-pub use decode::{Decoded, Method, Received, Status};
+pub use decode::{Method, Received, Status};
 pub use solomon::Solomon;
 
 use crate::algebra::{Field, Poly};

@@ -82,7 +82,7 @@ fn decoders_recover_what_is_within_reach_and_agree_beyond_it() {
                 (rng.usize(..=reach / 2 + 2), if rng.bool() { 0 } else { rng.usize(..=reach + 1) });
             let (sent, symbols, erased) = damaged(&mut rng, block, errors, erasures);
             let decode = |&method| block.decode(method, Received { symbols: &symbols, erasures: &erased }).unwrap();
-            let answers: Vec<Decoded> = methods.iter().map(decode).collect();
+            let answers: Vec<_> = methods.iter().map(decode).collect();
             let answer = &answers[0];
             assert!(answers.iter().all(|other| other == answer), "{code}: {symbols:?} {erased:?}");
             if 2 * errors + erasures <= reach {

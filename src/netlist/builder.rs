@@ -81,6 +81,9 @@ impl Builder {
 
     pub(super) fn open_block(&mut self, name: &str, about: &str) -> Result<BlockId> {
         if let Some(&Named::Block(existing)) = self.names.get(&(self.current, name.into())) {
+            if !about.is_empty() {
+                self.blocks[existing.0 as usize].about = about.into();
+            }
             return Ok(existing);
         }
         if self.enclosing(self.current).count() > DEEPEST_NESTING {

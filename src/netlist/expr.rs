@@ -166,6 +166,15 @@ pub fn join<T: Into<Expr>>(parts: impl IntoIterator<Item = T>) -> Expr {
     if parts.len() == 1 { parts.remove(0) } else { Expr::Op(Cell::Join, parts) }
 }
 
+/// For each mask, highest bit first, the parity of those bits of a value of `bits` bits.
+pub fn parity_map(value: Net, bits: u32, masks: impl IntoIterator<Item = u64>) -> Expr {
+    let parity = |mask: u64| match mask.count_ones() {
+        1 => value.bit(mask.ilog2() as usize),
+        _ => (value.cast(&Type::Word(bits)) & mask).parity(),
+    };
+    join(masks.into_iter().map(parity))
+}
+
 /// A balanced tree of adders.
 pub fn sum<T: Into<Expr>>(terms: impl IntoIterator<Item = T>) -> Expr {
     balanced(terms, |a, b| a + b)

@@ -5,6 +5,7 @@
 
 mod builder;
 mod cell;
+pub mod cost;
 pub mod expr;
 pub mod file;
 mod typing;

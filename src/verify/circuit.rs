@@ -1,5 +1,6 @@
 //! A netlist together with its claim, checked to fit each other.
 
+use super::checkpoints::{self, Checkpoint};
 use super::holds::Holds;
 use super::ports::Ports;
 use super::{Answer, Contract, Frames, Role};
@@ -13,6 +14,7 @@ pub struct Circuit {
     pub ports: Ports,
     /// What the textbook register holds, and its stages.
     pub register: Option<(Holds, Vec<Net>)>,
+    pub checkpoints: Vec<Checkpoint>,
     /// Without a handshake: the clocks before the first output.
     pub latency: usize,
 }
@@ -29,7 +31,10 @@ impl Circuit {
         let ports = Ports::of(&netlist)?;
         // A bare divider has nowhere but its register to keep the remainder.
         let keeps_remainder = !ports.has_handshake() && contract.remainder_length() > 0;
+        let inner = claim.holds.as_deref().filter(|name| contract.role.decodes() && checkpoints::NAMES.contains(name));
+        let checkpoints = inner.map_or(Ok(vec![]), |name| checkpoints::find(&netlist, name, claim.state.as_deref()))?;
         let holds = match &claim.holds {
+            Some(_) if inner.is_some() => None,
             Some(name) => Holds::named(name)?,
             None => keeps_remainder.then_some(Holds::Remainder),
         };
@@ -37,7 +42,7 @@ impl Circuit {
         let register = register.transpose().map_err(|error: crate::Error| error.within("implements"))?;
         let usual_latency = if holds == Some(Holds::Remainder) { contract.remainder_length() } else { 0 };
         let latency = claim.latency.map_or(usual_latency, usize::from);
-        let circuit = Circuit { netlist, contract, ports, register, latency };
+        let circuit = Circuit { netlist, contract, ports, register, checkpoints, latency };
         circuit.check_ports()?;
         Ok(circuit)
     }
@@ -103,11 +108,6 @@ impl Circuit {
 
     pub fn all_expected(&self, frames: &Frames) -> Result<Vec<Answer>> {
         (0..frames.len()).map(|frame| self.expected(frames, frame)).collect()
-    }
-
-    /// For each net, whether the data can affect it. The rest is control.
-    pub fn data_nets(&self) -> Vec<bool> {
-        self.netlist.reached_from(self.ports.inputs.iter().flat_map(|lane| [Some(lane.data), lane.erased]).flatten())
     }
 
     /// How many clocks a working circuit may go without taking or giving a symbol.

@@ -38,7 +38,7 @@ pub type States = Box<dyn Iterator<Item = Vec<Symbol>>>;
 
 impl Holds {
     pub fn named(name: &str) -> Result<Option<Holds>> {
-        let names = || NAMES.iter().map(|(name, _)| name);
+        let names = || NAMES.iter().map(|(name, _)| name).chain(&super::checkpoints::NAMES);
         match NAMES.iter().find(|(known, _)| *known == name) {
             Some(&(_, holds)) => Ok(holds),
             None => {

@@ -1,6 +1,7 @@
 //! Driving frames through a circuit and holding what comes out against the reference.
 
 pub mod check;
+mod checkpoints;
 mod circuit;
 mod contract;
 mod driver;

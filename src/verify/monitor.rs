@@ -47,6 +47,9 @@ impl<'a> Monitor<'a> {
         if let Some((_, stages)) = &circuit.register {
             nets.extend(stages.iter().chain([&netlist[stages[0]].operands[1]]));
         }
+        nets.extend(
+            circuit.checkpoints.iter().flat_map(|checkpoint| checkpoint.nets.iter().chain([&checkpoint.strobe])),
+        );
         nets.sort_unstable();
         nets.dedup();
         let driver = Driver::new(circuit, engine, &nets);
@@ -77,6 +80,7 @@ impl<'a> Monitor<'a> {
             states: None,
             state: vec![],
             state_frames: 0,
+            checkpoint_frames: vec![0; self.circuit.checkpoints.len()],
             first: None,
             sink,
         };
@@ -111,6 +115,8 @@ struct Watch<'a> {
     states: Option<std::iter::Peekable<States>>,
     state: Vec<Symbol>,
     state_frames: usize,
+    /// How many frames have passed each checkpoint.
+    checkpoint_frames: Vec<usize>,
     first: Option<Mismatch>,
     sink: &'a mut dyn FnMut(&Sample) -> Result<()>,
 }
@@ -141,6 +147,23 @@ impl Watch<'_> {
             ];
             expectations.extend(flags.into_iter().filter_map(|(net, value)| Some((net?, value, frame))));
         }
+    }
+
+    fn expect_checkpoints(&mut self, expectations: &mut Vec<Expectation>) -> Result<()> {
+        for (checkpoint, passed) in self.circuit.checkpoints.iter().zip(&mut self.checkpoint_frames) {
+            let Some(answer) = self.answers.get(*passed).filter(|_| self.values[checkpoint.strobe.index()] == 1) else {
+                continue;
+            };
+            let (frame, first) = (std::mem::replace(passed, *passed + 1), self.values[checkpoint.nets[0].index()]);
+            if let Some(values) =
+                checkpoint.quantity.expected(&self.circuit.contract, self.inputs.frame(frame), answer, first)?
+            {
+                expectations.extend(
+                    checkpoint.nets.iter().enumerate().map(|(i, &net)| (net, values.coefficient(i).into(), frame)),
+                );
+            }
+        }
+        Ok(())
     }
 
     /// The register moves when it is enabled; one without an enable moves with the handshake.
@@ -181,6 +204,7 @@ impl Observer for Watch<'_> {
                 stages.iter().zip(&self.state).map(|(&net, &value)| (net, value.into(), self.state_frames - 1)),
             );
         }
+        self.expect_checkpoints(&mut expectations)?;
         self.expect_outputs(tick, &mut expectations);
         let wrong = expectations.into_iter().find(|&(net, value, _)| self.values[net.index()] != value);
         if let (Some((net, value, frame)), None) = (wrong, &self.first) {

@@ -14,11 +14,7 @@ fn encoding_and_decoding_returns_the_exact_bytes() {
         let (folder, original) = (Folder::new(), random_bytes(1, length));
         let mut encoded = folder.pipe(&format!("encode --code {code} --binary"), original.clone()).expect(0).bytes;
         encoded.iter_mut().rev().step_by(200).for_each(|byte| *byte ^= 0x5a);
-        assert_eq!(
-            folder.pipe(&format!("decode --code {code} --binary --reference"), encoded).expect(0).bytes,
-            original,
-            "{code}"
-        );
+        assert_eq!(folder.pipe(&format!("decode --code {code} --binary"), encoded).expect(0).bytes, original, "{code}");
     }
 }
 

@@ -1,6 +1,8 @@
 //! The binary, as users and scripts see it.
 
 mod commands;
+mod decoders;
+mod docs;
 mod files;
 mod support;
 mod traces;

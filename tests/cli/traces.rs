@@ -102,8 +102,8 @@ fn gtkwave_shows_every_listed_signal_with_its_names() {
             .lines()
             .filter(|line| line.starts_with(|c: char| c.is_alphabetic() || c == '#'))
             .count();
-        let with_values = shown.lines().filter(|line| line.starts_with("shown") && !line.ends_with("= ")).count();
-        assert!(with_values >= listed, "{name}: {shown}");
+        let found = shown.lines().filter(|line| line.starts_with("shown") && line.contains('.')).count();
+        assert!(found >= listed, "{name}: {shown}");
         match name.as_str() {
             "solomon_5_3" => assert!(shown.contains("= load") && shown.contains("= α"), "{shown}"),
             "rs_15_11" => assert!(shown.contains("= message") && shown.contains("= α^13"), "{shown}"),

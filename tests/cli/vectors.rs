@@ -53,6 +53,15 @@ fn decoding_through_the_reference() {
 }
 
 #[test]
+fn decoding_through_circuits() {
+    let all = replay(CODES, "decode", "--reference", false);
+    assert_eq!(replay(CODES, "decode", "", false), all);
+    for (architecture, least) in [("ribm", 80), ("pgz", 70), ("table", 40), ("meggitt", 40)] {
+        assert!(replay(CODES, "decode", &format!("--arch {architecture}-decoder"), true) > least, "{architecture}");
+    }
+}
+
+#[test]
 fn the_lectures_three_tables() {
     // The codewords in the order of their labels 00, 01, ..., 44.
     let first = "0000 1243 2431 3124 4312 1111 2304 3042 4230 0423 2222 3410 4103 0341 1034 3333 4021 0214 1402 2140 4444 0132 1320 2013 3201";

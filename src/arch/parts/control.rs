@@ -1,5 +1,6 @@
 //! Counters and sequencers. Each frame begins with a phase that takes input and waits whenever there is none.
 
+use super::Input;
 use crate::netlist::expr::{Signal, choose, mux};
 use crate::netlist::{Builder, Clocking, Net, Type};
 
@@ -61,25 +62,51 @@ fn finish_two_phases(b: &mut Builder, valid: Net, control: TwoPhases, names: [&s
 pub struct Sequence<const PHASES: usize> {
     /// One wire for each phase.
     pub during: [Net; PHASES],
-    pub step: Net,
+    /// The symbols that the first phase takes.
+    pub accepted: Input,
     /// Clocks since the phase began.
     pub count: Net,
-    /// The last clock of a phase.
+    /// The last clock of a phase, and of the frame.
     pub last: Net,
+    pub finished: Net,
 }
 
 /// Phases of so many clocks each, one after another.
-pub fn sequence<const PHASES: usize>(b: &mut Builder, valid: Net, phases: [(&str, usize); PHASES]) -> Sequence<PHASES> {
+pub fn sequence<const PHASES: usize>(
+    b: &mut Builder,
+    input: Input,
+    phases: [(&str, usize); PHASES],
+) -> Sequence<PHASES> {
+    sequencer(b, input, phases, true)
+}
+
+/// For a circuit that has further stages, and names its phases itself.
+pub fn unnamed_sequence<const PHASES: usize>(
+    b: &mut Builder,
+    input: Input,
+    phases: [(&str, usize); PHASES],
+) -> Sequence<PHASES> {
+    sequencer(b, input, phases, false)
+}
+
+fn sequencer<const PHASES: usize>(
+    b: &mut Builder,
+    input: Input,
+    phases: [(&str, usize); PHASES],
+    named: bool,
+) -> Sequence<PHASES> {
     b.block("control", "steps through the phases of a frame, and waits while input pauses", |b| {
-        let phase = b.register("phase", &Type::holding(PHASES - 1));
-        b.label(phase, &phases.map(|(name, _)| name));
+        let phase = b.register(if named { "phase" } else { "state" }, &Type::holding(PHASES - 1));
+        if named {
+            b.label(phase, &phases.map(|(name, _)| name));
+        }
         let count = b.register("count", &Type::holding(phases.iter().map(|(_, clocks)| clocks - 1).max().unwrap_or(0)));
         let during: [Net; PHASES] = std::array::from_fn(|i| b.wire(phases[i].0, phase.equals(i)));
-        let step = b.wire("step", valid | !during[0]);
+        let (accept, step) = (b.wire("accept", input.valid & during[0]), b.wire("step", input.valid | !during[0]));
         let last = b.wire("last", count.equals(choose(phase, phases.map(|(_, clocks)| clocks - 1))));
-        let advance = b.wire("advance", step & last);
+        let (advance, finished) = (b.wire("advance", step & last), b.wire("finished", during[PHASES - 1] & last));
         b.next(count, mux(last, 0, count + 1), Clocking::on(step));
-        b.next(phase, mux(during[PHASES - 1], 0, phase + 1), Clocking::on(advance));
-        Sequence { during, step, count, last }
+        b.next(phase, mux(finished, 0, phase + 1), Clocking::on(advance));
+        Sequence { during, accepted: Input { valid: accept, data: input.data }, count, last, finished }
     })
 }

@@ -1,6 +1,10 @@
 //! The parts that architectures are made from.
 
 pub mod control;
+pub mod correction;
+pub mod decoder;
+pub mod key_equation;
+pub mod pipeline;
 pub mod solomon;
 pub mod taps;
 

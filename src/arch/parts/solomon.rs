@@ -32,11 +32,18 @@ pub fn interleaver(
     })
 }
 
-/// The binary division register. After dividing, it gives p1, p2, ... while `unloading`.
-pub fn divider(b: &mut Builder, solomon: &Solomon, serial: Net, dividing: Net, unloading: impl Into<Expr>) -> Net {
+/// The binary division register. After dividing, it gives p1, p2, ... while `unloading`. Returns those and its stages.
+pub fn divider(
+    b: &mut Builder,
+    solomon: &Solomon,
+    serial: Net,
+    dividing: Net,
+    unloading: impl Into<Expr>,
+    clear: Option<Net>,
+) -> (Net, Vec<Net>) {
     b.block("divider", "divides the bit sequence by the binary g(x); its last stage is p1", |b| {
-        let step = b.wire("step", dividing | unloading);
-        let last_stage = taps::divide_premultiplied(b, serial, &solomon.generator, dividing, step);
-        b.wire("p", last_stage)
+        let enable = Some(b.wire("step", dividing | unloading));
+        let r = taps::divide_premultiplied(b, serial, &solomon.generator, dividing, Clocking { enable, clear });
+        (b.wire("p", taps::top(&r)), r)
     })
 }

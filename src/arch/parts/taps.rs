@@ -70,12 +70,12 @@ pub fn divide(b: &mut Builder, field: &Field, a: Net, g: &Poly, dividing: Net, s
 }
 
 /// Like `divide` for a monic g(x), but `a` enters at the high end, so the register holds x^r·a(x) mod g(x).
-/// Returns the last stage.
-pub fn divide_premultiplied(b: &mut Builder, a: Net, g: &Poly, dividing: Net, step: Net) -> Net {
+/// Returns its stages.
+pub fn divide_premultiplied(b: &mut Builder, a: Net, g: &Poly, dividing: Net, clocking: Clocking) -> Vec<Net> {
     let r = b.registers("r", &b.type_of(a), g.degree());
     let feedback = b.wire("feedback", mux(dividing, a + top(&r), 0));
-    subtract_multiple(b, &r, ZERO, g, feedback, Clocking::on(step));
-    top(&r)
+    subtract_multiple(b, &r, ZERO, g, feedback, clocking);
+    r
 }
 
 pub fn entries(symbols: impl IntoIterator<Item = Symbol>) -> Vec<u64> {

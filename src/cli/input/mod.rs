@@ -34,7 +34,7 @@ impl Shape {
         let noun = if contract.role == Role::Encoder { ("message", "k") } else { ("word", "n") };
         let no_erasures = match (contract.role.decodes(), takes_erasures) {
             (true, true) => None,
-            (true, false) => Some("this decoder takes no erasures"),
+            (true, false) => Some("this decoder takes none; ribm-decoder does, and so does --reference"),
             (false, _) => Some("only a decoder takes erasures"),
         };
         let shortens = contract.code.as_block().filter(|block| block.keeps_leading_zeros());

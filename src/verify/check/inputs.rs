@@ -1,16 +1,18 @@
 //! Which frames to try.
 
+use super::received;
 use crate::algebra::Symbol;
 use crate::algebra::integers::saturating_power;
-use crate::code::patterns::nth_word;
-use crate::error::Result;
+use crate::code::BlockCode;
+use crate::code::patterns::{count_up_to, nth_word};
 use crate::text::counted;
 use crate::verify::{Circuit, Frames};
 use fastrand::Rng;
 
 /// Roughly how many cell evaluations a check may take.
-const WORK_BUDGET: u64 = 1 << 30;
+const WORK_BUDGET: u64 = 1 << 31;
 const MOST_EXHAUSTIVE: u64 = 1 << 18;
+const MOST_PATTERNS: u64 = 1 << 15;
 const USUAL_SAMPLES: usize = 2000;
 
 /// Symbols and erasures.
@@ -33,32 +35,78 @@ fn longest(circuit: &Circuit) -> usize {
     circuit.contract.input_length.unwrap_or(2 * circuit.contract.output_length(1) + 8)
 }
 
-fn random_word(circuit: &Circuit, rng: &mut Rng) -> Word {
+/// The `index`-th of a run of test frames: random symbols, or for a decoder a codeword with some kind of damage.
+fn random_word(circuit: &Circuit, index: usize, rng: &mut Rng) -> Word {
+    if let Some((block, reach)) = decoded_code(circuit) {
+        return received::directed(block, reach, circuit.takes_erasures(), index, rng);
+    }
     let length = circuit.contract.input_length.unwrap_or_else(|| rng.usize(1..=longest(circuit)));
     ((0..length).map(|_| rng.u32(..circuit.contract.input_field().size()) as Symbol).collect(), vec![])
 }
 
-pub fn random_frames(circuit: &Circuit, count: usize, rng: &mut Rng) -> Result<Frames> {
-    let mut frames = Frames::default();
-    (0..count).map(|_| random_word(circuit, rng)).for_each(|(symbols, erasures)| frames.push(&symbols, &erasures));
-    Ok(frames)
+fn decoded_code(circuit: &Circuit) -> Option<(&BlockCode, usize)> {
+    let block = circuit.contract.code.as_block().filter(|_| circuit.contract.role.decodes())?;
+    Some((block, block.reach().ok()?))
 }
 
-pub fn plan<'a>(circuit: &'a Circuit, samples: Option<usize>, rng: &mut Rng) -> Result<Plan<'a>> {
-    let (q, length) = (circuit.contract.input_field().size(), longest(circuit));
-    let all = saturating_power(q, length);
-    if circuit.contract.input_length.is_some() && all <= MOST_EXHAUSTIVE.min(affordable(circuit) as u64) {
-        let frames = Box::new((0..all).map(move |index| (nth_word(q, length, index), vec![])));
-        return Ok(Plan { frames, is_exhaustive: true, description: format!("all {all} inputs, back to back") });
+/// A decoder's first has t errors.
+pub fn random_frames(circuit: &Circuit, count: usize, rng: &mut Rng) -> Frames {
+    let mut frames = Frames::default();
+    (0..count)
+        .map(|index| random_word(circuit, index, rng))
+        .for_each(|(symbols, erasures)| frames.push(&symbols, &erasures));
+    frames
+}
+
+pub fn plan<'a>(circuit: &'a Circuit, samples: Option<usize>, rng: &mut Rng) -> Plan<'a> {
+    let (q, length, budget) = (circuit.contract.input_field().size(), longest(circuit), affordable(circuit));
+    // An erasure counts as one more symbol.
+    let alphabet = q + u32::from(circuit.takes_erasures());
+    let all = saturating_power(alphabet, length);
+    if circuit.contract.input_length.is_some() && all <= MOST_EXHAUSTIVE.min(budget as u64) {
+        let word = move |index: u64| {
+            let digits = nth_word(alphabet, length, index);
+            let erasures = (0..length).filter(|&place| u32::from(digits[place]) == q).collect();
+            (digits.iter().map(|&digit| (u32::from(digit) % q) as Symbol).collect(), erasures)
+        };
+        return Plan {
+            frames: Box::new((0..all).map(word)),
+            is_exhaustive: true,
+            description: format!("all {all} inputs, back to back"),
+        };
     }
-    let units = length.min(affordable(circuit) / 2);
-    let unit = move |place: usize| ((0..length).map(|i| (i == place).into()).collect(), vec![]);
-    let (samples, mut rng) = (samples.unwrap_or(USUAL_SAMPLES.min(affordable(circuit) / 2)), rng.fork());
-    let frames = Box::new((0..units).map(unit).chain((0..samples).map(move |_| random_word(circuit, &mut rng))));
-    let description = format!(
-        "{} of a single 1 and {}, back to back",
-        counted(units, "frame"),
-        counted(samples, "seeded random frame")
-    );
-    Ok(Plan { frames, is_exhaustive: false, description })
+    let samples = samples.unwrap_or(USUAL_SAMPLES.min(budget / 2));
+    let (first, description): (Words, String) = match decoded_code(circuit) {
+        Some((block, reach)) => {
+            let (t, erasures) = (reach / 2, if circuit.takes_erasures() { ", with and without erasures" } else { "" });
+            let complete = (0..=t)
+                .rev()
+                .find(|&weight| count_up_to(&block.field, block.n, weight) <= MOST_PATTERNS.min(budget as u64 / 2));
+            let every = complete
+                .filter(|&weight| weight > 0)
+                .map_or(String::new(), |weight| format!("every pattern of up to {}, and ", counted(weight, "error")));
+            let text = format!(
+                "{every}{} of 0 to {} errors: scattered, in bursts and at both ends{erasures}",
+                counted(samples, "seeded word"),
+                t + 3
+            );
+            (Box::new(received::every_pattern(block, complete.unwrap_or(0), rng).into_iter()), text)
+        }
+        None => {
+            let units = length.min(budget / 2);
+            let unit = move |place: usize| ((0..length).map(|i| (i == place).into()).collect(), vec![]);
+            let text = format!(
+                "{} of a single 1 and {}, back to back",
+                counted(units, "frame"),
+                counted(samples, "seeded random frame")
+            );
+            (Box::new((0..units).map(unit)), text)
+        }
+    };
+    let mut rng = rng.fork();
+    Plan {
+        frames: Box::new(first.chain((0..samples).map(move |index| random_word(circuit, index, &mut rng)))),
+        is_exhaustive: false,
+        description,
+    }
 }

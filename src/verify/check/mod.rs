@@ -1,10 +1,12 @@
 //! The strongest verdict that can be reached over all inputs.
 
 mod inputs;
+mod received;
 #[cfg(test)]
 mod tests;
 
 pub use inputs::random_frames;
+pub use received::codeword;
 
 use super::{Answer, Circuit, Driver, Frames, Mismatch, Monitor, Outputs, Pauses};
 use crate::error::Result;
@@ -71,10 +73,10 @@ pub fn pauses(seed: u64) -> Pauses {
 
 pub fn check(circuit: &Circuit, settings: Settings) -> Result<Finding> {
     let mut rng = Rng::with_seed(settings.seed);
-    let plan = inputs::plan(circuit, settings.samples, &mut rng)?;
+    let plan = inputs::plan(circuit, settings.samples, &mut rng);
     let verdict = if plan.is_exhaustive { Verdict::Exhaustive } else { Verdict::Sampled };
     let mut finding = Finding { verdict, covers: vec![plan.description], frames: 0, counterexample: None };
-    let random = random_frames(circuit, inputs::affordable(circuit).min(FRAMES_A_BATCH), &mut rng)?;
+    let random = random_frames(circuit, inputs::affordable(circuit).min(FRAMES_A_BATCH), &mut rng);
     let mut trial = Trial { circuit, engine: settings.engine, frames: 0 };
     finding.counterexample = trial.run(plan.frames, None)?;
     if finding.counterexample.is_none() {

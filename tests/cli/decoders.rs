@@ -1,0 +1,98 @@
+//! The decoder circuits against the reference, and what they report.
+
+use crate::support::{Folder, bundled, lfsrsim};
+use insta::assert_snapshot;
+use serde_json::json;
+
+fn covers(architecture: &str, code: &str) -> (String, String) {
+    let report = lfsrsim(&format!("check {architecture} --code {code} --json")).expect(0).json();
+    (report["verdict"].as_str().unwrap().into(), report["covers"][0].as_str().unwrap().into())
+}
+
+#[test]
+fn every_received_word_of_the_small_codes() {
+    let polynomial = ["table-decoder", "meggitt-decoder", "trapping-decoder", "pgz-decoder", "ribm-decoder"];
+    for (code, words, architectures) in [
+        ("rs:q=5,n=4,k=2", 625, &polynomial[..]),
+        ("rs:q=7,n=6,k=2", 117_649, &polynomial),
+        ("cyclic:q=2,n=7,g=0xb", 128, &polynomial),
+        ("tetracode", 81, &["table-decoder"]),
+        ("solomon:m=2,e=1", 1024, &["solomon-decoder", "table-decoder", "pgz-decoder"]),
+        ("hamming4:p=3,n=7", 16_384, &["solomon-decoder"]),
+        ("rs:q=7,n=6,k=2", 262_144, &["ribm-decoder --erasures"]),
+        ("solomon:m=2,e=1", 3125, &["solomon-decoder --erasures"]),
+    ] {
+        for architecture in architectures {
+            assert_eq!(
+                covers(architecture, code),
+                ("exhaustive".into(), format!("all {words} inputs, back to back")),
+                "{architecture}"
+            );
+        }
+    }
+}
+
+#[test]
+fn every_pattern_up_to_t() {
+    for (architecture, code, t) in
+        [("table", "golay", 3), ("meggitt", "golay", 3), ("trapping", "golay", 3), ("solomon", "solomon:m=3,e=2", 2)]
+    {
+        let (_, covered) = covers(&format!("{architecture}-decoder"), code);
+        assert!(covered.starts_with(&format!("every pattern of up to {t} errors")), "{covered}");
+    }
+}
+
+#[test]
+fn the_pipeline_takes_a_symbol_every_clock_with_a_short_latency() {
+    let info = |code: &str| lfsrsim(&format!("info ribm-decoder --code {code} --json")).expect(0).json();
+    let standard = info("rs:q=256,n=255,k=239");
+    assert!(standard["latency"].as_u64().unwrap() < 300);
+    assert_eq!(standard["clocks_per_frame"], 255);
+    assert_eq!(info("rs:q=16,n=15,k=11")["clocks_per_frame"], 15);
+    assert_eq!(info("'rs:q=1024,n=544,k=514' --erasures")["clocks_per_frame"], 544);
+}
+
+#[test]
+fn trapping_flags_errors_that_lie_too_far_apart() {
+    let run = |architecture: &str, errors: &str| {
+        lfsrsim(&format!("run {architecture} --code rs:q=16,n=15,k=11 --errors '{errors}' --json"))
+    };
+    assert_eq!(run("trapping-decoder", "13:7 1:2").expect(0).json()["frames"][0]["positions"], json!([1, 13]));
+    let frame = &run("trapping-decoder", "2:7 9:2").expect(3).json()["frames"][0];
+    assert_eq!((&frame["status"], &frame["matches_reference"]), (&json!("uncorrectable"), &json!(true)));
+    assert_eq!(run("ribm-decoder", "2:7 9:2").expect(0).json()["frames"][0]["positions"], json!([2, 9]));
+}
+
+#[test]
+fn erasures_at_the_edge_of_what_can_be_filled_in() {
+    let decode = |word: &str| lfsrsim(&format!("decode --code rs:q=8,n=7,k=3 --input '{word}' --json"));
+    assert_eq!(decode("? 0 ? 0 ? 0 ?").expect(0).json()["frames"][0]["positions"], json!([0, 2, 4, 6]));
+    assert_eq!(
+        decode("? ? ? ? ? 2 5").expect(3).json()["frames"][0]["codeword"],
+        json!(["?", "?", "?", "?", "?", 2, 5])
+    );
+}
+
+#[test]
+fn a_wrong_syndrome_or_locator_is_named() {
+    for (from, to, signal) in
+        [("α^2*s1", "α^3*s1", "syndromes.s1"), ("gamma * delta4", "gamma * delta5", "solver.lambda")]
+    {
+        let (folder, text) = (Folder::new(), bundled("rs_15_11_decoder"));
+        assert!(text.contains(from), "{from}");
+        folder.write("mine.toml", text.replace(from, to));
+        let found = folder.run("run mine.toml --json").expect(1).json()["mismatch"]["signal"].to_string();
+        assert!(found.contains(signal), "{found}");
+    }
+}
+
+#[test]
+fn tables_and_costs() {
+    assert_snapshot!(
+        "ribm",
+        lfsrsim("run ribm-decoder --code rs:q=8,n=7,k=3 --message '4 2 3' --errors '1:5 4:2'").expect(0).out
+    );
+    assert_snapshot!("trapping", lfsrsim("run rs_4_2_trapping").expect(0).out);
+    assert_snapshot!("info", lfsrsim("info solomon_5_3").expect(0).out);
+    lfsrsim("run table-decoder --code rs:q=256,n=255,k=251").refused("256^4 = 4294967296 rows");
+}
