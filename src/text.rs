@@ -33,6 +33,29 @@ pub fn plain(text: &str) -> String {
     result
 }
 
+/// `x^12` as `x¹²`, and `*` as `·`.
+pub fn typeset(text: &str) -> String {
+    let (mut result, mut chars) = (String::new(), text.chars().peekable());
+    while let Some(c) = chars.next() {
+        match c {
+            '^' if chars.peek().is_some_and(char::is_ascii_digit) => {
+                result.extend(
+                    std::iter::from_fn(|| chars.next_if(char::is_ascii_digit))
+                        .map(|digit| SUPERSCRIPTS[digit as usize - '0' as usize]),
+                );
+            }
+            '*' => result.push('·'),
+            _ => result.push(c),
+        }
+    }
+    result
+}
+
+/// Lines of at most `width` characters, broken at spaces where there are any.
+pub fn wrapped(text: &str, width: usize) -> Vec<String> {
+    textwrap::wrap(text, width.max(1)).into_iter().filter(|line| !line.is_empty()).map(String::from).collect()
+}
+
 /// `; did you mean ...?` naming the candidate closest to a mistyped word, or nothing if none is close.
 pub fn suggestion<S: AsRef<str>>(word: &str, candidates: impl IntoIterator<Item = S>) -> String {
     let word: String = word.to_lowercase().chars().take(80).collect();

@@ -1,8 +1,7 @@
 //! `check`.
 
 use super::files::Claimed;
-use super::report::{Parts, mismatch_json, typed_input, vector_json, vector_text};
-use super::run::{answer_text, write_title};
+use super::report::{Parts, answer_text, mismatch_json, typed_input, vector_json, vector_text, write_title};
 use super::source::Source;
 use super::trace::{self, Trace};
 use super::{Outcome, args};

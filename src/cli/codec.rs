@@ -121,11 +121,12 @@ fn pump(args: &Args, contract: &Contract, circuit: Option<&Circuit>, whole_words
         Some((netlist, signals)) => Trace::open(&args.trace, netlist, signals, !args.no_compare, &mut files)?,
         None => None,
     };
-    let mut stream = match circuit {
-        Some(circuit) => {
-            Stream::through(circuit, args.simulation.engine, !args.no_compare, trace.as_ref().map(Trace::nets))
+    let mut stream = match (circuit, &trace) {
+        (Some(circuit), Some(trace)) => {
+            Stream::watching(circuit, args.simulation.engine, !args.no_compare, trace.nets(), &[])
         }
-        None => Stream::reference(contract),
+        (Some(circuit), None) => Stream::through(circuit, args.simulation.engine, !args.no_compare),
+        (None, _) => Stream::reference(contract),
     };
     let mut chunk = Chunk::default();
     while !stream.is_stuck() {

@@ -3,6 +3,7 @@
 mod args;
 mod check;
 mod codec;
+mod displays;
 mod export;
 mod files;
 mod info;

@@ -7,7 +7,8 @@ use crate::algebra::Symbol;
 use crate::algebra::notation::{Notation, element_text};
 use crate::code::Status;
 use crate::error::Result;
-use crate::text::joined;
+use crate::netlist::Netlist;
+use crate::text::{joined, printable};
 use crate::verify::{Answer, Contract, Frames, Mismatch, Role};
 use serde_json::{Map, Value, json};
 use std::io::Write;
@@ -81,6 +82,29 @@ impl Parts {
         object.extend(self.named.iter().map(|(name, part)| (name.to_string(), vector_json(part))));
         object
     }
+}
+
+/// An answer on one line.
+pub fn answer_text(contract: &Contract, parts: &Parts, notation: Notation) -> String {
+    let vector = |vector| vector_text(&contract.output_field, vector, notation);
+    match parts.status {
+        None if parts.named.is_empty() => vector(&parts.output),
+        None => joined(
+            parts
+                .named
+                .iter()
+                .filter(|(_, part)| !part.is_empty())
+                .map(|(name, part)| format!("{name} {}", vector(part))),
+            ", ",
+        ),
+        Some(status) if parts.positions.is_empty() => format!("{} ({})", vector(&parts.output), status.name()),
+        Some(status) => format!("{} ({} at {})", vector(&parts.output), status.name(), joined(&parts.positions, ", ")),
+    }
+}
+
+pub fn write_title(out: &mut impl Write, netlist: &Netlist) -> Result<()> {
+    let about = if netlist.about().is_empty() { String::new() } else { format!(": {}", printable(netlist.about())) };
+    Ok(writeln!(out, "circuit    {}{about}", printable(netlist.name()))?)
 }
 
 pub fn mismatch_json(mismatch: &Mismatch) -> Value {

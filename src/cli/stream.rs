@@ -3,6 +3,7 @@
 use super::Outcome;
 use super::input::Chunk;
 use super::report::Parts;
+use crate::algebra::notation::Notation;
 use crate::code::Status;
 use crate::error::Result;
 use crate::netlist::Net;
@@ -132,13 +133,21 @@ impl<'a> Stream<'a> {
         Stream::new(Runner::Reference, contract, None, Engine::default(), false)
     }
 
-    /// Through a circuit; cycle by cycle under a monitor if `watched` is given.
-    pub fn through(circuit: &'a Circuit, engine: Option<Engine>, compare: bool, watched: Option<&[Net]>) -> Self {
+    pub fn through(circuit: &'a Circuit, engine: Option<Engine>, compare: bool) -> Self {
         let engine = engine.unwrap_or_default();
-        let runner = match watched {
-            Some(nets) => Runner::Watched(Monitor::new(circuit, engine, nets)),
-            None => Runner::Plain(Driver::new(circuit, engine, &[])),
-        };
+        Stream::new(Runner::Plain(Driver::new(circuit, engine, &[])), &circuit.contract, Some(circuit), engine, compare)
+    }
+
+    /// Cycle by cycle, with samples of `nets` and the algebra in `notations`.
+    pub fn watching(
+        circuit: &'a Circuit,
+        engine: Option<Engine>,
+        compare: bool,
+        nets: &[Net],
+        notations: &[Notation],
+    ) -> Self {
+        let engine = engine.unwrap_or_default();
+        let runner = Runner::Watched(Monitor::explaining(circuit, engine, nets, notations));
         Stream::new(runner, &circuit.contract, Some(circuit), engine, compare)
     }
 

@@ -168,6 +168,13 @@ impl Netlist {
         net
     }
 
+    /// The named net whose expression a cell is part of.
+    pub fn owner(&self, cell: Net) -> Net {
+        std::iter::successors(Some(cell), |&cell| self.readers(cell).next())
+            .find(|&net| self[net].name.is_some())
+            .unwrap_or(cell)
+    }
+
     /// Every block, each after its parent.
     pub fn blocks(&self) -> impl Iterator<Item = BlockId> + use<> {
         (0..self.blocks.len() as u32).map(BlockId)

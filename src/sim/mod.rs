@@ -6,7 +6,7 @@ mod interpreter;
 mod tests;
 
 use crate::algebra::Symbol;
-use crate::netlist::{Net, Netlist};
+use crate::netlist::{BlockId, Net, Netlist};
 use compiled::Compiled;
 use interpreter::Interpreter;
 
@@ -35,6 +35,14 @@ pub struct Sample<'a> {
     pub expected: &'a [Option<u64>],
     /// Whether an output or a register disagrees with the algebra.
     pub mismatch: bool,
+    /// Empty unless it was asked for.
+    pub algebra: &'a [AlgebraLine],
+}
+
+/// What one block is computing in a cycle, in each notation that was asked for.
+pub struct AlgebraLine {
+    pub block: BlockId,
+    pub texts: Vec<String>,
 }
 
 /// Where a simulator keeps a net's value.

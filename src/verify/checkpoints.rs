@@ -64,7 +64,7 @@ impl Quantity {
                 Poly::with_roots(&checks.field, locators).reciprocal().scaled(&checks.field, scale as Symbol)
             }
             Quantity::Polynomial | Quantity::Shifted => {
-                let (field, g) = Holds::taps(contract)?;
+                let (field, g) = contract.taps()?;
                 let missing = block.cyclic.as_ref().map_or(0, |cyclic| cyclic.length - block.n);
                 let shift = if self == Quantity::Shifted { missing + g.degree() } else { 0 };
                 let remainder = Poly::from_high(&Holds::stream(contract, word)).rem(&field, &g);

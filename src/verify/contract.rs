@@ -102,6 +102,14 @@ impl Contract {
         self.code.field()
     }
 
+    /// The polynomial on a textbook register's taps, and its field.
+    pub fn taps(&self) -> Result<(Field, Poly)> {
+        match self.code.as_block().and_then(|block| block.solomon()) {
+            Some(solomon) => Ok((Field::binary(), solomon.generator.clone())),
+            None => Ok((self.code.field().clone(), self.code.generator()?.clone())),
+        }
+    }
+
     pub fn output_length(&self, input_length: usize) -> usize {
         match self.role {
             Role::Multiplier => input_length + self.extent,

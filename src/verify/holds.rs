@@ -47,20 +47,12 @@ impl Holds {
         }
     }
 
-    /// The polynomial on the register's taps.
-    pub fn taps(contract: &Contract) -> Result<(crate::algebra::Field, Poly)> {
-        match contract.code.as_block().and_then(|block| block.solomon()) {
-            Some(solomon) => Ok((crate::algebra::Field::binary(), solomon.generator.clone())),
-            None => Ok((contract.code.field().clone(), contract.code.generator()?.clone())),
-        }
-    }
-
     /// How many stages the register must have, if that is fixed.
     pub fn stages(self, contract: &Contract) -> Result<Option<usize>> {
         Ok(match self {
             Holds::Outputs => None,
             Holds::Syndromes => Some(contract.code.block()?.checks()?.count),
-            _ => Some(Holds::taps(contract)?.1.degree()),
+            _ => Some(contract.taps()?.1.degree()),
         })
     }
 
@@ -82,7 +74,7 @@ impl Holds {
         let (field, g) = match self {
             Holds::Outputs => return Ok(latest(output.to_vec())),
             Holds::Syndromes => return running_syndromes(contract, input),
-            _ => Holds::taps(contract)?,
+            _ => contract.taps()?,
         };
         let (stream, a) = (Holds::stream(contract, input), Poly::from_high(input));
         let taken = stream.len();

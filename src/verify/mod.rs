@@ -5,6 +5,7 @@ mod checkpoints;
 mod circuit;
 mod contract;
 mod driver;
+mod explain;
 mod frames;
 mod handshake;
 mod holds;

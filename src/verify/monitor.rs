@@ -1,9 +1,11 @@
 //! A run watched cycle by cycle: every output and every textbook register is held against the algebra.
 
 use super::driver::{Observer, Tick};
-use super::holds::States;
+use super::explain::{Explainer, Step};
+use super::holds::{Holds, States};
 use super::{Answer, Circuit, Driver, Frames, Outputs};
 use crate::algebra::Symbol;
+use crate::algebra::notation::Notation;
 use crate::code::Status;
 use crate::error::Result;
 use crate::netlist::Net;
@@ -33,6 +35,7 @@ impl fmt::Display for Mismatch {
 pub struct Monitor<'a> {
     pub driver: Driver<'a>,
     circuit: &'a Circuit,
+    explainer: Option<Explainer<'a>>,
     watched: Vec<(Net, Probe)>,
     values: Vec<u64>,
     frames_before: usize,
@@ -42,7 +45,13 @@ pub struct Monitor<'a> {
 impl<'a> Monitor<'a> {
     /// Samples will hold the ports, the textbook register and the `shown` nets.
     pub fn new(circuit: &'a Circuit, engine: Engine, shown: &[Net]) -> Monitor<'a> {
+        Monitor::explaining(circuit, engine, shown, &[])
+    }
+
+    /// Samples will also hold each cycle's algebra, in each of `notations`.
+    pub fn explaining(circuit: &'a Circuit, engine: Engine, shown: &[Net], notations: &[Notation]) -> Monitor<'a> {
         let netlist = &circuit.netlist;
+        let explainer = (!notations.is_empty()).then(|| Explainer::new(circuit, notations));
         let mut nets: Vec<Net> = shown.iter().chain(netlist.outputs()).copied().chain(netlist.inputs()).collect();
         if let Some((_, stages)) = &circuit.register {
             nets.extend(stages.iter().chain([&netlist[stages[0]].operands[1]]));
@@ -50,11 +59,20 @@ impl<'a> Monitor<'a> {
         nets.extend(
             circuit.checkpoints.iter().flat_map(|checkpoint| checkpoint.nets.iter().chain([&checkpoint.strobe])),
         );
+        nets.extend(explainer.iter().flat_map(Explainer::nets));
         nets.sort_unstable();
         nets.dedup();
         let driver = Driver::new(circuit, engine, &nets);
         let watched = nets.into_iter().map(|net| (net, driver.simulator.probe(net))).collect();
-        Monitor { driver, circuit, watched, values: vec![0; netlist.len()], frames_before: 0, mismatch: None }
+        Monitor {
+            driver,
+            circuit,
+            explainer,
+            watched,
+            values: vec![0; netlist.len()],
+            frames_before: 0,
+            mismatch: None,
+        }
     }
 
     /// Like `Driver::run`. Without `expected`, nothing is compared.
@@ -68,6 +86,8 @@ impl<'a> Monitor<'a> {
         let ports = &self.circuit.ports;
         let mut watch = Watch {
             circuit: self.circuit,
+            explainer: self.explainer.as_ref(),
+            entering: vec![].into_iter(),
             watched: &self.watched,
             values: &mut self.values,
             inputs,
@@ -102,6 +122,7 @@ impl<'a> Monitor<'a> {
 /// One call's worth of watching.
 struct Watch<'a> {
     circuit: &'a Circuit,
+    explainer: Option<&'a Explainer<'a>>,
     watched: &'a [(Net, Probe)],
     values: &'a mut [u64],
     inputs: &'a Frames,
@@ -114,6 +135,8 @@ struct Watch<'a> {
     /// What the register will hold after each further step of its frame, and what it should hold now.
     states: Option<std::iter::Peekable<States>>,
     state: Vec<Symbol>,
+    /// The symbols of its frame that have yet to enter it.
+    entering: std::vec::IntoIter<Symbol>,
     state_frames: usize,
     /// How many frames have passed each checkpoint.
     checkpoint_frames: Vec<usize>,
@@ -166,29 +189,27 @@ impl Watch<'_> {
         Ok(())
     }
 
-    /// The register moves when it is enabled; one without an enable moves with the handshake.
-    fn step_register(&mut self, tick: &Tick) -> Result<()> {
-        let (circuit, Some((holds, stages))) = (self.circuit, &self.circuit.register) else { return Ok(()) };
+    /// The register moves when it is enabled; one without an enable moves with the handshake. Returns the step, if
+    /// it made one.
+    fn step_register(&mut self, tick: &Tick) -> Result<Option<Step>> {
+        let (circuit, Some((holds, stages))) = (self.circuit, &self.circuit.register) else { return Ok(None) };
         let enable = circuit.netlist[stages[0]].operands[1];
         let moves = match circuit.netlist[enable].constant() {
             Some(_) => !circuit.ports.has_handshake() || tick.taken > 0 || !tick.given.is_empty(),
             None => self.values[enable.index()] == 1,
         };
-        if !moves {
-            return Ok(());
-        }
         let may_begin = self.states.is_none() && (circuit.ports.has_handshake() || tick.after_reset);
-        if let Some(answer) = self.answers.get(self.state_frames).filter(|_| may_begin) {
+        if let Some(answer) = self.answers.get(self.state_frames).filter(|_| moves && may_begin) {
             let input = self.inputs.frame(self.state_frames);
             self.states = Some(holds.states(&circuit.contract, input, &answer.output, stages.len())?.peekable());
+            self.entering = Holds::stream(&circuit.contract, input).into_iter();
             self.state_frames += 1;
         }
-        self.state = self.states.as_mut().and_then(Iterator::next).unwrap_or_default();
+        let Some(after) = self.states.as_mut().filter(|_| moves).and_then(Iterator::next) else { return Ok(None) };
         // After a frame's last step a register may be cleared or not.
-        if self.states.take_if(|states| states.peek().is_none()).is_some() {
-            self.state.clear();
-        }
-        Ok(())
+        let is_over = self.states.take_if(|states| states.peek().is_none()).is_some();
+        let before = std::mem::replace(&mut self.state, if is_over { vec![] } else { after.clone() });
+        Ok(Some(Step { holds: *holds, before, after, symbol: self.entering.next() }))
     }
 }
 
@@ -211,9 +232,20 @@ impl Observer for Watch<'_> {
             let (signal, finding) = (self.circuit.netlist.path(net), Ok((value, self.values[net.index()])));
             self.first = Some(Mismatch { frame, cycle: tick.cycle, signal, finding });
         }
-        self.step_register(tick)?;
+        let step = self
+            .step_register(tick)?
+            .filter(|_| self.circuit.ports.has_handshake() || tick.taken > 0 || !tick.given.is_empty());
+        let algebra = self.explainer.map_or(vec![], |explainer| explainer.lines(self.values, step));
         self.taken.iter_mut().enumerate().for_each(|(lane, taken)| *taken = lane < tick.taken);
         let Watch { values, taken, given, expected, .. } = self;
-        (self.sink)(&Sample { cycle: tick.cycle, values, taken, given, expected, mismatch: wrong.is_some() })
+        (self.sink)(&Sample {
+            cycle: tick.cycle,
+            values,
+            taken,
+            given,
+            expected,
+            mismatch: wrong.is_some(),
+            algebra: &algebra,
+        })
     }
 }

@@ -20,7 +20,7 @@ const RED: u32 = 1;
 const WINDOW: (u32, u32) = (1400, 900);
 const NAMES_WIDTH: u32 = 230;
 /// More cycles than this would be too narrow to read.
-const MOST_CYCLES_IN_VIEW: u64 = 48;
+const MOST_CYCLES_IN_VIEW: u64 = 22;
 const LONGEST_OPEN_GROUP: usize = 34;
 
 /// The files to put beside `stem.vcd`, as name and text. The first is the save file.

@@ -1,6 +1,10 @@
 //! Showing circuits and their runs. Nothing here knows a code or runs a simulation.
 
+pub mod dot;
 pub mod gtkw;
+pub mod handout;
+pub mod page;
+pub mod schematic;
 pub mod table;
 pub mod vcd;
 
@@ -69,4 +73,10 @@ pub fn value_text(netlist: &Netlist, net: Net, value: u64, notation: Notation) -
 pub fn identifier(name: &str) -> String {
     let kept: String = name.chars().take(100).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
     if kept.starts_with(|c: char| c.is_ascii_alphabetic()) { kept } else { format!("circuit_{kept}") }
+}
+
+/// Text that stays text in HTML and SVG.
+pub fn markup(text: &str) -> String {
+    let text = crate::text::printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -1,13 +1,18 @@
 //! The register table: a row a clock. Rows are written as they come, so widths follow from the nets' types.
 
+use super::handout::Handout;
 use super::{Signals, value_text};
 use crate::algebra::notation::Notation;
 use crate::netlist::{Net, Netlist, Type};
 use crate::sim::Sample;
-use crate::text::joined;
+use crate::text::{joined, wrapped};
 
 /// A bank of more bits than this is one column of digits.
 const MOST_SEPARATE_BITS: usize = 12;
+/// With less room than this, the algebra goes under its row.
+const NARROWEST_ALGEBRA: usize = 32;
+const BOLD: &str = "1";
+const RED: &str = "1;31";
 const GAP: &str = "  ";
 
 #[derive(Clone, Copy)]
@@ -15,6 +20,11 @@ pub struct Style {
     pub notation: Notation,
     /// Banks lose their middle stages to fit this.
     pub width: Option<usize>,
+    pub colour: bool,
+    /// Which of a sample's notations to explain it in, if any.
+    pub algebra: Option<usize>,
+    /// Absent for aligned text.
+    pub handout: Option<Handout>,
 }
 
 enum Content {
@@ -38,21 +48,34 @@ pub struct Table<'a> {
     netlist: &'a Netlist,
     signals: &'a Signals,
     style: Style,
+    shown: Vec<&'a Vec<Net>>,
     columns: Vec<Column>,
 }
 
 impl<'a> Table<'a> {
     pub fn new(netlist: &'a Netlist, signals: &'a Signals, style: Style, compared: bool) -> Table<'a> {
-        let mut table = Table { netlist, signals, style, columns: vec![] };
-        let mut most_stages = signals.shown.iter().map(Vec::len).max().unwrap_or(0);
+        let mut table = Table { netlist, signals, style, shown: signals.shown.iter().collect(), columns: vec![] };
+        // Banks lose their middle stages first. If that is not enough, the widest goes altogether.
         loop {
-            table.columns = table.columns_with(most_stages, compared);
-            let total: usize = table.columns.iter().map(|column| column.width + GAP.len()).sum();
-            if style.width.is_none_or(|width| total <= width + GAP.len()) || most_stages <= 1 {
-                return table;
+            let longest = table.shown.iter().map(|bank| bank.len()).max().unwrap_or(0);
+            for most_stages in
+                std::iter::successors(Some(longest), |&stages| (stages > 1).then(|| stages - stages.div_ceil(16)))
+            {
+                table.columns = table.columns_with(most_stages, compared);
+                if style.width.is_none_or(|width| table.width() <= width) {
+                    return table;
+                }
             }
-            most_stages -= most_stages.div_ceil(16);
+            let width = |bank: &[Net]| table.widest(bank[0]).max(netlist.local_name(bank[0]).len()) * bank.len().min(2);
+            let Some(widest) = (0..table.shown.len()).max_by_key(|&index| width(table.shown[index])) else {
+                return table;
+            };
+            table.shown.remove(widest);
         }
+    }
+
+    fn width(&self) -> usize {
+        self.columns.iter().map(|column| column.width + GAP.len()).sum::<usize>() - GAP.len()
     }
 
     /// The nets whose values `row` reads.
@@ -78,7 +101,7 @@ impl<'a> Table<'a> {
         };
         let mut columns = vec![column("", "cycle".into(), 0, Content::Cycle)];
         let is_phase = |bank: &&Vec<Net>| !netlist[bank[0]].labels.is_empty();
-        for phase in signals.shown.iter().filter(is_phase).flatten() {
+        for phase in self.shown.iter().copied().filter(is_phase).flatten() {
             columns.push(column("", netlist.local_name(*phase).into(), self.widest(*phase), Content::Net(*phase)));
         }
         let lanes = signals.inputs.len();
@@ -89,7 +112,7 @@ impl<'a> Table<'a> {
                 .enumerate()
                 .map(|(lane, &(net, _))| port("in", lanes, lane, net, Content::Input(lane))),
         );
-        for bank in signals.shown.iter().filter(|bank| !is_phase(bank)) {
+        for bank in self.shown.iter().copied().filter(|bank| !is_phase(bank)) {
             let (block, name) =
                 (netlist.lineage(netlist[bank[0]].block), |net: Net| netlist.local_name(net).to_string());
             let block = joined(block.iter().map(|&block| &netlist[block].name), ".");
@@ -104,6 +127,9 @@ impl<'a> Table<'a> {
                 Some(net) => column(&block, name(net), widest, Content::Net(net)),
                 None => column(&block, "…".into(), 0, Content::Omitted),
             }));
+        }
+        if self.shown.len() < signals.shown.len() {
+            columns.push(column("", "…".into(), 0, Content::Omitted));
         }
         let outputs = || signals.outputs.iter().copied().enumerate();
         columns
@@ -133,16 +159,36 @@ impl<'a> Table<'a> {
         value_text(self.netlist, net, value, self.style.notation)
     }
 
+    fn is_text(&self, column: &Column) -> bool {
+        matches!(column.content, Content::Net(net) if !self.netlist[net].labels.is_empty())
+    }
+
     fn aligned(&self, cells: impl Iterator<Item = String>) -> String {
-        let align = |(cell, column): (String, &Column)| match column.content {
-            Content::Net(net) if !self.netlist[net].labels.is_empty() => format!("{cell:<0$}", column.width),
-            _ => format!("{cell:>0$}", column.width),
+        let align = |(cell, column): (String, &Column)| {
+            if self.is_text(column) { format!("{cell:<0$}", column.width) } else { format!("{cell:>0$}", column.width) }
         };
         joined(cells.zip(&self.columns).map(align), GAP)
     }
 
+    fn coloured(&self, colour: &str, text: String) -> String {
+        if self.style.colour { format!("\x1b[{colour}m{text}\x1b[0m") } else { text }
+    }
+
     /// The headings, under a line that names the blocks if there are any.
     pub fn heading(&self) -> String {
+        if let Some(handout) = self.style.handout {
+            let name = |column: &Column| {
+                if column.block.is_empty() {
+                    column.heading.clone()
+                } else {
+                    format!("{}.{}", column.block, column.heading)
+                }
+            };
+            let algebra = self.style.algebra.map(|_| ("algebra".to_string(), true));
+            let (names, is_text): (Vec<String>, Vec<bool>) =
+                self.columns.iter().map(|column| (name(column), self.is_text(column))).chain(algebra).unzip();
+            return handout.heading(&names, &is_text);
+        }
         let over = |columns: &[Column]| {
             let width = columns.iter().map(|column| column.width + GAP.len()).sum::<usize>() - GAP.len();
             let name = columns[0].block.clone();
@@ -152,7 +198,8 @@ impl<'a> Table<'a> {
         };
         let blocks: String = self.columns.chunk_by(|a, b| a.block == b.block).map(over).collect();
         let names = self.aligned(self.columns.iter().map(|column| column.heading.clone()));
-        if blocks.trim().is_empty() { names } else { format!("{}\n{names}", blocks.trim_end()) }
+        let names = self.coloured(BOLD, names);
+        if blocks.trim().is_empty() { format!("\n{names}") } else { format!("\n{}\n{names}", blocks.trim_end()) }
     }
 
     fn cell(&self, content: &Content, sample: &Sample) -> Option<String> {
@@ -175,9 +222,27 @@ impl<'a> Table<'a> {
     }
 
     pub fn row(&self, sample: &Sample) -> String {
-        let row =
-            self.aligned(self.columns.iter().map(|column| self.cell(&column.content, sample).unwrap_or("·".into())));
-        if sample.mismatch { row + "  ✗" } else { row }
+        let cells = self.columns.iter().map(|column| self.cell(&column.content, sample));
+        let algebra =
+            self.style.algebra.map(|notation| joined(sample.algebra.iter().map(|line| &line.texts[notation]), "; "));
+        if let Some(handout) = self.style.handout {
+            return handout.row(&cells.map(Option::unwrap_or_default).chain(algebra).collect::<Vec<_>>());
+        }
+        let row = self.aligned(cells.map(|cell| cell.unwrap_or("·".into())));
+        let (row, gap) = if sample.mismatch { (self.coloured(RED, row + "  ✗"), " ") } else { (row, "    ") };
+        let Some(algebra) = algebra.filter(|text| !text.is_empty()) else { return row };
+        let (width, beside) = (self.style.width.unwrap_or(usize::MAX), self.width() + 4);
+        let indent = if width.saturating_sub(beside) >= NARROWEST_ALGEBRA { beside } else { 7 };
+        let separator = format!("\n{:indent$}", "");
+        format!(
+            "{row}{}{}",
+            if indent == beside { gap } else { &separator },
+            wrapped(&algebra, width.saturating_sub(indent)).join(&separator)
+        )
+    }
+
+    pub fn ending(&self) -> Option<&'static str> {
+        self.style.handout?.ending()
     }
 }
 

@@ -1,6 +1,6 @@
 //! The docs say what the product does. With LFSRSIM_UPDATE_DOCS set, these tests rewrite what is stale.
 
-use crate::support::{ROOT, lfsrsim};
+use crate::support::{Folder, ROOT, lfsrsim};
 
 fn keep_current(path: &str, current: &str) {
     let path = format!("{ROOT}/{path}");
@@ -31,4 +31,79 @@ fn the_cost_tables_are_what_info_reports() {
     };
     let page = std::fs::read_to_string(format!("{ROOT}/docs/architectures.md")).unwrap();
     keep_current("docs/architectures.md", &page.lines().map(|line| row(line) + "\n").collect::<String>());
+}
+
+fn pages() -> Vec<String> {
+    let in_folder = |folder: &'static str| {
+        let names = std::fs::read_dir(format!("{ROOT}/{folder}"))
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap());
+        names.filter(|name| name.ends_with(".md")).map(move |name| format!("{folder}/{name}"))
+    };
+    [".", "docs", "docs/lessons"].into_iter().flat_map(in_folder).collect()
+}
+
+/// What a terminal shows for one command of a `console` block.
+fn transcript(folder: &Folder, command: &str) -> String {
+    let arguments = command.strip_prefix("lfsrsim ").or(command.strip_prefix("cargo run --release -- "));
+    let ran = folder.run(arguments.unwrap_or_else(|| panic!("cannot run {command}")));
+    format!("$ {command}\n{}{}", ran.out, ran.err)
+}
+
+/// A `console` block is commands and their output. A block whose first line is `# name` or `// name` is saved
+/// under that name for the commands after it. Commands in an `sh` block must run, whatever they print.
+#[test]
+fn every_command_prints_what_the_docs_show() {
+    for page in pages() {
+        let (text, folder) = (std::fs::read_to_string(format!("{ROOT}/{page}")).unwrap(), Folder::new());
+        let block = |(index, piece): (usize, &str)| match piece.split_once('\n').filter(|_| index % 2 == 1) {
+            Some(("console", body)) => {
+                let commands = body.lines().filter_map(|line| line.strip_prefix("$ "));
+                format!("console\n{}", commands.map(|command| transcript(&folder, command)).collect::<String>())
+            }
+            Some(("sh", body)) => {
+                let commands = body
+                    .lines()
+                    .filter_map(|line| line.strip_prefix("lfsrsim ").or(line.strip_prefix("cargo run --release -- ")));
+                for command in
+                    commands.filter(|command| !command.contains(['|', '>', '.']) || command.contains("--vcd"))
+                {
+                    let ran = folder.run(command);
+                    assert!(ran.status != 2 || ran.err.contains("cannot read"), "{page}: {command}\n{}", ran.err);
+                }
+                piece.to_string()
+            }
+            Some((_, body)) => {
+                let name = body.lines().next().unwrap().trim_start_matches(['#', '/', ' ']);
+                if name.contains('.') && !name.contains(' ') {
+                    folder.write(name, body);
+                }
+                piece.to_string()
+            }
+            None => piece.to_string(),
+        };
+        keep_current(&page, &text.split("```").enumerate().map(block).collect::<Vec<_>>().join("```"));
+    }
+}
+
+/// `figures/CIRCUIT.BLOCK.svg` is that sheet of that bundled circuit.
+#[test]
+fn every_link_leads_somewhere_and_every_figure_is_current() {
+    let folder = Folder::new();
+    for page in pages() {
+        let text = std::fs::read_to_string(format!("{ROOT}/{page}")).unwrap();
+        for link in text
+            .split("](")
+            .skip(1)
+            .map(|rest| rest.split([')', '#']).next().unwrap())
+            .filter(|link| !link.contains("://"))
+        {
+            let target = format!("{}/{link}", page.rsplit_once('/').unwrap().0);
+            if let [circuit, block, "svg"] = link.rsplit('/').next().unwrap().split('.').collect::<Vec<_>>()[..] {
+                folder.run(&format!("export {circuit} --block {block} --output figure.svg")).expect(0);
+                keep_current(&target, &folder.read("figure.svg"));
+            }
+            assert!(std::path::Path::new(ROOT).join(&target).exists(), "{page} links to {link}");
+        }
+    }
 }

@@ -4,6 +4,7 @@ mod commands;
 mod decoders;
 mod docs;
 mod files;
+mod pictures;
 mod support;
 mod traces;
 mod vectors;
