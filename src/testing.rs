@@ -241,3 +241,78 @@ pub fn assert_agrees(circuit: &Circuit, rng: &mut Rng) {
         }
     }
 }
+
+/// LFSRSIM_FUZZ multiplies the rounds, for a long search.
+pub fn fuzz_rounds(usual: usize) -> usize {
+    usual * std::env::var("LFSRSIM_FUZZ").map_or(1, |factor| factor.parse().unwrap())
+}
+
+/// One of the samples, with pieces cut, repeated, taken from another, or replaced by what tends to break parsers.
+pub fn mutated(rng: &mut Rng, samples: &[&str]) -> String {
+    let awkward = [
+        "0",
+        "1",
+        "2",
+        "7",
+        "-1",
+        "64",
+        "65",
+        "255",
+        "65535",
+        "65536",
+        "4294967296",
+        "18446744073709551616",
+        "0x",
+        "0b",
+        "x",
+        "x^",
+        "^",
+        "α",
+        "²",
+        "−",
+        "é",
+        "𝑥",
+        "\0",
+        "\n",
+        "\r",
+        " ",
+        ",",
+        "=",
+        ":",
+        ".",
+        "?",
+        "*",
+        "/",
+        "(",
+        ")",
+        "[",
+        "]",
+        "{",
+        "}",
+        "\"",
+        "'",
+        "#",
+        "@",
+        "_",
+        "\\",
+        "u64",
+        "bit",
+        "join(",
+        "<<",
+    ];
+    let mut text: Vec<char> = rng.choice(samples).unwrap().chars().collect();
+    for _ in 0..rng.usize(1..4) {
+        let start = rng.usize(..=text.len());
+        let digits = text[start..].iter().take_while(|c| c.is_ascii_alphanumeric()).count();
+        let end = (start + [0, 1, digits, digits, rng.usize(..12)][rng.usize(..5)]).min(text.len());
+        let other: Vec<char> = rng.choice(samples).unwrap().chars().collect();
+        let piece: Vec<char> = match rng.u8(..6) {
+            0 => vec![],
+            1 => text[start..end].repeat(2),
+            2 => other.into_iter().skip(rng.usize(..400) % (start + 1)).take(rng.usize(..16)).collect(),
+            _ => rng.choice(awkward).unwrap().chars().collect(),
+        };
+        text.splice(start..end, piece);
+    }
+    text.into_iter().collect()
+}

@@ -195,7 +195,7 @@ impl Field {
 
     /// The least positive power of a nonzero `a` that is 1.
     pub fn order(&self, a: Symbol) -> usize {
-        let period = u64::from(self.0.q - 1);
+        let period = u128::from(self.0.q - 1);
         (period / gcd(period, self.log(a).unwrap_or(0).into())) as usize
     }
 

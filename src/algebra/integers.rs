@@ -1,6 +1,6 @@
 //! The number theory that fields rest on.
 
-pub fn gcd(a: u64, b: u64) -> u64 {
+pub fn gcd(a: u128, b: u128) -> u128 {
     if b == 0 { a } else { gcd(b, a % b) }
 }
 

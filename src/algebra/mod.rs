@@ -6,6 +6,7 @@ mod matrix;
 pub mod moduli;
 pub mod notation;
 mod poly;
+pub mod sequence;
 #[cfg(test)]
 mod tests;
 

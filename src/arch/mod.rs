@@ -2,8 +2,11 @@
 
 pub mod bundled;
 mod check_encoder;
+mod crc;
 mod divider;
 mod evaluation_encoder;
+mod fibonacci_lfsr;
+mod galois_lfsr;
 mod matrix_encoder;
 mod meggitt_decoder;
 mod multiplier;
@@ -25,6 +28,7 @@ use crate::code::{Code, Family, Form};
 use crate::error::{Result, bail};
 use crate::netlist::{Builder, Claim, Netlist};
 use crate::text::{quoted, suggestion};
+use parts::decoder::binary_map;
 
 pub struct Architecture {
     pub name: &'static str,
@@ -96,6 +100,9 @@ architectures! {
     "pgz-decoder", "decoder", pgz_decoder, "the error locator algorithm: rank, locator, roots and values";
     "ribm-decoder", "decoder", ribm_decoder, "pipelined syndromes, Berlekamp-Massey, Chien search and Forney";
     "solomon-decoder", "decoder", solomon_decoder, "the binary divider, then Reed-Solomon stages over GF(2^2m)";
+    "crc", "encoder", crc, "takes a message's bits, then sends its CRC's";
+    "galois-lfsr", "generator", galois_lfsr, "a sequence generator with its adders between the stages";
+    "fibonacci-lfsr", "generator", fibonacci_lfsr, "a sequence generator with its adders beside the stages";
 }
 
 impl Architecture {
@@ -116,6 +123,8 @@ impl Architecture {
     pub fn usual_encoder(code: &Code) -> Result<&'static Architecture> {
         Architecture::named(match &code.family {
             Family::Poly(..) => "multiplier",
+            Family::Crc(_) => "crc",
+            Family::Lfsr(_) => "fibonacci-lfsr",
             Family::Block(block) => match block.form {
                 Form::Systematic => "systematic-encoder",
                 Form::Product => "product-encoder",
@@ -150,12 +159,30 @@ impl Architecture {
         }
         let mut builder = Builder::new(&self.name.replace('-', "_"), self.about, code.field());
         let notes = (self.wire_up)(&mut builder, code, options)?;
+        convert_basis(&mut builder, code, self.role == "encoder" || self.role.ends_with("decoder"));
         let mut netlist = builder.finish()?;
         let (holds, state) = (notes.holds.map(String::from), notes.state.map(String::from));
         netlist.claim = Some(Claim { role: self.role.into(), code: code.to_string(), holds, state, latency: None });
         let exists = |path: &&&str| !netlist.find_all(path).is_empty();
         netlist.show = notes.show.iter().filter(exists).map(|path| path.to_string()).collect();
         Ok(netlist)
+    }
+}
+
+/// Puts exclusive-or networks round a circuit whose code is sent in another basis than it is computed in.
+fn convert_basis(b: &mut Builder, code: &Code, sends_codewords: bool) {
+    let (field, Some(basis)) = (code.field(), code.as_block().and_then(|block| block.basis.as_ref())) else { return };
+    b.adapt_input("in_data", |b, sent| {
+        b.block("from_dual", "changes each symbol from the dual basis to the conventional one", |b| {
+            b.wire("symbol", binary_map(sent, field, field, |symbol| basis.conventional(symbol)))
+        })
+    });
+    if sends_codewords {
+        b.adapt_output("out_data", "conventional", |b, computed| {
+            b.block("to_dual", "changes each symbol back", |b| {
+                b.wire("symbol", binary_map(computed, field, field, |symbol| basis.dual(symbol)))
+            })
+        });
     }
 }
 

@@ -36,7 +36,9 @@ fn encoders_and_syndrome_circuits_agree_for_random_codes() {
     for _ in 0..120 {
         let code = random_block_code(&mut rng);
         assert!(Architecture::usual_encoder(&code).unwrap().build(&code, &Options::default()).is_ok(), "{code}");
-        for architecture in ARCHITECTURES.iter().filter(|a| ["encoder", "remainder", "syndromes"].contains(&a.role)) {
+        for architecture in
+            ARCHITECTURES.iter().filter(|a| ["encoder", "remainder", "syndromes"].contains(&a.role) && a.name != "crc")
+        {
             let count = built.entry(architecture.name).or_insert(0);
             if let Ok(circuit) = build(architecture.name, &code, &Options::default()) {
                 assert_agrees(&circuit, &mut rng);
@@ -164,4 +166,87 @@ fn the_ribm_array_has_3t_plus_1_elements_of_two_multipliers() {
             .flat_map(|&net| &netlist[net].operands)
             .all(|&operand| netlist[netlist.source(operand)].is_register())
     );
+}
+
+#[test]
+fn every_catalogue_crc_has_its_check_value_and_residue() {
+    assert!(crate::code::crc_catalogue::CATALOGUE.len() > 110);
+    for entry in crate::code::crc_catalogue::CATALOGUE {
+        let (code, (check, residue)) = (code(&entry.name()), entry.known);
+        let (crc, serial) = (code.as_crc().unwrap(), build("crc", &code, &Options::default()).unwrap());
+        assert_eq!((crc.of_bytes(b"123456789"), crc.residue()), (check, residue), "{code}");
+        let message: Vec<u16> = b"123456789".iter().flat_map(|&byte| crc.bits_of(byte)).collect();
+        let frames = crate::verify::Frames::of([message.clone(), [message, crc.bits_sent(check)].concat()]);
+        for circuit in [&serial, &Circuit::new(serial.unfolded(8).unwrap()).unwrap()] {
+            let mut outputs = crate::verify::Outputs::default();
+            crate::verify::Driver::new(circuit, Engine::Compiled, &[]).run(&frames, &mut outputs).unwrap();
+            assert_eq!(
+                [0, 1].map(|frame| crc.value_of(outputs.frames.frame(frame))),
+                [check, residue ^ crc.xorout],
+                "{code}"
+            );
+        }
+    }
+}
+
+#[test]
+fn custom_crcs_lfsrs_and_the_dual_basis_agree() {
+    let mut rng = Rng::with_seed(20);
+    for width in [1, 2, 7, 63, 64, 65, 127, 128] {
+        let [poly, init, xorout] = [1, 0, 0].map(|low| rng.u128(..) >> (128 - width) | low);
+        let spec = format!(
+            "crc:width={width},poly={poly:#x},init={init},xorout={xorout},refin={},refout={}",
+            rng.bool(),
+            rng.bool()
+        );
+        assert_agrees(&build("crc", &code(&spec), &Options::default()).unwrap(), &mut rng);
+    }
+    for spec in [
+        "prbs7",
+        "prbs31:feedback=xnor,seed=5",
+        "lfsr:poly=x^3+x^2+x+1,feedback=xnor",
+        "lfsr:q=3,poly=x^4+x+2",
+        "lfsr:q=16,poly=3x^3+x+9,seed=1 0 7",
+        "lfsr:q=7,poly=x+2",
+    ] {
+        for architecture in ["galois-lfsr", "fibonacci-lfsr"] {
+            assert_agrees(&build(architecture, &code(spec), &Options::default()).unwrap(), &mut rng);
+        }
+    }
+    let dual = code("ccsds:n=12,k=10");
+    let circuits: Vec<Circuit> = ARCHITECTURES
+        .iter()
+        .filter_map(|a| build(a.name, &dual, &Options { erasures_may_come: true, ..Options::default() }).ok())
+        .collect();
+    assert!(circuits.len() >= 12);
+    circuits.iter().for_each(|circuit| assert_agrees(circuit, &mut rng));
+}
+
+#[test]
+fn unfolded_circuits_agree_and_take_a_share_of_the_clocks() {
+    let mut rng = Rng::with_seed(21);
+    for (architecture, spec, lanes) in [
+        ("systematic-encoder", "rs:q=16,n=15,k=11", 3),
+        ("systematic-encoder", "rs:q=16,n=15,k=11", 15),
+        ("systematic-encoder", "kp4", 16),
+        ("check-encoder", "rs:q=13,n=10,k=7", 5),
+        ("evaluation-encoder", "rs:q=7,n=6,k=2,form=evaluation", 4),
+        ("matrix-encoder", "tetracode", 2),
+        ("solomon-encoder", "solomon:m=3,e=2", 4),
+        ("divider", "poly:q=5,g=2x^3+x+3", 4),
+        ("crc", "crc-5/usb", 3),
+        ("galois-lfsr", "prbs9", 16),
+        ("ribm-decoder", "rs:q=16,n=15,k=11", 5),
+        ("trapping-decoder", "cyclic:q=2,n=7,g=0xb", 7),
+    ] {
+        let serial =
+            build(architecture, &code(spec), &Options { erasures_may_come: true, ..Options::default() }).unwrap();
+        let parallel = Circuit::new(serial.unfolded(lanes).unwrap()).unwrap();
+        assert_agrees(&parallel, &mut rng);
+        assert_eq!(
+            parallel.timing().unwrap().period,
+            serial.timing().unwrap().period.div_ceil(lanes as u64),
+            "{architecture}"
+        );
+    }
 }

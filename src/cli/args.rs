@@ -30,6 +30,9 @@ pub struct Build {
     /// Leave the erasure logic out
     #[arg(long, conflicts_with = "erasures")]
     pub no_erasures: bool,
+    /// Unfold the circuit to take W symbols a clock
+    #[arg(long, value_name = "W", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub parallel: Option<u16>,
     #[arg(skip)]
     pub erasures_may_come: bool,
 }
@@ -74,16 +77,34 @@ pub struct Input {
     /// Raw bytes in and out, frames back to back: a byte a symbol, or two (high first) past GF(256)
     #[arg(long)]
     pub binary: bool,
+    /// Read bare digits in this radix, as a stream that is cut into frames: hex dumps and $readmemh files
+    #[arg(long, value_parser = one_of(&[("16", 16u32), ("hex", 16), ("2", 2), ("bin", 2), ("8", 8), ("10", 10)]), conflicts_with = "binary")]
+    pub radix: Option<u32>,
+    /// A frame of this text's bytes, as in --text 123456789
+    #[arg(long, conflicts_with_all = ["input", "input_file", "binary", "radix"], allow_hyphen_values = true)]
+    pub text: Option<String>,
+    /// For a sequence generator: how many symbols to give [default: a period and a little more, up to 256]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1 << 22))]
+    pub count: Option<u32>,
 }
 
 impl Input {
     /// A file is read as it goes, so what it holds is not known in advance.
     pub fn may_have_erasures(&self) -> bool {
-        if self.input.is_empty() { !self.binary } else { self.input.iter().any(|frame| frame.contains(['?', '？'])) }
+        if self.input.is_empty() {
+            !self.binary && self.text.is_none()
+        } else {
+            self.input.iter().any(|frame| frame.contains(['?', '？']))
+        }
     }
 
     pub fn is_given(&self) -> bool {
-        !self.input.is_empty() || self.input_file.is_some() || self.binary
+        !self.input.is_empty()
+            || self.input_file.is_some()
+            || self.binary
+            || self.text.is_some()
+            || self.count.is_some()
+            || self.radix.is_some()
     }
 }
 

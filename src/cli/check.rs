@@ -1,7 +1,7 @@
 //! `check`.
 
 use super::files::Claimed;
-use super::report::{Parts, answer_text, mismatch_json, typed_input, vector_json, vector_text, write_title};
+use super::report::{Parts, answer_text, input_text, mismatch_json, typed_input, vector_json, write_title};
 use super::source::Source;
 use super::trace::{self, Trace};
 use super::{Outcome, args};
@@ -97,8 +97,7 @@ fn write_text(out: &mut impl Write, circuit: &Circuit, finding: &Finding) -> Res
     }
     let Some(found) = &finding.counterexample else { return Ok(()) };
     for frame in 0..=found.mismatch.frame {
-        let input =
-            vector_text(contract.input_field(), &typed_input(contract, &found.frames, frame), Notation::Integer);
+        let input = input_text(contract, &found.frames, frame, Notation::Integer);
         writeln!(out, "{:<10} {input}", if frame < found.mismatch.frame { "after" } else { "input" })?;
     }
     if let Some(seed) = found.pauses {

@@ -1,7 +1,7 @@
 //! `encode` and `decode`.
 
 use super::files::Claimed;
-use super::input::{Chunk, Reader, Shape};
+use super::input::{Chunk, Reader};
 use super::report::{Format, Printer};
 use super::stream::{CHUNK_SYMBOLS, Stream, Totals};
 use super::trace::{self, Trace};
@@ -11,6 +11,7 @@ use crate::code::{Code, Method};
 use crate::error::{Result, bail};
 use crate::text::counted;
 use crate::verify::{Circuit, Contract, Role};
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 pub const ENCODE_EXAMPLES: &str = "\
@@ -97,16 +98,18 @@ pub fn decode(DecodeArgs { codewords, common: mut args }: DecodeArgs) -> Result<
     pump(&args, &circuit.contract, Some(&circuit), codewords)
 }
 
-fn circuit(args: &Args, code: &Code, usual: fn(&Code) -> Result<&'static Architecture>) -> Result<Circuit> {
-    Circuit::new(match &args.arch {
-        Some(path) => source::load(path, Some(code), None, &args.build)?,
-        None => usual(code)?.build(code, &args.build.options())?,
-    })
+fn circuit(args: &Args, code: &Code, usual: source::Usual) -> Result<Circuit> {
+    Circuit::new(source::choose(args.arch.as_deref(), Some(code), None, &args.build, usual)?)
 }
 
 fn pump(args: &Args, contract: &Contract, circuit: Option<&Circuit>, whole_words: bool) -> Result<Outcome> {
     let takes_erasures = circuit.map_or(contract.role != Role::Decoder(Method::Trapping), Circuit::takes_erasures);
-    let mut reader = Reader::open(&args.input, Shape::of(contract, takes_erasures))?;
+    let mut reader = Reader::for_contract(
+        &args.input,
+        contract,
+        takes_erasures,
+        args.output.output.is_some() || !std::io::stdout().is_terminal(),
+    )?;
     let input_path = args.input.input_file.as_deref().or(args.input.input.is_empty().then_some(Path::new("-")));
     let mut files = Claimed::reading(input_path.into_iter().chain(args.arch.as_deref()));
     let format = match (args.output.json, args.input.binary) {
@@ -134,9 +137,11 @@ fn pump(args: &Args, contract: &Contract, circuit: Option<&Circuit>, whole_words
         if chunk.frames.is_empty() {
             break;
         }
-        stream.process(&chunk, &mut |sample| trace.as_mut().map_or(Ok(()), |trace| trace.cycle(sample)))?;
-        printer.print(&chunk, &stream.results)?;
+        if stream.process(&mut chunk, &mut |sample| trace.as_mut().map_or(Ok(()), |trace| trace.cycle(sample)))? {
+            printer.print(&chunk, &stream.results)?;
+        }
     }
+    drop(reader);
     let mismatch = stream.totals.mismatch.as_ref();
     trace.map_or(Ok(()), |trace| trace.finish(mismatch.map(|mismatch| mismatch.cycle), &mut files))?;
     if !stream.is_stuck() || format == Format::Json {

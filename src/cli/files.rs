@@ -107,6 +107,7 @@ impl Claimed {
         let create = |name: &Path| File::options().write(true).create_new(true).open(name);
         let (file, temporary) =
             tempfile::Builder::new().prefix(".lfsrsim-").make_in(folder, create).map_err(fail)?.into_parts();
+        super::interrupt::remove_on_interrupt(&temporary);
         if let Ok(existing) = target.metadata() {
             file.set_permissions(existing.permissions()).map_err(fail)?;
         }

@@ -9,7 +9,9 @@ mod files;
 mod info;
 mod inject;
 mod input;
+mod interrupt;
 mod list;
+mod progress;
 mod report;
 mod run;
 mod source;
@@ -17,7 +19,7 @@ mod stream;
 mod trace;
 
 use crate::error::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -60,6 +62,11 @@ enum Command {
     /// Show the bundled circuits, the architectures and the presets
     #[command(after_help = list::EXAMPLES)]
     List(list::Args),
+    /// Print a shell's completions
+    #[command(
+        after_help = "Examples:\n  lfsrsim completions bash > ~/.local/share/bash-completion/completions/lfsrsim"
+    )]
+    Completions { shell: clap_complete::Shell },
 }
 
 /// How a command ended, from best to worst.
@@ -84,6 +91,12 @@ fn dispatch(command: Command) -> Result<Outcome> {
         Command::Export(args) => export::main(args),
         Command::Info(args) => info::main(args),
         Command::List(args) => list::main(args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "lfsrsim", &mut script);
+            std::io::stdout().write_all(&script)?;
+            Ok(Outcome::Fine)
+        }
     }
 }
 

@@ -17,9 +17,22 @@ use std::io::Write;
 pub type Typed = Vec<Option<Symbol>>;
 
 pub fn typed_input(contract: &Contract, frames: &Frames, frame: usize) -> Typed {
+    if let Some(crc) = contract.crc() {
+        return frames.frame(frame).chunks(8).map(|bits| Some(crc.byte_of(bits).into())).collect();
+    }
     let mut word: Typed = frames.frame(frame).iter().copied().map(Some).collect();
     frames.marks_in(frame).into_iter().for_each(|place| word[place] = None);
     contract.code.order.arranged(&word)
+}
+
+pub fn input_text(contract: &Contract, frames: &Frames, frame: usize, notation: Notation) -> String {
+    let input = typed_input(contract, frames, frame);
+    match contract.role {
+        Role::Generator => format!("none; {}", crate::text::counted(input.len(), "symbol")),
+        Role::Crc if frames.resumed.is_some() => "a long message".into(),
+        Role::Crc => joined(input.iter().flatten(), " "),
+        _ => vector_text(contract.input_field(), &input, notation),
+    }
 }
 
 pub fn vector_text(field: &crate::algebra::Field, vector: &[Option<Symbol>], notation: Notation) -> String {
@@ -37,6 +50,7 @@ pub struct Parts {
     pub named: Vec<(&'static str, Typed)>,
     pub status: Option<Status>,
     pub positions: Vec<usize>,
+    pub crc: Option<u128>,
 }
 
 impl Parts {
@@ -65,6 +79,7 @@ impl Parts {
             output: order.arranged(&output[padding..]),
             named: named.into_iter().map(|(name, part)| (name, order.arranged(&part))).collect(),
             status: answer.status,
+            crc: contract.crc().map(|crc| crc.value_of(&answer.output)),
         }
     }
 
@@ -79,6 +94,7 @@ impl Parts {
                 object.insert("positions".into(), json!(self.positions));
             }
         }
+        object.extend(self.crc.map(|crc| ("crc".to_string(), format!("{crc:#x}").into())));
         object.extend(self.named.iter().map(|(name, part)| (name.to_string(), vector_json(part))));
         object
     }
@@ -88,6 +104,7 @@ impl Parts {
 pub fn answer_text(contract: &Contract, parts: &Parts, notation: Notation) -> String {
     let vector = |vector| vector_text(&contract.output_field, vector, notation);
     match parts.status {
+        None if parts.crc.is_some() => format!("{:#x}", parts.crc.unwrap_or(0)),
         None if parts.named.is_empty() => vector(&parts.output),
         None => joined(
             parts
@@ -141,13 +158,17 @@ impl<'a> Printer<'a> {
     pub fn print(&mut self, chunk: &Chunk, results: &Results) -> Result<()> {
         let (contract, field) = (self.contract, &self.contract.output_field);
         let as_sent = contract.output_order() == crate::code::Order::High && chunk.padding == 0;
-        if self.format == Format::Binary && as_sent && !contract.role.decodes() {
+        if self.format == Format::Binary && as_sent && !contract.role.decodes() && contract.crc().is_none() {
             return Ok(write_symbols(field, &results.outputs.frames.symbols, &mut self.scratch, &mut self.sink)?);
         }
         for frame in 0..chunk.frames.len() {
             let parts = results.parts(chunk, frame);
             if self.format == Format::Json {
                 self.json_frame(chunk, results, frame, &parts)?;
+                continue;
+            }
+            if let Some(crc) = parts.crc {
+                writeln!(self.sink, "{crc:#x}")?;
                 continue;
             }
             let lost =

@@ -3,7 +3,7 @@
 use super::displays::{self, Displays, Subject};
 use super::files::{Claimed, Sink};
 use super::input::{Chunk, Reader, Shape};
-use super::report::{Format, Printer, answer_text, typed_input, vector_text, write_title};
+use super::report::{Format, Printer, answer_text, input_text, vector_text, write_title};
 use super::source::Source;
 use super::stream::{CHUNK_SYMBOLS, Stream};
 use super::{Outcome, args, inject, note, trace};
@@ -12,7 +12,7 @@ use crate::error::{Result, bail};
 use crate::netlist::{Net, Netlist};
 use crate::sim::{Sample, Simulator};
 use crate::text::{counted, quoted, suggestion};
-use crate::verify::{Circuit, Contract, Pauses, check};
+use crate::verify::{Circuit, Contract, Pauses, Role, check};
 use crate::view::Signals;
 use fastrand::Rng;
 use std::io::Write;
@@ -88,11 +88,13 @@ fn reader(args: &Args, circuit: &Circuit) -> Result<Reader> {
     let (shape, mut rng) =
         (Shape::of(&circuit.contract, circuit.takes_erasures()), Rng::with_seed(args.simulation.seed));
     if args.injection.is_given() {
-        let words = args.input.is_given().then(|| Reader::open(&args.input, shape)?.read_all()).transpose()?;
+        let words = args.input.is_given().then(|| Reader::open(&args.input, shape, false)?.read_all()).transpose()?;
         return Ok(Reader::Ready(args.injection.frames(circuit, words, &mut rng)?));
     }
     match &circuit.netlist.example {
-        _ if args.input.is_given() => Reader::open(&args.input, shape),
+        _ if args.input.is_given() || circuit.contract.role == Role::Generator => {
+            Reader::for_contract(&args.input, &circuit.contract, circuit.takes_erasures(), false)
+        }
         Some(example) if args.source.code.is_none() => Reader::of_text(example, "the circuit's example", shape),
         _ => {
             note(format_args!("no input was given, so this is a random frame (--seed {})", args.simulation.seed));
@@ -137,7 +139,10 @@ fn run_claimed(args: &Args, circuit: &Circuit, prints: bool, files: &mut Claimed
     let mut marking = None;
     while !chunk.frames.is_empty() && !stream.is_stuck() {
         let first_frame = stream.totals.frames;
-        stream.process(&chunk, &mut |sample| displays.cycle(sample, out.as_mut()))?;
+        if !stream.process(&mut chunk, &mut |sample| displays.cycle(sample, out.as_mut()))? {
+            reader.read(&mut chunk, CHUNK_SYMBOLS)?;
+            continue;
+        }
         if first_frame == 0 {
             facts.extend(frame_facts(contract, &chunk, &stream, 0, args.displays.notation)?.into_iter().take(2));
             marking = args.expect.as_deref().map(|answer| mark(contract, answer, &chunk, &stream)).transpose()?;
@@ -193,7 +198,7 @@ fn frame_facts(
     notation: Notation,
 ) -> Result<Vec<(&'static str, String)>> {
     let (parts, expected) = (stream.results.parts(chunk, frame), stream.results.expected_parts(chunk, frame)?);
-    let input = vector_text(contract.input_field(), &typed_input(contract, &chunk.frames, frame), notation);
+    let input = input_text(contract, &chunk.frames, frame, notation);
     let message = parts.named.first().filter(|_| parts.status.is_some());
     let message = message.map(|(name, message)| (*name, vector_text(&contract.output_field, message, notation)));
     let [output, reference] = [&parts, &expected].map(|parts| answer_text(contract, parts, notation));
@@ -204,6 +209,10 @@ fn frame_facts(
 fn mark(contract: &Contract, answer: &str, chunk: &Chunk, stream: &Stream) -> Result<(bool, String)> {
     if chunk.frames.len() > 1 {
         bail!("--expect is the answer for one frame, but the input has more");
+    }
+    if let Some(crc) = stream.results.expected_parts(chunk, 0)?.crc {
+        let is_right = crate::text::whole_number(answer.trim()) == Some(crc);
+        return Ok((is_right, if is_right { "is right" } else { "is wrong" }.into()));
     }
     let theirs = Reader::of_text(answer, "--expect", Shape::any(&contract.output_field))?.read_all()?.symbols;
     let right = stream.results.expected_parts(chunk, 0)?.output;
@@ -223,7 +232,7 @@ fn run_unclaimed(args: &Args, netlist: &Netlist, prints: bool, files: &mut Claim
     let shape = Shape::any(widest.unwrap_or(&netlist.field));
     let mut reader = match &netlist.example {
         Some(example) if !args.input.is_given() => Reader::of_text(example, "the circuit's example", shape)?,
-        _ => Reader::open(&args.input, shape)?,
+        _ => Reader::open(&args.input, shape, false)?,
     };
     let symbols = reader.read_all()?.symbols;
     if !symbols.len().is_multiple_of(inputs.len()) {

@@ -42,20 +42,20 @@ impl Source {
     /// The text of the bundled circuit that was named, unless a file has that name or it is to be changed.
     pub fn bundled_text(&self) -> Option<&'static str> {
         self.given()
-            .filter(|path| !path.is_file() && self.code.is_none() && self.role.is_none())
+            .filter(|path| {
+                !path.is_file() && self.code.is_none() && self.role.is_none() && self.build.parallel.is_none()
+            })
             .and_then(|path| bundled::text(path.to_str()?))
     }
 
     pub fn netlist(&self) -> Result<Netlist> {
         let code = self.code()?;
-        match (self.given(), &code) {
-            (Some(path), _) => load(path, code.as_ref(), self.role.as_deref(), &self.build),
-            (None, Some(code)) if self.role.as_deref() == Some("decoder") => {
-                Architecture::usual_decoder(code)?.build(code, &self.build.options())
-            }
-            (None, Some(code)) => Architecture::usual_encoder(code)?.build(code, &self.build.options()),
-            (None, None) => bail!("name a circuit, or give --code; `lfsrsim list` shows what is bundled"),
-        }
+        let usual = if self.role.as_deref() == Some("decoder") {
+            Architecture::usual_decoder
+        } else {
+            Architecture::usual_encoder
+        };
+        choose(self.given(), code.as_ref(), self.role.as_deref(), &self.build, usual)
     }
 
     pub fn bind(&self, netlist: Netlist) -> Result<Circuit> {
@@ -67,8 +67,31 @@ impl Source {
     }
 }
 
+pub type Usual = fn(&Code) -> Result<&'static Architecture>;
+
+/// The circuit that `path` names or else the `usual` one for the code, unfolded if that is asked for.
+pub fn choose(
+    path: Option<&Path>,
+    code: Option<&Code>,
+    role: Option<&str>,
+    build: &Build,
+    usual: Usual,
+) -> Result<Netlist> {
+    let netlist = match (path, code) {
+        (Some(path), _) => load(path, code, role, build)?,
+        (None, Some(code)) => usual(code)?.build(code, &build.options())?,
+        (None, None) => bail!("name a circuit, or give --code; `lfsrsim list` shows what is bundled"),
+    };
+    match build.parallel {
+        None | Some(1) => Ok(netlist),
+        Some(lanes) => Circuit::new(netlist)?
+            .unfolded(lanes.into())
+            .map_err(|error| error.within(format_args!("--parallel {lanes}"))),
+    }
+}
+
 /// The circuit that `path` names, claiming `code` and `role` if they are given.
-pub fn load(path: &Path, code: Option<&Code>, role: Option<&str>, build: &Build) -> Result<Netlist> {
+fn load(path: &Path, code: Option<&Code>, role: Option<&str>, build: &Build) -> Result<Netlist> {
     let name = path.to_string_lossy();
     let is_file = (path.exists() && !path.is_dir()) || name == "-";
     let mut netlist = match (Architecture::find(&name).filter(|_| !is_file), code, bundled::text(&name)) {

@@ -113,6 +113,8 @@ pub struct Stream<'a> {
     runner: Runner<'a>,
     engine: Engine,
     compare: bool,
+    /// For a message that goes on: the reference's register, and the cycle it began in.
+    unfinished: Option<(u128, u64)>,
     pub results: Results<'a>,
     pub totals: Totals,
 }
@@ -126,7 +128,7 @@ impl<'a> Stream<'a> {
         compare: bool,
     ) -> Self {
         let results = Results { contract, circuit, outputs: Outputs::default(), answers: vec![], matches: vec![] };
-        Stream { runner, engine, compare, results, totals: Totals::default() }
+        Stream { runner, engine, compare, unfinished: None, results, totals: Totals::default() }
     }
 
     pub fn reference(contract: &'a Contract) -> Self {
@@ -163,14 +165,35 @@ impl<'a> Stream<'a> {
         self.results.outputs.fault.is_some()
     }
 
-    pub fn process(&mut self, chunk: &Chunk, sink: &mut dyn FnMut(&Sample) -> Result<()>) -> Result<()> {
+    /// Returns whether there are results, which there are not yet for a piece of a long message.
+    pub fn process(&mut self, chunk: &mut Chunk, sink: &mut dyn FnMut(&Sample) -> Result<()>) -> Result<bool> {
+        let began = self.unfinished.take().map(|(register, first_in)| {
+            chunk.frames.resumed = Some(register);
+            first_in
+        });
+        self.process_frames(chunk, sink)?;
+        if let Some((report, first_in)) = self.results.outputs.reports.first_mut().zip(began) {
+            report.first_in = first_in;
+        }
+        if let Some(crc) = self.results.contract.crc().filter(|_| chunk.frames.is_open) {
+            let needed = self.compare || self.results.circuit.is_none();
+            let register = crc
+                .remainder(chunk.frames.resumed.unwrap_or(crc.init), if needed { &chunk.frames.symbols } else { &[] });
+            self.unfinished =
+                Some((register, self.results.outputs.reports.first().map_or(0, |report| report.first_in)));
+        }
+        Ok(!chunk.frames.is_open)
+    }
+
+    fn process_frames(&mut self, chunk: &Chunk, sink: &mut dyn FnMut(&Sample) -> Result<()>) -> Result<()> {
         let (results, inputs) = (&mut self.results, &chunk.frames);
         let expected = |frame| {
             results
                 .circuit
                 .map_or_else(|| results.contract.answer_to(inputs, frame), |circuit| circuit.expected(inputs, frame))
         };
-        let needed = if self.compare || results.circuit.is_none() { inputs.len() } else { 0 };
+        let needed =
+            if self.compare || results.circuit.is_none() { inputs.len() - usize::from(inputs.is_open) } else { 0 };
         results.answers = (0..needed).map(expected).collect::<Result<_>>()?;
         match &mut self.runner {
             Runner::Reference => {
@@ -194,7 +217,7 @@ impl<'a> Stream<'a> {
     /// An unwatched run knows only which frame went wrong, so the chunk is run again under a monitor.
     fn locate_mismatch(&mut self, circuit: &Circuit, chunk: &Chunk) -> Result<()> {
         let (before, wrong) = (self.totals.frames, self.results.matches.contains(&false) || self.is_stuck());
-        if wrong && self.totals.mismatch.is_none() {
+        if wrong && self.totals.mismatch.is_none() && chunk.frames.resumed.is_none() {
             let mut monitor = Monitor::new(circuit, self.engine, &[]);
             monitor.run(&chunk.frames, Some(&self.results.answers), &mut Outputs::default(), &mut |_| Ok(()))?;
             let start = self.results.outputs.reports[0].first_in;
@@ -224,6 +247,6 @@ impl<'a> Stream<'a> {
                 totals.first_uncorrectable.get_or_insert(totals.frames + frame);
             }
         }
-        totals.frames += chunk.frames.len();
+        totals.frames += chunk.frames.len() - usize::from(chunk.frames.is_open);
     }
 }

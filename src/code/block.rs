@@ -1,10 +1,12 @@
 //! Linear block codes and their reference encoder.
 
+use super::basis::DualBasis;
 use super::decode::SyndromeTable;
 use super::distance::{self, Distance};
 use super::{Alternant, Solomon, roots};
 use crate::algebra::{Field, Matrix, Poly, Symbol};
 use crate::error::{Result, bail};
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 pub struct BlockCode {
@@ -16,6 +18,8 @@ pub struct BlockCode {
     pub form: Form,
     pub cyclic: Option<Cyclic>,
     pub checks: Option<Alternant>,
+    /// The basis that symbols are sent in, if it is not the usual one.
+    pub basis: Option<DualBasis>,
     found_checks: OnceLock<Option<Alternant>>,
     claimed_radius: Option<usize>,
     check_matrix: OnceLock<Matrix>,
@@ -54,6 +58,7 @@ impl BlockCode {
             form,
             cyclic: None,
             checks: None,
+            basis: None,
             found_checks,
             claimed_radius: None,
             check_matrix,
@@ -118,7 +123,22 @@ impl BlockCode {
         self.is_systematic() || matches!(self.form, Form::Product)
     }
 
+    pub fn conventional<'a>(&self, sent: &'a [Symbol]) -> Cow<'a, [Symbol]> {
+        self.basis
+            .as_ref()
+            .map_or(Cow::Borrowed(sent), |basis| sent.iter().map(|&symbol| basis.conventional(symbol)).collect())
+    }
+
+    pub(super) fn in_sent_basis(&self, mut symbols: Vec<Symbol>) -> Vec<Symbol> {
+        self.basis.iter().for_each(|basis| symbols.iter_mut().for_each(|symbol| *symbol = basis.dual(*symbol)));
+        symbols
+    }
+
     pub fn encode(&self, message: &[Symbol]) -> Vec<Symbol> {
+        self.in_sent_basis(self.encode_conventional(&self.conventional(message)))
+    }
+
+    fn encode_conventional(&self, message: &[Symbol]) -> Vec<Symbol> {
         let field = &self.field;
         let u = || Poly::from_high(message);
         match (&self.form, &self.cyclic) {
@@ -162,7 +182,7 @@ impl BlockCode {
 
     /// G: row i is the codeword of a single 1 in place i.
     pub fn generator_matrix(&self) -> Matrix {
-        Matrix::from_rows((0..self.k).map(|i| self.encode(&unit(self.k, i))))
+        Matrix::from_rows((0..self.k).map(|i| self.encode_conventional(&unit(self.k, i))))
     }
 
     /// H, with n - k independent rows.

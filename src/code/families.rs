@@ -1,7 +1,8 @@
 //! From a spec to a code: one function a family, each refusing what its algebra does not allow.
 
+use super::basis::DualBasis;
 use super::keys::Keys;
-use super::{Alternant, BlockCode, Code, Cyclic, Family, Form, Order, Solomon, presets};
+use super::{Alternant, BlockCode, Code, Crc, Cyclic, Family, Form, Lfsr, Order, Solomon, presets};
 use crate::algebra::notation::{self, LARGEST_DEGREE, poly_spec};
 use crate::algebra::{Field, Matrix, Poly, Symbol, integers, moduli};
 use crate::error::{Result, bail};
@@ -24,7 +25,7 @@ const FAMILIES: &[FamilyEntry] = &[
     FamilyEntry { name: "poly", keys: &["q", "g", "poly", "alpha", "order"], build: poly },
     FamilyEntry {
         name: "rs",
-        keys: &["q", "n", "k", "poly", "alpha", "fcr", "step", "form", "order"],
+        keys: &["q", "n", "k", "poly", "alpha", "fcr", "step", "form", "basis", "order"],
         build: reed_solomon,
     },
     FamilyEntry { name: "cyclic", keys: &["q", "n", "g", "form", "t", "poly", "alpha", "order"], build: cyclic },
@@ -32,6 +33,8 @@ const FAMILIES: &[FamilyEntry] = &[
     FamilyEntry { name: "linear", keys: &["q", "rows", "t", "poly", "alpha", "order"], build: linear },
     FamilyEntry { name: "solomon", keys: &["m", "e", "poly", "n", "order"], build: solomon },
     FamilyEntry { name: "hamming4", keys: &["p", "poly", "n", "order"], build: hamming4 },
+    FamilyEntry { name: "crc", keys: &["width", "poly", "init", "refin", "refout", "xorout"], build: crc },
+    FamilyEntry { name: "lfsr", keys: &["q", "poly", "taps", "seed", "galois-seed", "feedback", "field"], build: lfsr },
 ];
 
 pub fn parse(spec: &str) -> Result<Code> {
@@ -51,7 +54,7 @@ pub fn parse(spec: &str) -> Result<Code> {
             "unknown family or preset {}: write family:key=value,... with one of {}, or a name from `lfsrsim list`{}",
             quoted(&name),
             joined(families(), ", "),
-            suggestion(&name, families().chain(presets::names()))
+            suggestion(&name, families().chain(presets::all().map(|preset| preset.name)))
         );
     };
     keys.allow_only(&name, entry.keys)?;
@@ -150,6 +153,13 @@ fn reed_solomon(keys: &Keys) -> Result<Resolved> {
         let checks = Alternant::with_roots(&field, vec![], n, n - k, field.pow(ratio, fcr), ratio);
         code.cyclic = Some(Cyclic { generator: Poly::with_roots(&field, checks.roots().unwrap_or_default()), length });
         code.checks = Some(checks);
+    }
+    if keys.choice("basis", &[("conventional", false), ("dual", true)])? {
+        if !form_key.is_empty() {
+            bail!("basis=dual goes with form=systematic");
+        }
+        code.basis = Some(DualBasis::ccsds(&field)?);
+        resolved += ",basis=dual";
     }
     block(code, resolved + form_key)
 }
@@ -285,4 +295,12 @@ fn interleaved(keys: &Keys, solomon: Solomon, parameters: String) -> Result<Reso
     let shortened = if n < full { format!(",n={n}") } else { String::new() };
     let resolved = format!("{parameters},poly={}{shortened}", notation::modulus_spec(&solomon.big_field));
     block(solomon.into_code(n), resolved)
+}
+
+fn crc(keys: &Keys) -> Result<Resolved> {
+    Crc::from_keys(keys).map(|crc| (Family::Crc(crc.clone()), crc.keys()))
+}
+
+fn lfsr(keys: &Keys) -> Result<Resolved> {
+    Lfsr::from_keys(keys).map(|lfsr| (Family::Lfsr(lfsr.clone()), lfsr.keys()))
 }

@@ -3,11 +3,15 @@
 //! Inside the crate every vector is in the order it is sent, highest degree first.
 
 mod alternant;
+mod basis;
 mod block;
+pub mod crc;
+pub mod crc_catalogue;
 mod decode;
 mod distance;
 mod families;
 mod keys;
+mod lfsr;
 pub mod patterns;
 pub mod presets;
 mod roots;
@@ -17,14 +21,17 @@ mod tests;
 
 pub use alternant::Alternant;
 pub use block::{BlockCode, Cyclic, Form};
-pub use decode::{Method, Received, Status};
+pub use crc::Crc;
+pub use decode::{Decoded, Method, Received, Status};
+pub use lfsr::Lfsr;
 pub use solomon::Solomon;
 
-use crate::algebra::{Field, Poly};
+use crate::algebra::{Field, Poly, Symbol};
 use crate::error::{Error, Result, bail};
+use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 /// A code, parsed from a spec such as `rs:q=256,n=255,k=223` or a preset's name. It prints as its resolved spec.
 #[derive(Clone)]
@@ -39,6 +46,8 @@ pub enum Family {
     /// A bare polynomial to multiply or divide by.
     Poly(Field, Poly),
     Block(Arc<BlockCode>),
+    Crc(Crc),
+    Lfsr(Lfsr),
 }
 
 /// Which end of a vector the user writes first.
@@ -78,12 +87,16 @@ impl Order {
     }
 }
 
+static BINARY: LazyLock<Field> = LazyLock::new(Field::binary);
+
 impl Code {
     /// The field of the symbols.
     pub(crate) fn field(&self) -> &Field {
         match &self.family {
             Family::Poly(field, _) => field,
             Family::Block(block) => &block.field,
+            Family::Crc(_) => &BINARY,
+            Family::Lfsr(lfsr) => &lfsr.field,
         }
     }
 
@@ -101,10 +114,30 @@ impl Code {
         }
     }
 
+    pub(crate) fn as_crc(&self) -> Option<&Crc> {
+        match &self.family {
+            Family::Crc(crc) => Some(crc),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn lfsr(&self) -> Result<&Lfsr> {
+        match &self.family {
+            Family::Lfsr(lfsr) => Ok(lfsr),
+            _ => bail!("`{self}` is not a sequence; use an lfsr code, such as prbs7"),
+        }
+    }
+
+    /// Symbols as sent, in the basis that the algebra uses.
+    pub(crate) fn conventional<'a>(&self, symbols: &'a [Symbol]) -> Cow<'a, [Symbol]> {
+        self.as_block().map_or(Cow::Borrowed(symbols), |block| block.conventional(symbols))
+    }
+
     /// The polynomial whose coefficients are the taps of a register for this code.
     pub(crate) fn generator(&self) -> Result<&Poly> {
         match &self.family {
-            Family::Poly(_, g) => Ok(g),
+            Family::Poly(_, g) | Family::Crc(Crc { generator: g, .. }) => Ok(g),
+            Family::Lfsr(lfsr) => Ok(&lfsr.characteristic),
             _ => Ok(&self.block()?.cyclic()?.generator),
         }
     }

@@ -28,7 +28,7 @@ pub fn consecutive(code: &BlockCode) -> Option<Alternant> {
         }
         covered == is_root
     };
-    let steps = (1..if n > LONGEST_FULL_SEARCH { 2 } else { n }).filter(|&step| gcd(step as u64, n as u64) == 1);
+    let steps = (1..if n > LONGEST_FULL_SEARCH { 2 } else { n }).filter(|&step| gcd(step as u128, n as u128) == 1);
     let is_root = &is_root;
     let runs = steps.flat_map(|step| {
         let starts = (0..n).filter(move |&first| is_root[first] && !is_root[(first + n - step) % n]);

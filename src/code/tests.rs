@@ -138,3 +138,65 @@ fn refusals_name_the_cause() {
     ];
     insta::assert_snapshot!(joined(specs.map(|spec| spec.parse::<Code>().unwrap_err()), "\n"));
 }
+
+#[test]
+fn fuzzed_specs_and_polynomials_are_read_or_refused() {
+    let samples = [
+        "rs:q=16,poly=x^4+x+1,n=15,k=11,fcr=0,step=2,form=product,order=low",
+        "rs:q=9,poly=x²+2x+2,alpha=3,n=7,k=3,form=evaluation",
+        "poly:q=16,g=α^3x^2 + (a^-1)x + 0xa",
+        "cyclic:q=2,n=15,g=0x35,t=1",
+        "bch:n=15,k=7,poly=0x13",
+        "linear:q=3,rows=1 0 1 1/0 1 1 2",
+        "solomon:m=3,e=2,n=7",
+        "hamming4:p=2",
+        "crc:width=5,poly=0x5,init=0x1f,refin=true,xorout=1",
+        "lfsr:q=3,poly=x^4+x+2,seed=1 0 0 2",
+        "prbs7:galois-seed=0x41,feedback=xnor",
+        "ccsds:n=40,k=8",
+    ];
+    let mut rng = Rng::with_seed(17);
+    for _ in 0..crate::testing::fuzz_rounds(3000) {
+        let spec = crate::testing::mutated(&mut rng, &samples);
+        let parsed = std::panic::catch_unwind(|| spec.parse::<Code>()).unwrap_or_else(|_| panic!("{spec:?}"));
+        if let Ok(code) = parsed {
+            assert_eq!(
+                code.to_string().parse::<Code>().map(|again| again.to_string()),
+                Ok(code.to_string()),
+                "{spec:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn periods_are_those_found_by_clocking() {
+    let mut rng = Rng::with_seed(18);
+    for _ in 0..150 {
+        let (field, degree) = (Field::of_size([2, 2, 3, 4, 5][rng.usize(..5)]).unwrap(), rng.usize(1..5));
+        let p = Poly::from_low(
+            [vec![rng.u32(1..field.size()) as u16], random_symbols(&mut rng, &field, degree - 1), vec![1]].concat(),
+        );
+        let feedback = if field.size() == 2 && rng.bool() { "xnor" } else { "xor" };
+        let seed = joined(random_symbols(&mut rng, &field, degree), " ");
+        let code = code(&format!("lfsr:q={},poly={},seed={seed},feedback={feedback}", field.size(), poly_text(&p)));
+        let (lfsr, sequence) = (code.lfsr().unwrap(), code.lfsr().unwrap().sequence(700));
+        assert_eq!(joined(&sequence[..degree], " "), seed);
+        let returns = (1..690).find(|&shift| sequence[shift..shift + degree] == sequence[..degree]).unwrap();
+        assert_eq!(lfsr.period(), Some(returns as u128), "{code}");
+        let galois = format!(
+            "lfsr:q={},poly={},galois-seed={}",
+            field.size(),
+            poly_text(&p),
+            joined(lfsr.galois_state(&lfsr.seed), " ")
+        );
+        assert_eq!(crate::testing::code(&galois).lfsr().unwrap().seed, lfsr.seed);
+    }
+    for preset in presets::all().filter(|preset| preset.name.starts_with("prbs")) {
+        assert_eq!(
+            code(&preset.name).lfsr().unwrap().period(),
+            Some((1 << preset.name[4..].parse::<u32>().unwrap()) - 1)
+        );
+    }
+    assert_eq!(code("lfsr:taps=x^128+x^126+x^101+x^99+1").lfsr().unwrap().period(), Some(u128::MAX));
+}

@@ -141,6 +141,28 @@ impl Builder {
         self.outputs.push(wire);
     }
 
+    /// Whatever read the input `name` so far reads the net that `adapt` makes from it instead.
+    pub fn adapt_input(&mut self, name: &str, adapt: impl FnOnce(&mut Builder, Net) -> Net) {
+        let (Some(input), readers) = (self.resolve(BlockId::TOP, name), self.nodes.len()) else { return };
+        let adapted = adapt(self, input);
+        self.nodes[..readers]
+            .iter_mut()
+            .flat_map(|node| &mut node.operands)
+            .filter(|net| **net == input)
+            .for_each(|net| *net = adapted);
+    }
+
+    /// What drove the output `name` now drives the wire `inner`, and `adapt` makes the output from that.
+    pub fn adapt_output(&mut self, name: &str, inner: &str, adapt: impl FnOnce(&mut Builder, Net) -> Net) {
+        let Some(output) = self.resolve(BlockId::TOP, name) else { return };
+        let inner = self.declare(inner, &self.type_of(output));
+        let driver = &mut self.nodes[output.index()];
+        let (cell, operands) = (std::mem::replace(&mut driver.cell, Cell::Wire), std::mem::take(&mut driver.operands));
+        (self.nodes[inner.index()].cell, self.nodes[inner.index()].operands) = (cell, operands);
+        let adapted = adapt(self, inner);
+        self.drive(output, adapted);
+    }
+
     pub fn label<S: ToString>(&mut self, net: Net, labels: &[S]) {
         self.nodes[net.index()].labels = labels.iter().map(S::to_string).collect();
     }

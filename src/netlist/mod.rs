@@ -9,6 +9,7 @@ pub mod cost;
 pub mod expr;
 pub mod file;
 mod typing;
+pub mod unfold;
 mod validate;
 
 pub use builder::{Builder, Clocking};

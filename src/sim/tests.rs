@@ -56,3 +56,32 @@ fn tap_banks_are_found_by_structure() {
         );
     }
 }
+
+#[test]
+fn an_unfolded_netlist_does_several_clocks_of_the_serial_one() {
+    let mut rng = Rng::with_seed(22);
+    for _ in 0..60 {
+        let (serial, lanes) = (random_netlist(&mut rng), rng.usize(2..5));
+        let unfolded =
+            crate::netlist::unfold::unfold(&serial, lanes, |net| format!("{}_", serial.local_name(net))).unwrap();
+        let in_lane = |net: Net, lane: usize| unfolded.find(&format!("{}_{lane}", serial.local_name(net))).unwrap();
+        let (mut slow, mut fast) =
+            (Simulator::new(&serial, Engine::Interpreter, &[]), Simulator::new(&unfolded, Engine::Compiled, &[]));
+        for _ in 0..8 {
+            let mut expected = Vec::new();
+            for lane in 0..lanes {
+                for input in serial.inputs() {
+                    let value = rng.u64(..=serial[input].ty.largest());
+                    slow.set(slow.probe(input), value);
+                    fast.set(fast.probe(in_lane(input, lane)), value);
+                }
+                slow.clock();
+                expected.extend(
+                    serial.outputs().iter().map(|&output| (in_lane(output, lane), slow.get(slow.probe(output)))),
+                );
+            }
+            fast.clock();
+            assert!(expected.into_iter().all(|(output, value)| fast.get(fast.probe(output)) == value));
+        }
+    }
+}

@@ -54,8 +54,8 @@ impl Quantity {
     pub fn expected(self, contract: &Contract, word: &[Symbol], answer: &Answer, first: u64) -> Result<Option<Poly>> {
         let block = contract.code.block()?;
         Ok(Some(match self {
-            Quantity::Syndromes => Poly::from_low(block.checks()?.syndromes(word)),
-            Quantity::Vector => Poly::from_low(block.check_matrix().apply(&block.field, word)),
+            Quantity::Syndromes => Poly::from_low(block.checks()?.syndromes(&block.conventional(word))),
+            Quantity::Vector => Poly::from_low(block.check_matrix().apply(&block.field, &block.conventional(word))),
             Quantity::Locator if answer.status == Some(Status::Uncorrectable) => return Ok(None),
             Quantity::Locator => {
                 let checks = block.checks()?;

@@ -49,9 +49,15 @@ impl Circuit {
 
     fn check_ports(&self) -> Result<()> {
         let (ports, contract) = (&self.ports, &self.contract);
-        if !ports.has_handshake() && ports.inputs.len() != 1 {
+        if contract.role == Role::Generator && !ports.inputs.is_empty() {
+            bail!("a generator has no inputs: it gives a symbol every clock");
+        }
+        if contract.role != Role::Generator
+            && !ports.has_handshake()
+            && ports.inputs.len() != ports.outputs.len().max(1)
+        {
             bail!(
-                "without in_valid and out_valid a circuit has exactly one input, but this has {}",
+                "without in_valid and out_valid a circuit has one input for each output lane, but this has {}",
                 ports.inputs.len()
             );
         }
@@ -96,7 +102,7 @@ impl Circuit {
     }
 
     pub fn takes_erasures(&self) -> bool {
-        self.ports.inputs[0].erased.is_some()
+        self.ports.inputs.first().is_some_and(|lane| lane.erased.is_some())
     }
 
     /// What the reference says should come out for one of `frames`.
@@ -114,7 +120,7 @@ impl Circuit {
     pub fn patience(&self) -> u64 {
         let block = self.contract.code.as_block();
         let length = block.map_or(0, |block| block.solomon().map_or(block.n, |solomon| solomon.length));
-        256 + 32 * length.max(self.contract.output_length(1)) as u64
+        256 + 32 * length.max(self.contract.extent()) as u64
     }
 }
 

@@ -18,6 +18,10 @@ pub enum Role {
     /// v(x) at each root.
     Syndromes,
     Decoder(Method),
+    /// A message's bits in, its CRC's out.
+    Crc,
+    /// A sequence from no input. A frame is as many zeros as there are symbols to give.
+    Generator,
 }
 
 const ROLES: &[(&str, Role)] = &[
@@ -26,6 +30,8 @@ const ROLES: &[(&str, Role)] = &[
     ("divider", Role::Divider),
     ("remainder", Role::Remainder),
     ("syndromes", Role::Syndromes),
+    ("crc", Role::Crc),
+    ("generator", Role::Generator),
     ("decoder", Role::Decoder(Method::Usual)),
     ("trapping-decoder", Role::Decoder(Method::Trapping)),
 ];
@@ -78,11 +84,16 @@ impl Contract {
     pub fn new(role: Role, code: Code) -> Result<Contract> {
         let role = match (role, &code.family) {
             (Role::Encoder, Family::Poly(..)) => Role::Multiplier,
+            (Role::Encoder, Family::Crc(_)) => Role::Crc,
+            (Role::Encoder, Family::Lfsr(_)) => Role::Generator,
+            (Role::Crc, Family::Crc(_)) => role,
+            (Role::Crc, _) => bail!("`{code}` is not a CRC"),
             _ => role,
         };
         let mut output_field = code.field().clone();
         let (input_length, extent) = match role {
-            Role::Multiplier | Role::Divider => (None, code.generator()?.degree()),
+            Role::Multiplier | Role::Divider | Role::Crc => (None, code.generator()?.degree()),
+            Role::Generator => (None, code.lfsr()?.degree()),
             Role::Remainder => (code.as_block().map(|block| block.n), code.generator()?.degree()),
             Role::Encoder => (Some(code.block()?.k), code.block()?.n),
             Role::Syndromes => {
@@ -96,6 +107,16 @@ impl Contract {
             }
         };
         Ok(Contract { role, code, input_length, output_field, extent })
+    }
+
+    /// The CRC, if that is what the circuit computes. Users then write its input as bytes and its output as a number.
+    pub fn crc(&self) -> Option<&crate::code::Crc> {
+        self.code.as_crc().filter(|_| self.role == Role::Crc)
+    }
+
+    /// The length of a register for this code.
+    pub fn extent(&self) -> usize {
+        self.extent
     }
 
     pub fn input_field(&self) -> &Field {
@@ -113,6 +134,7 @@ impl Contract {
     pub fn output_length(&self, input_length: usize) -> usize {
         match self.role {
             Role::Multiplier => input_length + self.extent,
+            Role::Generator => input_length,
             Role::Divider => input_length.max(self.extent),
             _ => self.extent,
         }
@@ -129,7 +151,7 @@ impl Contract {
     }
 
     pub fn answer(&self, word: Received) -> Result<Answer> {
-        let (field, a) = (self.code.field(), || Poly::from_high(word.symbols));
+        let (field, a) = (self.code.field(), || Poly::from_high(&self.code.conventional(word.symbols)));
         let length = self.output_length(word.symbols.len());
         let output = match self.role {
             Role::Encoder => self.code.block()?.encode(word.symbols),
@@ -138,7 +160,9 @@ impl Contract {
                 let (quotient, remainder) = a().div_rem(field, self.code.generator()?);
                 [quotient.to_high(length - self.extent), remainder.to_high(self.extent)].concat()
             }
-            Role::Syndromes => self.code.block()?.checks()?.syndromes(word.symbols),
+            Role::Syndromes => self.code.block()?.checks()?.syndromes(&self.code.conventional(word.symbols)),
+            Role::Crc => self.code.as_crc().map_or(vec![], |crc| crc.finish(crc.init, word.symbols)),
+            Role::Generator => self.code.lfsr()?.sequence(length),
             Role::Decoder(method) => {
                 let decoded = self.code.block()?.decode(method, word)?;
                 return Ok(Answer {
@@ -152,6 +176,9 @@ impl Contract {
     }
 
     pub fn answer_to(&self, frames: &Frames, frame: usize) -> Result<Answer> {
+        if let (Some(crc), Some(register)) = (self.code.as_crc(), frames.resumed.filter(|_| frame == 0)) {
+            return Ok(Answer { output: crc.finish(register, frames.frame(0)), ..Answer::default() });
+        }
         self.answer(Received { symbols: frames.frame(frame), erasures: &frames.marks_in(frame) })
     }
 }

@@ -110,31 +110,39 @@ impl<'a> Driver<'a> {
         let (input, span, held) = (inputs.frame(frame), outputs.frames.span(frame), self.circuit.held_remainder());
         let (latency, streamed) = (self.circuit.latency, span.len() - held.len());
         // A held remainder is read in the cycle after the last symbol.
-        let clocks =
+        let steps =
             (input.len() + usize::from(!held.is_empty())).max(if streamed > 0 { latency + streamed } else { 0 });
-        let first_in = self.cycle;
+        let (first_in, lanes) = (self.cycle, self.ports.outputs.len().max(1));
+        let mut given = Vec::new();
         self.simulator.reset();
-        for clock in 0..clocks {
-            self.simulator.set(self.ports.inputs[0].data, input.get(clock).copied().unwrap_or(0).into());
+        for step in (0..steps).step_by(lanes) {
+            for (place, lane) in (step..).zip(&self.ports.inputs) {
+                self.simulator.set(lane.data, input.get(place).copied().unwrap_or(0).into());
+            }
             self.simulator.clock();
-            let given = (latency..latency + streamed).contains(&clock).then(|| (0, span.start + clock - latency));
-            if let Some((lane, place)) = given {
+            given.clear();
+            given.extend(
+                (0..lanes)
+                    .filter(|lane| (latency..latency + streamed).contains(&(step + lane)))
+                    .map(|lane| (lane, span.start + step + lane - latency)),
+            );
+            for &(lane, place) in &given {
                 outputs.frames.symbols[place] = self.simulator.get(self.ports.outputs[lane].data) as Symbol;
             }
-            for (&stage, place) in held.iter().zip(span.start + streamed..).filter(|_| clock == input.len()) {
+            for (&stage, place) in held.iter().zip(span.start + streamed..).filter(|_| step == input.len()) {
                 outputs.frames.symbols[place] = self.simulator.get(self.simulator.probe(stage)) as Symbol;
             }
-            let tick = Tick {
-                cycle: self.cycle,
-                after_reset: clock == 0,
-                taken: (clock < input.len()).into(),
-                given: given.as_slice(),
-            };
-            observer.cycle(&self.simulator, &tick)?;
+            let taken = input.len().saturating_sub(step).min(self.ports.inputs.len());
+            observer
+                .cycle(&self.simulator, &Tick { cycle: self.cycle, after_reset: step == 0, taken, given: &given })?;
             self.cycle += 1;
         }
-        outputs.reports[frame] =
-            Report { first_in, first_out: first_in + latency as u64, last_out: self.cycle - 1, ..Report::default() };
+        outputs.reports[frame] = Report {
+            first_in,
+            first_out: first_in + (latency / lanes) as u64,
+            last_out: self.cycle - 1,
+            ..Report::default()
+        };
         Ok(())
     }
 }

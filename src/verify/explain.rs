@@ -20,6 +20,7 @@ const NAMES: &[&str] = &[
     "in_data",
     "out_data",
     "r",
+    "feedback",
     "control.count",
     "control.taking",
     "control.accept",
@@ -101,6 +102,7 @@ impl<'a> Explainer<'a> {
                 .zip(self.circuit.register.as_ref())
                 .and_then(|(step, (_, stages))| Some((stages[0], clock.register(step)?)));
             let stages = [
+                Clock::generator,
                 Clock::loading,
                 Clock::u_matrix,
                 Clock::linear_encoders,
@@ -273,6 +275,22 @@ impl Clock<'_> {
             }
             (Holds::Syndromes, _) => return None,
         })
+    }
+
+    fn generator(&self) -> Line {
+        let (lfsr, (field, r)) = (self.explainer.circuit.contract.code.lfsr().ok()?, self.bank("r")?);
+        if field != lfsr.field {
+            return None;
+        }
+        let (p, one) = (&lfsr.characteristic, if lfsr.xnor { " + 1" } else { "" });
+        let text = if self.net("feedback").is_some() {
+            let taps = p.coefficients().iter().rev().skip(1).map(|&tap| field.neg(tap));
+            format!("the new symbol is {}{one} = {}", self.products(&field, taps.zip(r)), self.symbol("feedback")?)
+        } else {
+            let next = Poly::from_low([vec![lfsr.xnor.into()], r.clone()].concat()).rem(&field, p);
+            format!("x·({}){one} mod g(x) = {}", self.poly(&field, &Poly::from_low(r)), self.poly(&field, &next))
+        };
+        Some((self.net("r")?, text))
     }
 
     fn loading(&self) -> Line {

@@ -10,6 +10,10 @@ pub struct Frames {
     pub ends: Vec<usize>,
     /// The places in `symbols` that are flagged, in increasing order: erased going in, or corrected coming out.
     pub marks: Vec<usize>,
+    /// A CRC's message may be too long to hold, and then comes in pieces. This says that more of it follows.
+    pub is_open: bool,
+    /// If this is a later piece: what the reference's register held after those before.
+    pub resumed: Option<u128>,
 }
 
 impl Frames {
@@ -31,6 +35,7 @@ impl Frames {
         self.symbols.clear();
         self.ends.clear();
         self.marks.clear();
+        (self.is_open, self.resumed) = (false, None);
     }
 
     pub fn push(&mut self, symbols: &[Symbol], marks: &[usize]) {

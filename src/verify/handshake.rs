@@ -71,7 +71,7 @@ impl<'a> Transfer<'a> {
 
     pub fn is_over(&self) -> bool {
         self.outputs.fault.is_some()
-            || (self.sent.frame == self.inputs.len() && self.received.frame == self.inputs.len())
+            || (self.sent.frame == self.inputs.len() && self.received.frame == self.outputs.frames.len())
     }
 
     /// Applies this cycle's inputs. The lanes never hold symbols of two frames at once.
@@ -89,7 +89,7 @@ impl<'a> Transfer<'a> {
                 set(valid, offered.into());
             }
             if let Some(last) = lane.last {
-                set(last, if offered { (place + 1 == frame_end).into() } else { noise(2) });
+                set(last, if offered { (place + 1 == frame_end && !self.inputs.is_open).into() } else { noise(2) });
             }
             if let Some(erased) = lane.erased {
                 let is_erased = || self.erasures.iter().find(|&&erasure| erasure >= place) == Some(&place);
@@ -151,12 +151,12 @@ impl<'a> Transfer<'a> {
             if !self.listening || !is_set(lane.valid) {
                 continue;
             }
+            let place = self.received.place;
             let Outputs { frames, reports, .. } = &mut *self.outputs;
-            let Some(report) = reports.get_mut(self.received.frame) else {
+            let Some(report) = reports.get_mut(self.received.frame).filter(|_| place < frames.symbols.len()) else {
                 self.fail(cycle, "out_valid", "gave more symbols than the frame has".into());
                 break;
             };
-            let place = self.received.place;
             frames.symbols[place] = get(lane.data) as Symbol;
             frames.marks.extend(lane.corrected.filter(|&flag| get(flag) != 0).map(|_| place));
             self.given.push((index, place));

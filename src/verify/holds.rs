@@ -47,6 +47,11 @@ impl Holds {
         }
     }
 
+    /// What the register holds before a frame.
+    pub fn initial(contract: &Contract) -> Poly {
+        Poly::from_digits(contract.crc().map_or(0, |crc| crc.init), 2)
+    }
+
     /// How many stages the register must have, if that is fixed.
     pub fn stages(self, contract: &Contract) -> Result<Option<usize>> {
         Ok(match self {
@@ -60,7 +65,7 @@ impl Holds {
     pub fn stream(contract: &Contract, input: &[Symbol]) -> Vec<Symbol> {
         match contract.code.as_block().and_then(|block| Some((block.solomon()?, block.n))) {
             Some((solomon, n)) => solomon.interleave(&[input, &vec![0; n - input.len()]].concat()),
-            None => input.to_vec(),
+            None => contract.code.conventional(input).into_owned(),
         }
     }
 
@@ -72,11 +77,11 @@ impl Holds {
         };
         let zeros = vec![0; stages];
         let (field, g) = match self {
-            Holds::Outputs => return Ok(latest(output.to_vec())),
-            Holds::Syndromes => return running_syndromes(contract, input),
+            Holds::Outputs => return Ok(latest(contract.code.conventional(output).into_owned())),
+            Holds::Syndromes => return running_syndromes(contract, &contract.code.conventional(input)),
             _ => contract.taps()?,
         };
-        let (stream, a) = (Holds::stream(contract, input), Poly::from_high(input));
+        let (stream, a) = (Holds::stream(contract, input), Poly::from_high(&contract.code.conventional(input)));
         let taken = stream.len();
         let after = move |held: &Poly, step: usize, symbol: Symbol| {
             let shifted = held.shifted(1);
@@ -89,12 +94,12 @@ impl Holds {
             Poly::from_high(&next.to_high(stages))
         };
         Ok(match self {
-            Holds::Inputs => latest([input, &zeros].concat()),
+            Holds::Inputs => latest([stream, zeros].concat()),
             Holds::Quotient => latest(
                 [a.div_rem(contract.code.field(), contract.code.generator()?).0.to_high(input.len()), zeros].concat(),
             ),
             _ => Box::new([stream, zeros].concat().into_iter().enumerate().scan(
-                Poly::default(),
+                Holds::initial(contract),
                 move |held, (step, symbol)| {
                     *held = after(held, step, symbol);
                     Some((0..stages).map(|i| held.coefficient(i)).collect())

@@ -12,6 +12,7 @@ mod holds;
 mod monitor;
 mod outputs;
 mod ports;
+pub mod timing;
 
 pub use circuit::Circuit;
 pub use contract::{Answer, Contract, Role};

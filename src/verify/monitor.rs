@@ -199,9 +199,12 @@ impl Watch<'_> {
             None => self.values[enable.index()] == 1,
         };
         let may_begin = self.states.is_none() && (circuit.ports.has_handshake() || tick.after_reset);
-        if let Some(answer) = self.answers.get(self.state_frames).filter(|_| moves && may_begin) {
+        if let Some(answer) =
+            self.answers.get(self.state_frames).filter(|_| moves && may_begin && self.inputs.resumed.is_none())
+        {
             let input = self.inputs.frame(self.state_frames);
             self.states = Some(holds.states(&circuit.contract, input, &answer.output, stages.len())?.peekable());
+            self.state = Holds::initial(&circuit.contract).coefficients().to_vec();
             self.entering = Holds::stream(&circuit.contract, input).into_iter();
             self.state_frames += 1;
         }

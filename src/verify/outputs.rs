@@ -42,7 +42,7 @@ impl Outputs {
     pub fn prepare(&mut self, circuit: &Circuit, inputs: &Frames) {
         let mut end = 0;
         self.frames.ends.clear();
-        self.frames.ends.extend((0..inputs.len()).map(|frame| {
+        self.frames.ends.extend((0..inputs.len() - usize::from(inputs.is_open)).map(|frame| {
             end += circuit.output_length(inputs.span(frame).len());
             end
         }));

@@ -65,9 +65,12 @@ impl Ports {
         let (valid, out_valid) = (lanes(&inputs, "in_valid"), lanes(outputs, "out_valid"));
         if valid.is_empty() && out_valid.is_empty() {
             let bare_input = |data| InLane { data, valid: None, ready: None, last: None, erased: None };
-            let main = ["out_data", "quotient", "product"].iter().find_map(|name| named(outputs, name));
+            let main =
+                ["quotient", "product"].iter().find_map(|name| named(outputs, name)).or(outputs.first().copied());
             let bare_output = |data| OutLane { data, valid: None, corrected: None, failed: None, errors: None };
-            let outputs = main.or(outputs.first().copied()).map(bare_output).into_iter().collect();
+            let data =
+                Some(lanes(outputs, "out_data")).filter(|lanes| !lanes.is_empty()).unwrap_or(Vec::from_iter(main));
+            let outputs = data.into_iter().map(bare_output).collect();
             return Ok(Ports { inputs: inputs.into_iter().map(bare_input).collect(), outputs, out_ready: None });
         }
         let (data, out_data) = (lanes(&inputs, "in_data"), lanes(outputs, "out_data"));

@@ -5,6 +5,7 @@ mod decoders;
 mod docs;
 mod files;
 mod pictures;
+mod standards;
 mod support;
 mod traces;
 mod vectors;

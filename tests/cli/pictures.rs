@@ -126,7 +126,7 @@ fn graphviz_reads_the_dot_export() {
         let drawn = folder.tool("dot -Tsvg c.dot");
         assert!(
             drawn.starts_with("<?xml")
-                && drawn.contains(">out_data<")
+                && drawn.contains(">out_data")
                 && (circuit != "odd.toml" || drawn.contains("\\N &quot;]; x")),
             "{drawn}"
         );

@@ -81,3 +81,13 @@ pub fn divide_premultiplied(b: &mut Builder, a: Net, g: &Poly, dividing: Net, cl
 pub fn entries(symbols: impl IntoIterator<Item = Symbol>) -> Vec<u64> {
     symbols.into_iter().map(u64::from).collect()
 }
+
+/// Stages r0, r1, ... that start from `state`, which lists the last stage first.
+pub fn seeded(b: &mut Builder, state: &[Symbol]) -> Vec<Net> {
+    state
+        .iter()
+        .rev()
+        .enumerate()
+        .map(|(i, &init)| b.register_from(&format!("r{i}"), &b.symbol(), init.into()))
+        .collect()
+}

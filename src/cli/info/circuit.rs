@@ -5,13 +5,10 @@ use crate::cli::source::Source;
 use crate::error::Result;
 use crate::netlist::cost::{Cost, kind};
 use crate::netlist::{Net, Netlist};
-use crate::sim::Engine;
 use crate::text::{counted, joined};
-use crate::verify::{Circuit, Driver, Frames, Outputs};
+use crate::verify::Circuit;
+use crate::verify::timing::{TIMED_SYMBOLS, Timing};
 use serde_json::json;
-
-/// The frame length to time where any will do.
-const TIMED_SYMBOLS: usize = 64;
 
 pub fn facts(source: &Source) -> Result<Facts> {
     let (netlist, mut facts) = (source.netlist()?, Facts::default());
@@ -28,7 +25,8 @@ pub fn facts(source: &Source) -> Result<Facts> {
     facts.add("code", format!("{code} ({})", code.order.description()), "code", code.to_string());
     facts.add("role", role, "role", role);
     structure(&mut facts, &circuit.netlist);
-    timing(&mut facts, &circuit)?;
+    timing(&mut facts, &circuit);
+    circuit.contract.code.lfsr().into_iter().for_each(|lfsr| super::sequence::lfsr(&mut facts, lfsr));
     Ok(facts)
 }
 
@@ -72,19 +70,13 @@ fn structure(facts: &mut Facts, netlist: &Netlist) {
     facts.add("longest path", text, "longest_path", json!({ "cells": kinds.len(), "kinds": kinds, "nets": named }));
 }
 
-/// Measured, on frames sent back to back.
-fn timing(facts: &mut Facts, circuit: &Circuit) -> Result<()> {
-    let length = circuit.contract.input_length.unwrap_or(TIMED_SYMBOLS);
-    let (frames, mut outputs) = (Frames::of(vec![vec![0; length]; 3]), Outputs::default());
-    Driver::new(circuit, Engine::Compiled, &[]).run(&frames, &mut outputs)?;
-    if let Some(fault) = outputs.fault {
-        facts.line("latency", format!("unknown: {} {}", fault.signal, fault.what));
-        return Ok(());
-    }
-    let reports = &outputs.reports;
-    let (latency, period) =
-        (reports[0].first_out.saturating_sub(reports[0].first_in), reports[2].first_in - reports[1].first_in);
-    let of = if circuit.contract.input_length.is_none() { format!(", for {length} symbols") } else { String::new() };
+fn timing(facts: &mut Facts, circuit: &Circuit) {
+    let Timing { latency, period } = match circuit.timing() {
+        Ok(timing) => timing,
+        Err(error) => return facts.line("latency", format!("unknown: {error}")),
+    };
+    let of =
+        if circuit.contract.input_length.is_none() { format!(", for {TIMED_SYMBOLS} symbols") } else { String::new() };
     facts.add(
         "latency",
         format!("{} from first symbol in to first symbol out", counted(latency, "clock")),
@@ -92,5 +84,4 @@ fn timing(facts: &mut Facts, circuit: &Circuit) -> Result<()> {
         latency,
     );
     facts.add("clocks a frame", format!("{period}, back to back{of}"), "clocks_per_frame", period);
-    Ok(())
 }

@@ -37,6 +37,11 @@ pub fn facts(code: &Code, detail: Detail) -> Result<Facts> {
     match &code.family {
         Family::Poly(field, g) => describer.poly("g", field, g),
         Family::Block(block) => describer.block(block),
+        Family::Crc(crc) => {
+            describer.poly("g", field, &crc.generator);
+            super::sequence::crc(&mut describer.facts, crc);
+        }
+        Family::Lfsr(lfsr) => super::sequence::lfsr(&mut describer.facts, lfsr),
     }
     Ok(describer.facts)
 }
@@ -94,6 +99,9 @@ impl Describer {
             _ => String::new(),
         };
         self.facts.add("family", format!("{}, {form}{cut}", block.kind), "family", block.kind);
+        if block.basis.is_some() {
+            self.facts.line("basis", "symbols are sent in the dual basis; what follows is in the conventional one");
+        }
         self.facts.add("n", n, "n", n);
         self.facts.add("k", k, "k", k);
         let remark = if distance.value == n - k + 1 {

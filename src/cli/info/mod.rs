@@ -2,6 +2,7 @@
 
 mod circuit;
 mod code;
+mod sequence;
 
 use super::Outcome;
 use super::args::{self, NOTATIONS, one_of};

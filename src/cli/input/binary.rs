@@ -4,7 +4,7 @@ use super::{Chunk, LONGEST_FRAME, Shape};
 use crate::algebra::{Field, Symbol};
 use crate::error::{Result, bail};
 use crate::text::counted;
-use std::io::{self, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 
 fn bytes_a_symbol(field: &Field) -> usize {
     if field.size() > 256 { 2 } else { 1 }
@@ -20,7 +20,7 @@ pub fn write_symbols(field: &Field, symbols: &[Symbol], scratch: &mut Vec<u8>, o
 }
 
 pub struct BinaryReader {
-    source: Box<dyn Read>,
+    source: BufReader<Box<dyn Read>>,
     origin: String,
     shape: Shape,
     bytes: Vec<u8>,
@@ -29,11 +29,29 @@ pub struct BinaryReader {
 
 impl BinaryReader {
     pub fn new(source: Box<dyn Read>, origin: String, shape: Shape) -> BinaryReader {
-        BinaryReader { source, origin, shape, bytes: Vec::new(), offset: 0 }
+        BinaryReader { source: BufReader::new(source), origin, shape, bytes: Vec::new(), offset: 0 }
     }
 
     pub fn read(&mut self, chunk: &mut Chunk, symbols: usize) -> Result<()> {
-        self.fill(chunk, symbols).map_err(|error| error.within(&self.origin))
+        let read =
+            if self.shape.crc.is_some() { self.piece_of_message(chunk, symbols) } else { self.fill(chunk, symbols) };
+        read.map_err(|error| error.within(&self.origin))
+    }
+
+    /// All the bytes are one message, which may take many chunks.
+    fn piece_of_message(&mut self, chunk: &mut Chunk, bits: usize) -> Result<()> {
+        self.bytes.clear();
+        self.offset += self.source.by_ref().take(bits.div_ceil(8) as u64).read_to_end(&mut self.bytes)? as u64;
+        if self.offset == 0 {
+            bail!(
+                "it is empty, and the circuit needs at least a byte; `lfsrsim info --code` gives the CRC of no bytes"
+            );
+        }
+        if !self.bytes.is_empty() {
+            chunk.frames.push(&self.shape.as_sent(self.bytes.iter().map(|&byte| byte.into()).collect()), &[]);
+            chunk.frames.is_open = !self.source.fill_buf()?.is_empty();
+        }
+        Ok(())
     }
 
     fn fill(&mut self, chunk: &mut Chunk, symbols: usize) -> Result<()> {

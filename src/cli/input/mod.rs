@@ -1,12 +1,17 @@
 //! Frames from the user, a chunk at a time, turned into the order they are sent.
 
 mod binary;
+mod dump;
+mod lines;
+#[cfg(test)]
+mod tests;
 mod text;
+mod tokens;
 
 use super::args;
 use super::files::{self, shown};
-use crate::algebra::Field;
-use crate::code::Order;
+use crate::algebra::{Field, Symbol};
+use crate::code::{Crc, Order};
 use crate::error::{Result, bail};
 use crate::verify::{Contract, Frames, Role};
 use std::io::{Cursor, IsTerminal};
@@ -27,6 +32,8 @@ pub struct Shape {
     pub no_erasures: Option<&'static str>,
     /// The least length of a last frame that can be taken as a shortened word.
     pub shortest: Option<usize>,
+    /// For a CRC: the user writes bytes, and the circuit takes their bits.
+    pub crc: Option<Crc>,
 }
 
 impl Shape {
@@ -44,7 +51,9 @@ impl Shape {
             _ => None,
         });
         let (field, length, order) = (contract.input_field().clone(), contract.input_length, contract.code.order);
-        Shape { field, length, order, noun, no_erasures, shortest }
+        let crc = contract.crc().cloned();
+        let field = crc.as_ref().and_then(|_| Field::of_size(256).ok()).unwrap_or(field);
+        Shape { field, length, order, noun, no_erasures, shortest, crc }
     }
 
     pub fn any(field: &Field) -> Shape {
@@ -56,6 +65,14 @@ impl Shape {
             noun: ("frame", ""),
             no_erasures,
             shortest: None,
+            crc: None,
+        }
+    }
+
+    fn as_sent(&self, symbols: Vec<Symbol>) -> Vec<Symbol> {
+        match &self.crc {
+            Some(crc) => symbols.into_iter().flat_map(|byte| crc.bits_of(byte as u8)).collect(),
+            None => symbols,
         }
     }
 }
@@ -74,26 +91,65 @@ pub enum Reader {
 }
 
 impl Reader {
-    /// The input that the flags name, or else standard input.
-    pub fn open(input: &args::Input, shape: Shape) -> Result<Reader> {
+    /// The input that the flags name, or else standard input. A generator takes none, and gets a count instead.
+    pub fn for_contract(
+        input: &args::Input,
+        contract: &Contract,
+        takes_erasures: bool,
+        show_progress: bool,
+    ) -> Result<Reader> {
+        match (contract.role, contract.code.lfsr()) {
+            (Role::Generator, _) if !input.input.is_empty() || input.input_file.is_some() || input.text.is_some() => {
+                bail!("a sequence generator takes no input; give --count N for N symbols, and its seed in the code")
+            }
+            (Role::Generator, Ok(lfsr)) => {
+                let usual = || {
+                    lfsr.period().map_or(256, |period| period.saturating_add(lfsr.degree() as u128).min(256) as usize)
+                };
+                Ok(Reader::Ready(Frames::of([vec![0; input.count.map_or_else(usual, |count| count as usize)]])))
+            }
+            _ => Reader::open(input, Shape::of(contract, takes_erasures), show_progress),
+        }
+    }
+
+    pub fn open(input: &args::Input, shape: Shape, show_progress: bool) -> Result<Reader> {
+        if input.count.is_some() {
+            bail!("--count is for sequence generators");
+        }
+        if let Some(text) = &input.text {
+            let bytes = Box::new(Cursor::new(text.clone().into_bytes()));
+            return Ok(Reader::Binary(binary::BinaryReader::new(bytes, "--text".into(), shape)));
+        }
         if !input.input.is_empty() {
-            return Reader::of_text(&input.input.join("\n"), "--input", shape);
+            let source = Box::new(Cursor::new(input.input.join("\n").into_bytes()));
+            return Ok(Reader::Text(Box::new(text::TextReader::new(
+                source,
+                "--input".into(),
+                shape,
+                input.radix,
+                false,
+            ))));
         }
         if input.input_file.is_none() && std::io::stdin().is_terminal() {
             bail!("there is no input; give --input \"1 2 3\" or --input-file FILE");
         }
         let path = input.input_file.as_deref().unwrap_or(Path::new("-"));
         let origin = if path == Path::new("-") { "standard input".into() } else { shown(path) };
-        if input.binary {
-            return Ok(Reader::Binary(binary::BinaryReader::new(files::open(path)?, origin, shape)));
+        let mut source = files::open(path)?;
+        if show_progress && std::io::stderr().is_terminal() {
+            let size = path.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
+            source = Box::new(super::progress::of_bytes(size).wrap_read(source));
         }
-        let source = files::as_utf8(files::open(path)?).map_err(|error| error.within(&origin))?;
-        Ok(Reader::Text(Box::new(text::TextReader::new(Box::new(source), origin, shape))))
+        if input.binary {
+            return Ok(Reader::Binary(binary::BinaryReader::new(source, origin, shape)));
+        }
+        let source = files::as_utf8(source).map_err(|error| error.within(&origin))?;
+        Ok(Reader::Text(Box::new(text::TextReader::new(Box::new(source), origin, shape, input.radix, true))))
     }
 
     pub fn of_text(text: &str, origin: &str, shape: Shape) -> Result<Reader> {
         let source = Box::new(Cursor::new(text.as_bytes().to_vec()));
-        Ok(Reader::Text(Box::new(text::TextReader::new(source, origin.into(), shape))))
+        Ok(Reader::Text(Box::new(text::TextReader::new(source, origin.into(), shape, None, false))))
     }
 
     /// Reads about `symbols` more symbols, in whole frames. The chunk is empty at the end of the input.

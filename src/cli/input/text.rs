@@ -1,57 +1,170 @@
-//! Symbols as text, a frame a line.
+//! Symbols as text: a frame a line or a frame in each pair of brackets, or with a radix, a stream cut into frames.
 
-use super::Shape;
-use crate::algebra::notation::parse_element;
+use super::dump::Dump;
+use super::lines::Lines;
+use super::tokens::{self, Entry, Token};
+use super::{LONGEST_FRAME, Shape};
 use crate::error::{Result, bail};
-use crate::text::{counted, plain};
+use crate::text::{counted, quoted};
 use crate::verify::Frames;
 use std::io::BufRead;
 
 pub struct TextReader {
-    source: Box<dyn BufRead>,
+    lines: Lines,
     origin: String,
     shape: Shape,
-    line: usize,
+    dump: Option<Dump>,
+    may_have_title: bool,
     any_frame: bool,
+    /// The words of the frame being read, and how many brackets are open round them.
+    words: Vec<String>,
+    depth: usize,
+    /// With a radix: symbols and digits that do not make a frame yet.
+    flowing: Vec<Entry>,
+    half: String,
+    lines_are_frames: Option<bool>,
 }
 
 impl TextReader {
-    pub fn new(source: Box<dyn BufRead>, origin: String, shape: Shape) -> TextReader {
-        TextReader { source, origin, shape, line: 0, any_frame: false }
+    pub fn new(
+        source: Box<dyn BufRead>,
+        origin: String,
+        shape: Shape,
+        radix: Option<u32>,
+        may_have_title: bool,
+    ) -> TextReader {
+        let dump = radix.map(|radix| Dump::new(&shape.field, radix));
+        let (words, flowing, half) = Default::default();
+        TextReader {
+            lines: Lines::new(source),
+            origin,
+            shape,
+            dump,
+            may_have_title,
+            any_frame: false,
+            words,
+            depth: 0,
+            flowing,
+            half,
+            lines_are_frames: None,
+        }
     }
 
     pub fn read(&mut self, frames: &mut Frames, symbols: usize) -> Result<()> {
-        let mut line = Vec::new();
-        while frames.symbols.len() < symbols && self.source.read_until(b'\n', &mut line)? > 0 {
-            self.line += 1;
-            let text = plain(&String::from_utf8_lossy(&std::mem::take(&mut line)));
-            self.frame(&text, frames)
-                .map_err(|error| error.within(format_args!("{}, line {}", self.origin, self.line)))?;
-        }
-        if !self.any_frame {
-            bail!("{} has no symbols", self.origin);
+        while frames.symbols.len() < symbols {
+            let Some(line) = self.lines.next().map_err(|error| error.within(&self.origin))? else {
+                return self.finish(frames).map_err(|error| error.within(&self.origin));
+            };
+            self.line(&line, frames)
+                .map_err(|error| error.within(format_args!("{}, line {}", self.origin, self.lines.number)))?;
         }
         Ok(())
     }
 
-    fn frame(&mut self, line: &str, frames: &mut Frames) -> Result<()> {
-        let shape = &self.shape;
-        let mut words: Vec<&str> =
-            line.split(|c: char| c.is_whitespace() || c == ',').filter(|word| !word.is_empty()).collect();
-        match shape.length {
-            _ if words.is_empty() => return Ok(()),
-            Some(length) if length != words.len() => {
-                bail!("the {} has {}, but {} = {length}", shape.noun.0, counted(words.len(), "symbol"), shape.noun.1)
-            }
-            _ => shape.order.arrange(&mut words),
+    fn line(&mut self, line: &str, frames: &mut Frames) -> Result<()> {
+        // A dump's column of characters may hold anything, so it goes before comments are looked for.
+        let line = self.dump.as_mut().map_or(Ok(line), |dump| dump.data_of(line))?;
+        let line = self.lines.without_comments(line);
+        if line.chars().all(|c| c.is_whitespace() || ",;\"".contains(c)) {
+            return Ok(());
         }
-        let erasures: Vec<usize> = (0..words.len()).filter(|&place| words[place] == "?").collect();
-        if let Some(reason) = shape.no_erasures.filter(|_| !erasures.is_empty()) {
+        let is_data = self.dump.as_ref().is_some_and(|dump| dump.is_data(&line));
+        if std::mem::take(&mut self.may_have_title)
+            && !is_data
+            && !line.contains("= [")
+            && tokens::is_title(&self.shape.field, &line)
+        {
+            super::super::note(format_args!(
+                "{}, line {}: took {} for a title",
+                self.origin,
+                self.lines.number,
+                quoted(line.trim())
+            ));
+            return Ok(());
+        }
+        for token in tokens::split(&line)? {
+            match token {
+                Token::Word(word) => self.words.push(word),
+                Token::Open if !self.words.is_empty() && self.dump.is_none() => bail!(
+                    "a bracket opens after {}, in the middle of a frame",
+                    quoted(&self.words[self.words.len() - 1])
+                ),
+                Token::Open => self.depth += 1,
+                Token::Close if self.depth == 0 => bail!("a bracket closes that was never opened"),
+                Token::Close => {
+                    self.depth -= 1;
+                    self.take_words(frames)?;
+                }
+            }
+        }
+        if self.words.len() + self.flowing.len() > LONGEST_FRAME {
+            bail!("the frame is past the limit of {LONGEST_FRAME} symbols");
+        }
+        // An open bracket carries a frame over the end of a line.
+        if self.depth == 0 { self.take_words(frames) } else { Ok(()) }
+    }
+
+    fn take_words(&mut self, frames: &mut Frames) -> Result<()> {
+        let (words, length) = (std::mem::take(&mut self.words), self.shape.length);
+        let Some(dump) = self.dump.as_mut().filter(|_| !words.is_empty()) else {
+            return if words.is_empty() {
+                Ok(())
+            } else {
+                self.frame(tokens::entries(&self.shape.field, &words, length)?, frames)
+            };
+        };
+        dump.extend(&self.shape.field, &words, &mut self.half, &mut self.flowing)?;
+        let Some(length) = length.filter(|_| !self.flowing.is_empty()) else { return Ok(()) };
+        // If the first line is one frame, a short line later is a slip and not a frame that goes on.
+        let whole = if *self.lines_are_frames.get_or_insert(self.flowing.len() == length) {
+            self.flowing.len()
+        } else {
+            length
+        };
+        let flowing = std::mem::take(&mut self.flowing);
+        let mut chunks = flowing.chunks_exact(whole);
+        chunks.try_for_each(|symbols| self.frame(symbols.to_vec(), frames))?;
+        self.flowing = chunks.remainder().to_vec();
+        Ok(())
+    }
+
+    fn frame(&mut self, mut entries: Vec<Entry>, frames: &mut Frames) -> Result<()> {
+        let shape = &self.shape;
+        if let Some(length) = shape.length.filter(|&length| length != entries.len()) {
+            let hint =
+                if entries.len() == 1 && self.dump.is_none() { "; for a symbol a line, give --radix" } else { "" };
+            bail!(
+                "the {} has {}, but {} = {length}{hint}",
+                shape.noun.0,
+                counted(entries.len(), "symbol"),
+                shape.noun.1
+            );
+        }
+        if let Some(reason) = shape.no_erasures.filter(|_| entries.contains(&None)) {
             bail!("`?` is an erasure, and {reason}");
         }
-        let symbol = |word: &&str| if *word == "?" { Ok(0) } else { parse_element(&shape.field, word) };
-        frames.push(&words.iter().map(symbol).collect::<Result<Vec<_>>>()?, &erasures);
+        shape.order.arrange(&mut entries);
+        let erasures: Vec<usize> = (0..entries.len()).filter(|&place| entries[place].is_none()).collect();
+        frames.push(&shape.as_sent(entries.into_iter().map(Option::unwrap_or_default).collect()), &erasures);
         self.any_frame = true;
+        Ok(())
+    }
+
+    fn finish(&mut self, frames: &mut Frames) -> Result<()> {
+        self.lines.finish()?;
+        if self.depth > 0 {
+            bail!("a bracket is never closed");
+        }
+        if !self.half.is_empty() {
+            bail!("it ends in the middle of a symbol");
+        }
+        if !self.flowing.is_empty() {
+            let rest = std::mem::take(&mut self.flowing);
+            self.frame(rest, frames).map_err(|error| error.within("at its end"))?;
+        }
+        if !self.any_frame {
+            bail!("there are no symbols");
+        }
         Ok(())
     }
 }

@@ -66,6 +66,12 @@ pub enum Method {
 
 impl BlockCode {
     pub fn decode(&self, method: Method, word: Received) -> Result<Decoded> {
+        let decoded =
+            self.decode_conventional(method, Received { symbols: &self.conventional(word.symbols), ..word })?;
+        Ok(Decoded { codeword: self.in_sent_basis(decoded.codeword), ..decoded })
+    }
+
+    fn decode_conventional(&self, method: Method, word: Received) -> Result<Decoded> {
         let reach = self.reach()?;
         if method == Method::Trapping && !word.erasures.is_empty() {
             bail!("error trapping takes no erasures");

@@ -68,3 +68,45 @@ fn typography_does_not_change_a_circuit() {
         "\u{feff}format\u{a0}= 1\rfield = “GF(2⁴)”\r\ninputs = ['u']\n[registers] # it's\nr0\u{a0}= \"u − a²·r0\"";
     assert_eq!(save(&load(typed, "typed").unwrap()), save(&load(clean, "clean").unwrap()));
 }
+
+#[test]
+fn fuzzed_files_are_refused_or_run() {
+    let mut rng = Rng::with_seed(19);
+    let names = [
+        "divide_gf5",
+        "multiply_gf5",
+        "solomon_5_3",
+        "rs_4_2_trapping",
+        "tetracode",
+        "rs_4_2_pgz",
+        "hamming_7_4_check",
+    ];
+    let without_comments = |name| {
+        joined(
+            crate::arch::bundled::text(name)
+                .unwrap()
+                .lines()
+                .filter(|line| !line.starts_with('#') && !line.starts_with("about")),
+            "\n",
+        )
+    };
+    let samples = names.map(without_comments);
+    let mut loaded = 0;
+    for _ in 0..crate::testing::fuzz_rounds(1500) {
+        let text = crate::testing::mutated(&mut rng, &samples.each_ref().map(String::as_str));
+        let use_it = || {
+            let netlist = load(&text, "fuzzed").ok()?;
+            assert_eq!(save(&load(&save(&netlist), "saved").unwrap()), save(&netlist));
+            crate::view::schematic::sheets(&netlist, &netlist.reached_from(netlist.inputs()));
+            let circuit = crate::verify::Circuit::new(netlist).ok()?;
+            let frames = crate::verify::check::random_frames(&circuit, 2, &mut Rng::with_seed(1));
+            let mut monitor =
+                crate::verify::Monitor::explaining(&circuit, Engine::Compiled, &[], &crate::view::page::NOTATIONS);
+            monitor
+                .run(&frames, Some(&circuit.all_expected(&frames).ok()?), &mut Default::default(), &mut |_| Ok(()))
+                .ok()
+        };
+        loaded += std::panic::catch_unwind(use_it).unwrap_or_else(|_| panic!("{text}")).map_or(0, |()| 1);
+    }
+    assert!(loaded > 20, "{loaded}");
+}

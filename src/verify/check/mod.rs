@@ -49,6 +49,12 @@ pub struct Settings {
     pub samples: Option<usize>,
 }
 
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings { engine: Engine::default(), seed: 1, samples: None }
+    }
+}
+
 pub struct Finding {
     pub verdict: Verdict,
     /// What the verdict rests on, a sentence each.

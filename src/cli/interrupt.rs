@@ -1,0 +1,28 @@
+//! What happens on Ctrl-C or a request to terminate: no temporary file stays behind.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, Once, PoisonError};
+
+/// What shells give a command that an interrupt ended.
+pub const STATUS: u8 = 130;
+
+static TEMPORARY_FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn install() {
+    static INSTALLED: Once = Once::new();
+    INSTALLED.call_once(|| {
+        // Without a handler an interrupt still ends the process, only less tidily.
+        let _ = ctrlc::set_handler(|| {
+            let files = TEMPORARY_FILES.lock().unwrap_or_else(PoisonError::into_inner);
+            files.iter().for_each(|path| _ = std::fs::remove_file(path));
+            std::process::exit(STATUS.into());
+        });
+    });
+}
+
+pub fn remove_on_interrupt(path: &Path) {
+    install();
+    let mut files = TEMPORARY_FILES.lock().unwrap_or_else(PoisonError::into_inner);
+    files.retain(|path| path.exists());
+    files.push(path.into());
+}

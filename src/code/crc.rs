@@ -1,0 +1,115 @@
+//! CRCs in the catalogue's terms. Inside the crate a message is the bits as they are sent, and so is its CRC.
+
+use super::keys::Keys;
+use crate::algebra::notation::parse_poly;
+use crate::algebra::{Field, Poly, Symbol};
+use crate::error::{Result, bail};
+use crate::text::{quoted, whole_number};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Crc {
+    pub width: usize,
+    /// With its top term.
+    pub generator: Poly,
+    pub init: u128,
+    pub refin: bool,
+    pub refout: bool,
+    pub xorout: u128,
+}
+
+pub fn number_of(bits: impl IntoIterator<Item = Symbol>) -> u128 {
+    bits.into_iter().fold(0, |high, bit| high << 1 | u128::from(bit))
+}
+
+impl Crc {
+    pub(super) fn from_keys(keys: &Keys) -> Result<Crc> {
+        let width: usize = keys.required_number("width")?;
+        if !(1..=128).contains(&width) {
+            bail!("width = {width} is out of range; a CRC has 1 to 128 bits");
+        }
+        let (binary, text) = (Field::binary(), keys.required("poly")?);
+        let given = parse_poly(&binary, text)?;
+        if given.degree() > width {
+            bail!("poly = {} has degree {}, which does not fit width = {width}", quoted(text), given.degree());
+        }
+        let generator =
+            if given.degree() == width { given } else { given.add_scaled(&binary, &Poly::monomial(width), 1) };
+        if generator.coefficient(0) == 0 {
+            bail!(
+                "poly = {} has no constant term, so it is probably written reflected or in Koopman's form; the catalogue \
+                 would write those as {:#x} and {:#x}",
+                quoted(text),
+                number_of(generator.coefficients()[..width].iter().copied()),
+                number_of(generator.shifted(1).to_high(width)) | 1
+            );
+        }
+        let value = |key: &str| match keys.text(key).map(|text| (text, whole_number(text))) {
+            None => Ok(0),
+            Some((_, Some(value))) if value.unbounded_shr(width as u32) == 0 => Ok(value),
+            Some((text, _)) => bail!("{key} = {} is not a number of {width} bits, such as 0x0", quoted(text)),
+        };
+        let flag = |key: &str| keys.choice(key, &[("false", false), ("true", true), ("0", false), ("1", true)]);
+        Ok(Crc {
+            width,
+            generator,
+            init: value("init")?,
+            refin: flag("refin")?,
+            refout: flag("refout")?,
+            xorout: value("xorout")?,
+        })
+    }
+
+    pub fn keys(&self) -> String {
+        let Crc { width, init, refin, refout, xorout, .. } = self;
+        let poly = number_of(self.generator.to_high(*width));
+        format!("width={width},poly={poly:#x},init={init:#x},refin={refin},refout={refout},xorout={xorout:#x}")
+    }
+
+    /// The order in which a byte's bits are sent.
+    pub fn bits_of(&self, byte: u8) -> [Symbol; 8] {
+        let in_order = if self.refin { byte } else { byte.reverse_bits() };
+        std::array::from_fn(|place| Symbol::from(in_order >> place & 1))
+    }
+
+    pub fn byte_of(&self, bits: &[Symbol]) -> u8 {
+        let first_high = number_of(bits.iter().copied()) as u8;
+        if self.refin { first_high.reverse_bits() } else { first_high }
+    }
+
+    /// The register is not reflected, so with `refout` a value and its bits as sent are each other's mirror image.
+    fn mirrored(&self, value: u128) -> u128 {
+        if self.refout { value.reverse_bits() >> (128 - self.width) } else { value }
+    }
+
+    pub fn bits_sent(&self, value: u128) -> Vec<Symbol> {
+        (0..self.width).rev().map(|place| (self.mirrored(value) >> place & 1) as Symbol).collect()
+    }
+
+    pub fn value_of(&self, bits_sent: &[Symbol]) -> u128 {
+        self.mirrored(number_of(bits_sent.iter().copied()))
+    }
+
+    /// (register·x^n + message(x)·x^width) mod g(x), by long division a machine word of the message at a time.
+    pub fn remainder(&self, register: u128, message: &[Symbol]) -> u128 {
+        let low_terms = number_of(self.generator.to_high(self.width)) << (128 - self.width);
+        let divided = message.chunks(64).fold(register << (128 - self.width), |rest, bits| {
+            let brought_down = rest ^ number_of(bits.iter().copied()) << (128 - bits.len());
+            bits.iter().fold(brought_down, |rest, _| rest << 1 ^ low_terms * (rest >> 127))
+        });
+        divided >> (128 - self.width)
+    }
+
+    /// The CRC's bits as sent, for the rest of a message whose beginning left `register`.
+    pub fn finish(&self, register: u128, message: &[Symbol]) -> Vec<Symbol> {
+        self.bits_sent(self.mirrored(self.remainder(register, message)) ^ self.xorout)
+    }
+
+    pub fn of_bytes(&self, bytes: &[u8]) -> u128 {
+        self.value_of(&self.finish(self.init, &bytes.iter().flat_map(|&byte| self.bits_of(byte)).collect::<Vec<_>>()))
+    }
+
+    /// What any message followed by its CRC leaves in the register.
+    pub fn residue(&self) -> u128 {
+        self.mirrored(self.remainder(self.init, &self.finish(self.init, &[])))
+    }
+}
