@@ -4,6 +4,8 @@ use crate::error::{Result, bail};
 use crate::text::plain;
 use std::io::BufRead;
 
+/// A cell that begins so is a failed formula, and must not make the rest of its row a comment.
+const SPREADSHEET_ERRORS: [&str; 9] = ["#DIV/0", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#ERROR!"];
 const LONGEST_LINE: usize = 32 << 20;
 
 pub struct Lines {
@@ -49,7 +51,7 @@ impl Lines {
         }
     }
 
-    /// Comments run from `#`, `//`, `%` or `--` to the end of the line, or from `/*` to `*/`.
+    /// Comments run from `#`, `//`, `%` `--` or a code fence to the end of the line, or from `/*` to `*/`.
     pub fn without_comments(&mut self, mut line: &str) -> String {
         let mut kept = String::new();
         loop {
@@ -58,7 +60,8 @@ impl Lines {
                 (line, self.in_block_comment) = (rest, false);
             }
             let opens = |at: usize| match line.as_bytes()[at..] {
-                [b'#', ..] | [b'/', b'/' | b'*', ..] | [b'-', b'-', ..] => true,
+                [b'#', ..] => !SPREADSHEET_ERRORS.iter().any(|error| line[at..].starts_with(error)),
+                [b'`', b'`', b'`', ..] | [b'/', b'/' | b'*', ..] | [b'-', b'-', ..] => true,
                 // `50%` is not a 50 and a comment.
                 [b'%', ..] => !line[..at].ends_with(|c: char| c.is_ascii_digit()),
                 _ => false,

@@ -24,6 +24,7 @@ const SPELLINGS: &[&str] = &[
     "\u{feff}# two messages\n\n1 2 58 // the first\n/* and\n the second */ 4 0 255 % done\n,,\n",
     "Messages for RS(6,3)\n1 2 58\n4 0 255",
     "m2,m1,m0\n\"1\",\"2\",\"58\"\n4.0,0.0,255.0\n\x1a",
+    "```\n1.000000e+00 2E+00 5.8e+01\n4 0 255\n```",
     "1\u{a0}2\u{202f}58\n４ ０ ２５５",
 ];
 
@@ -92,6 +93,10 @@ fn what_is_ambiguous_or_wrong_is_refused() {
         "[1 2 3",
         "1 2 3 /*",
         "# nothing",
+        "NaN,2,3\n1,2,3",
+        "about 1,2,3\n1,2,3",
+        "1,2,3\n#DIV/0!,2,3",
+        "1.000 2 3",
     ];
     let in_hex = [
         "01 02 03\n04 05\n06 07 08 09",

@@ -55,18 +55,15 @@ pub fn split(line: &str) -> Result<Vec<Token>> {
 
 /// Whether a first line is a title or a row of headings, and not symbols with a slip in them.
 pub fn is_title(field: &Field, line: &str) -> bool {
-    let words: Vec<&str> =
-        line.split(|c: char| !c.is_alphanumeric() && !"^?_".contains(c)).filter(|word| !word.is_empty()).collect();
-    let is_prose = |word: &&&str| {
-        !word.starts_with(|c: char| c.is_ascii_digit() || c == '?') && parse_element(field, word).is_err()
+    let cells: Vec<&str> = line.split(|c: char| c.is_whitespace() || ",;|\"".contains(c)).filter(|cell| !cell.is_empty()).collect();
+    let is_number = |cell: &str| {
+        let bare = cell.trim_start_matches(['[', '(', '{', '-', '+']);
+        bare.starts_with(|c: char| c.is_ascii_digit() || "?#".contains(c)) || bare.parse::<f64>().is_ok() || parse_element(field, bare).is_ok()
     };
-    let prose: Vec<&&str> = words.iter().filter(is_prose).collect();
-    let is_hexadecimal = |word: &&&str| word.chars().all(|c| c.is_ascii_hexdigit());
-    let has_real_word =
-        prose.iter().any(|word| !is_hexadecimal(word) && word.chars().filter(|c| c.is_alphabetic()).count() > 2);
-    let starts_with_prose = words.first().is_some_and(|word| is_prose(&word));
-    (has_real_word && (starts_with_prose || 2 * prose.len() >= words.len()))
-        || (words.len() > 1 && prose.len() == words.len() && !prose.iter().all(is_hexadecimal))
+    let prose: Vec<&str> = cells.iter().copied().filter(|cell| !is_number(cell)).collect();
+    let is_hexadecimal = |word: &&str| word.chars().all(|c| !c.is_alphanumeric() || c.is_ascii_hexdigit());
+    let is_substantial = prose.len() > 1 || prose.iter().any(|word| word.len() > 3);
+    2 * prose.len() > cells.len() && is_substantial && !prose.iter().all(is_hexadecimal)
 }
 
 /// The symbols of a frame written as `words`, with no radix given.
@@ -95,8 +92,12 @@ pub fn entries(field: &Field, words: &[String], length: Option<usize>) -> Result
 }
 
 fn entry(field: &Field, word: &str) -> Result<Entry> {
-    // Spreadsheets and data frames write whole numbers as 3.0.
-    let word = word.strip_suffix(".0").unwrap_or(word);
+    // Spreadsheets and array libraries write whole numbers as 3.0 or 3.00e+00.
+    let float = word.parse::<f64>().ok().filter(|value| word.contains(['.', '+']) && *value >= 0.0 && value.fract() == 0.0);
+    // But 1.000 may be a thousand.
+    if let Some(value) = float.filter(|_| !word.ends_with(".000")) {
+        return element_in(field, value as u128).map(Some);
+    }
     let is_made_of = |radix: u32| word.chars().all(|c| c.is_digit(radix));
     match word.split_once("'h").and_then(|(_, digits)| number_in_radix(digits, 16)) {
         _ if word == "?" => Ok(None),
