@@ -173,14 +173,14 @@ impl Architecture {
 fn convert_basis(b: &mut Builder, code: &Code, sends_codewords: bool) {
     let (field, Some(basis)) = (code.field(), code.as_block().and_then(|block| block.basis.as_ref())) else { return };
     b.adapt_input("in_data", |b, sent| {
-        b.block("from_dual", "changes each symbol from the dual basis to the conventional one", |b| {
+        b.block("basis_in", "changes each symbol from the basis it is sent in to the conventional one", |b| {
             b.wire("symbol", binary_map(sent, field, field, |symbol| basis.conventional(symbol)))
         })
     });
     if sends_codewords {
         b.adapt_output("out_data", "conventional", |b, computed| {
-            b.block("to_dual", "changes each symbol back", |b| {
-                b.wire("symbol", binary_map(computed, field, field, |symbol| basis.dual(symbol)))
+            b.block("basis_out", "changes each symbol back", |b| {
+                b.wire("symbol", binary_map(computed, field, field, |symbol| basis.sent(symbol)))
             })
         });
     }

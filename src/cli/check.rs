@@ -1,115 +1,256 @@
 //! `check`.
 
-use super::files::Claimed;
-use super::report::{Parts, answer_text, input_text, mismatch_json, typed_input, vector_json, write_title};
+use super::design::{self, Kind};
+use super::files::{self, Claimed, Sink, shown};
+use super::report::{Parts, answer_text, input_text, mismatch_json, typed_input, vector_json, write_facts};
 use super::source::Source;
 use super::trace::{self, Trace};
 use super::{Outcome, args};
 use crate::algebra::notation::Notation;
-use crate::error::Result;
-use crate::verify::check::{self, Counterexample, Finding, Settings};
-use crate::verify::{Answer, Circuit, Monitor, Outputs};
-use serde_json::{Value, json};
+use crate::code::Code;
+use crate::error::{Result, bail};
+use crate::text::{counted, joined, printable};
+use crate::verify::check::{self, Counterexample, Finding, Settings, Verdict};
+use crate::verify::{self, Answer, Circuit, Contract, Frames, Monitor, Outputs, Role, recorded};
+use serde_json::{Map, Value, json};
 use std::io::Write;
+use std::path::PathBuf;
 
 pub const EXAMPLES: &str = "\
 Examples:
   lfsrsim check solomon_9_5
   lfsrsim check my_encoder.toml --vcd counterexample.vcd
-  lfsrsim check systematic-encoder --code rs:q=256,n=255,k=223 --json";
+  lfsrsim check encoder.v gf_mul.v --code rs:q=256,n=255,k=223,fcr=0
+  lfsrsim check crc.v --code crc-32 --port in_data=octet --tie bypass=0
+  lfsrsim check sim.vcd --code dvb --role decoder";
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     source: Source,
+    /// More files of a Verilog design. CIRCUIT may be Verilog, Yosys JSON or a VCD
+    #[arg(value_name = "FILES")]
+    more_files: Vec<PathBuf>,
+    #[command(flatten)]
+    design: design::Args,
     #[command(flatten)]
     output: args::Output,
     #[command(flatten)]
     trace: trace::Args,
     #[command(flatten)]
     simulation: args::Simulation,
-    /// How many random frames to try where not all can be [default: up to 2000]
+    /// How many random frames to try where there is no proof [default: up to 2000]
     #[arg(long, value_name = "N")]
     samples: Option<usize>,
+    /// Only clock frames through
+    #[arg(long)]
+    no_proof: bool,
+}
+
+/// What is printed: lines for people, and the same for programs.
+#[derive(Default)]
+struct Report {
+    lines: Vec<(&'static str, String)>,
+    json: Map<String, Value>,
+}
+
+impl Report {
+    fn add(&mut self, label: &'static str, text: impl ToString, key: &str, value: impl Into<Value>) {
+        self.lines.push((label, text.to_string()));
+        self.json.insert(key.into(), value.into());
+    }
+
+    fn code(&mut self, code: &Code) {
+        self.add("code", format!("{code} ({})", code.order.description()), "code", code.to_string());
+    }
+
+    fn list(&mut self, label: &'static str, key: &str, items: &[String]) {
+        self.lines
+            .extend(items.iter().enumerate().map(|(index, item)| (if index == 0 { label } else { "" }, item.clone())));
+        self.json.insert(key.into(), json!(items));
+    }
+
+    fn inferred(&mut self, ports: &[(&str, String)], facts: &[String]) {
+        let text = joined(ports.iter().map(|(role, port)| format!("{role}={}", printable(port))), " ");
+        self.add("ports", text, "ports", ports.iter().map(|(role, port)| (*role, port.as_str())).collect::<Value>());
+        self.list("inferred", "inferred", facts);
+    }
+
+    /// One frame that went wrong. Returns its JSON.
+    fn wrong_frame(
+        &mut self,
+        contract: &Contract,
+        (frames, frame): (&Frames, usize),
+        [actual, expected]: [&Answer; 2],
+    ) -> Value {
+        for earlier in 0..=frame {
+            self.lines.push((
+                if earlier < frame { "after" } else { "input" },
+                input_text(contract, frames, earlier, Notation::Integer),
+            ));
+        }
+        let [actual, expected] = [actual, expected]
+            .map(|answer| Parts::of(contract, answer, frames.span(frame).len(), &frames.marks_in(frame), 0));
+        self.lines.extend(
+            [("output", &actual), ("reference", &expected)]
+                .map(|(label, parts)| (label, answer_text(contract, parts, Notation::Integer))),
+        );
+        let input = |frame| vector_json(&typed_input(contract, frames, frame));
+        json!({ "input": input(frame), "earlier_inputs": (0..frame).map(input).collect::<Value>(), "expected": vector_json(&expected.output), "output": vector_json(&actual.output) })
+    }
+
+    fn print(self, as_json: bool, mut out: Sink) -> Result<()> {
+        if as_json {
+            writeln!(out, "{}", Value::Object(self.json))?
+        } else {
+            write_facts(&mut out, &self.lines)?
+        }
+        out.commit()
+    }
+}
+
+/// The role and code that the flags give, or else the design's own attributes.
+fn contract(source: &Source, stated: [Option<&str>; 2], name: &str) -> Result<Contract> {
+    let Some(code) = source.code.as_deref().or(stated[1]) else {
+        bail!("say what it should compute, with --code; `lfsrsim identify` can find that out");
+    };
+    let (code, name): (Code, _) = (code.parse()?, name.to_lowercase());
+    let by_name = [("decod", "decoder"), ("_dec", "decoder"), ("div", "divider")]
+        .into_iter()
+        .find(|(part, role)| name.contains(part) && (*role == "decoder") == code.as_block().is_some());
+    let role = source
+        .role
+        .as_deref()
+        .or(stated[0])
+        .or(by_name.map(|(_, role)| role).filter(|_| code.as_crc().is_none()))
+        .unwrap_or("encoder");
+    Contract::new(Role::named(role)?, code)
 }
 
 pub fn main(args: Args) -> Result<Outcome> {
-    let circuit = args.source.circuit()?;
+    let paths: Vec<PathBuf> =
+        args.source.given().map(PathBuf::from).into_iter().chain(args.more_files.clone()).collect();
+    let mut files = Claimed::reading(paths.iter().map(PathBuf::as_path));
+    let (out, mut report) = (files.create(args.output.output.as_deref())?, Report::default());
     let settings = Settings {
-        engine: args.simulation.engine.unwrap_or_default(),
+        engine: args.simulation.engine,
         seed: args.simulation.seed,
         samples: args.samples,
+        tries_proof: !args.no_proof,
     };
-    let mut files = Claimed::reading(args.source.given());
-    let mut out = files.create(args.output.output.as_deref())?;
-    let finding = check::check(&circuit, settings)?;
-    if args.output.json {
-        writeln!(out, "{}", to_json(&circuit, &finding))?;
-    } else {
-        write_text(&mut out, &circuit, &finding)?;
-    }
-    out.commit()?;
-    let Some(counterexample) = &finding.counterexample else {
-        if args.trace.vcd.is_some() {
-            super::note("there is no counterexample, so no trace was written");
+    let (circuit, finding) = match paths.first().map_or(Kind::Circuit, |path| design::kind_of(path)) {
+        Kind::Circuit | Kind::Trace if paths.len() > 1 => bail!("only a Verilog design can be several files"),
+        Kind::Circuit if args.design.is_given() => {
+            bail!("--top, --port, --tie and --param are for Verilog, JSON or a VCD")
         }
-        return Ok(Outcome::Fine);
+        Kind::Trace => return check_trace(&args, &paths[0], out),
+        Kind::Circuit => {
+            let circuit = args.source.circuit()?;
+            report.add("circuit", printable(circuit.netlist.name()), "circuit", circuit.netlist.name());
+            report.code(&circuit.contract.code);
+            let finding = check::check(&circuit, settings)?;
+            (circuit, finding)
+        }
+        Kind::Verilog | Kind::Json => check_design(&args, &paths, settings, &mut report)?,
     };
-    write_trace(&args, &circuit, counterexample, &mut files)?;
-    Ok(Outcome::Disagrees)
+    describe(&mut report, &circuit, &finding);
+    report.print(args.output.json, out)?;
+    match &finding.counterexample {
+        Some(found) => write_trace(&args, &circuit.powered_up_with(&found.power_up)?, found, &mut files)?,
+        None if args.trace.vcd.is_some() => super::note("there is no counterexample, so no trace was written"),
+        None => {}
+    }
+    Ok(if finding.verdict == Verdict::Failed { Outcome::Disagrees } else { Outcome::Fine })
 }
 
-fn parts(circuit: &Circuit, found: &Counterexample, answer: &Answer) -> Parts {
-    let frame = found.mismatch.frame;
-    Parts::of(&circuit.contract, answer, found.frames.span(frame).len(), &found.frames.marks_in(frame), 0)
+fn check_design(args: &Args, paths: &[PathBuf], settings: Settings, report: &mut Report) -> Result<(Circuit, Finding)> {
+    args.source.code()?;
+    let (design, hints) = (args.design.read(paths)?, args.design.hints(args.source.code.as_deref())?);
+    let contract =
+        contract(&args.source, ["lfsrsim_role", "lfsrsim_code"].map(|name| design.attribute(name)), design.name())?;
+    let connection =
+        verify::design::connect(&design, contract.clone(), &hints).map_err(|error| error.within(shown(&paths[0])))?;
+    report.add("design", format!("{}, as {}", printable(design.name()), contract.role.name()), "top", design.name());
+    report.code(&connection.circuit.contract.code);
+    report.inferred(&connection.ports, &connection.facts);
+    let mut finding = check::check(&connection.circuit, settings)?;
+    // A bench that was chosen by wrong answers may be the wrong bench, so the others get their turn.
+    let is_explained =
+        finding.cause.as_ref().is_some_and(|cause| !cause.starts_with("this is") || contract.role == Role::Encoder);
+    if finding.verdict == Verdict::Failed
+        && !is_explained
+        && matches!(contract.role, Role::Encoder | Role::Crc | Role::Generator)
+    {
+        finding.cause = verify::design::recognise(&design, &contract, &hints)?
+            .first()
+            .and_then(|other| check::as_correct_for(&contract, other));
+    }
+    Ok((connection.circuit, finding))
 }
 
-fn to_json(circuit: &Circuit, finding: &Finding) -> Value {
-    let counterexample = finding.counterexample.as_ref().map(|found| {
-        let input = |frame| vector_json(&typed_input(&circuit.contract, &found.frames, frame));
-        json!({
-            "input": input(found.mismatch.frame),
-            "earlier_inputs": (0..found.mismatch.frame).map(input).collect::<Value>(),
-            "needs_pauses": found.pauses.is_some(),
-            "expected": vector_json(&parts(circuit, found, &found.expected).output),
-            "output": vector_json(&parts(circuit, found, &found.actual).output),
-            "cycle": found.mismatch.cycle,
-            "signal": found.mismatch.signal,
-            "mismatch": mismatch_json(&found.mismatch),
-        })
-    });
-    json!({
-        "verdict": finding.verdict.name(),
-        "code": circuit.contract.code.to_string(),
-        "covers": finding.covers,
-        "frames": finding.frames,
-        "counterexample": counterexample,
-    })
+fn describe(report: &mut Report, circuit: &Circuit, finding: &Finding) {
+    report.add("verdict", finding.verdict.name(), "verdict", finding.verdict.name());
+    report.list("covers", "covers", &finding.covers);
+    report.json.extend([("frames".to_string(), finding.frames.into()), ("counterexample".to_string(), Value::Null)]);
+    finding.why_not_proved.iter().for_each(|reason| report.add("no proof", reason, "why_not_proved", reason.clone()));
+    if let Some(found) = &finding.counterexample {
+        let mut json = report.wrong_frame(
+            &circuit.contract,
+            (&found.frames, found.mismatch.frame),
+            [&found.actual, &found.expected],
+        );
+        report.lines.extend(
+            found
+                .pauses
+                .map(|_| ("pauses", "it goes wrong only when the stream pauses; --vcd shows where".to_string())),
+        );
+        (json["needs_pauses"], json["mismatch"]) = (found.pauses.is_some().into(), mismatch_json(&found.mismatch));
+        (json["cycle"], json["signal"]) = (found.mismatch.cycle.into(), found.mismatch.signal.clone().into());
+        report.add("wrong in", &found.mismatch, "counterexample", json);
+    }
+    finding.cause.iter().for_each(|cause| report.add("cause", cause, "cause", cause.clone()));
 }
 
-fn write_text(out: &mut impl Write, circuit: &Circuit, finding: &Finding) -> Result<()> {
-    let contract = &circuit.contract;
-    write_title(out, &circuit.netlist)?;
-    writeln!(out, "code       {} ({})", contract.code, contract.code.order.description())?;
-    writeln!(out, "verdict    {}", finding.verdict.name())?;
-    for (index, line) in finding.covers.iter().enumerate() {
-        writeln!(out, "{:<10} {line}", if index == 0 { "covers" } else { "" })?;
+fn check_trace(args: &Args, path: &std::path::Path, out: Sink) -> Result<Outcome> {
+    if args.trace.vcd.is_some() {
+        bail!("--vcd has nothing to add to a trace; the verdict gives the time to look at");
     }
-    let Some(found) = &finding.counterexample else { return Ok(()) };
-    for frame in 0..=found.mismatch.frame {
-        let input = input_text(contract, &found.frames, frame, Notation::Integer);
-        writeln!(out, "{:<10} {input}", if frame < found.mismatch.frame { "after" } else { "input" })?;
+    let (contract, hints, mut report) =
+        (contract(&args.source, [None, None], "")?, args.design.hints(None)?, Report::default());
+    let source = files::as_utf8(files::open(path)?)?;
+    let checked = recorded::check(source, &contract, args.design.top.as_deref(), &hints)
+        .map_err(|error| error.within(shown(path)))?;
+    report.add(
+        "scope",
+        format!("{}, as {}", printable(&checked.scope), contract.role.name()),
+        "top",
+        checked.scope.clone(),
+    );
+    report.code(&contract.code);
+    report.inferred(&checked.ports, &checked.facts);
+    let verdict = if checked.failure.is_some() { Verdict::Failed } else { Verdict::Sampled };
+    report.add("verdict", verdict.name(), "verdict", verdict.name());
+    report.json.extend([("frames".to_string(), checked.frames.into()), ("counterexample".to_string(), Value::Null)]);
+    let Some((failure, time)) = &checked.failure else {
+        report.list("covers", "covers", &[format!("the {} in the trace", counted(checked.frames, "frame"))]);
+        return report.print(args.output.json, out).map(|()| Outcome::Fine);
+    };
+    let mut json = failure
+        .frame
+        .as_ref()
+        .map_or(json!({}), |(input, expected, actual)| report.wrong_frame(&contract, (input, 0), [actual, expected]));
+    let port =
+        checked.ports.iter().find(|(role, _)| *role == failure.pin.name()).map_or(failure.pin.name(), |(_, port)| port);
+    let message = format!("{time}, in frame {}: {} {}", checked.frames, printable(port), failure.what);
+    (json["time"], json["signal"], json["frame"], json["message"]) =
+        (failure.time.into(), port.into(), checked.frames.into(), message.clone().into());
+    report.add("wrong at", message, "counterexample", json);
+    if let Some((input, _, actual)) = &failure.frame {
+        check::explain_codeword(&contract, &input.symbols, &actual.output)
+            .into_iter()
+            .for_each(|cause| report.add("cause", &cause, "cause", cause.clone()));
     }
-    if let Some(seed) = found.pauses {
-        writeln!(
-            out,
-            "pauses     it goes wrong only when the stream pauses; to repeat it: run --pauses {} --seed {seed}",
-            check::PAUSE_SHARE
-        )?;
-    }
-    writeln!(out, "output     {}", answer_text(contract, &parts(circuit, found, &found.actual), Notation::Integer))?;
-    writeln!(out, "reference  {}", answer_text(contract, &parts(circuit, found, &found.expected), Notation::Integer))?;
-    Ok(writeln!(out, "wrong in   {}", found.mismatch)?)
+    report.print(args.output.json, out).map(|()| Outcome::Disagrees)
 }
 
 fn write_trace(args: &Args, circuit: &Circuit, found: &Counterexample, files: &mut Claimed) -> Result<()> {

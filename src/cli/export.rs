@@ -1,29 +1,37 @@
 //! `export`.
 
 use super::args::{self, NOTATIONS, one_of};
-use super::files::{Claimed, shown};
+use super::files::{Claimed, Sink, shown};
 use super::source::Source;
 use super::{Outcome, displays, inject, note, run, trace};
 use crate::algebra::notation::Notation;
 use crate::error::{Result, bail};
 use crate::netlist::{Netlist, file, split_number};
 use crate::text::{quoted, suggestion};
-use crate::view::dot;
+use crate::verify::{Circuit, Monitor, Outputs, check};
 use crate::view::schematic::{self, svg};
+use crate::view::{dot, verilog};
+use std::io::Write;
 use std::path::PathBuf;
 
 pub const EXAMPLES: &str = "\
 Examples:
   lfsrsim export solomon_5_3 --output mine.toml
   lfsrsim export systematic-encoder --code rs:q=16,n=15,k=11 --output rs_15_11.svg
+  lfsrsim export ribm-decoder --code dvb --output decoder.v --testbench decoder_tb.v
   lfsrsim export solomon_9_5 --block divider --output divider.svg
   lfsrsim export divide_gf5 --input \"3 4 2 1\" --output divider.html";
 
+const TESTBENCH_CLOCKS: u64 = 1000;
+
 #[derive(clap::Args)]
 pub struct Args {
-    /// The file to write: .toml, .svg, .dot or .html [default: TOML on standard output]
+    /// The file to write: .toml, .v, .svg, .dot or .html [default: TOML on standard output]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// For .v: also write a self-checking testbench to this file
+    #[arg(long, value_name = "FILE")]
+    testbench: Option<PathBuf>,
     /// For .svg: only this block's sheet; `top` is the circuit's own
     #[arg(long, value_name = "NAME")]
     block: Option<String>,
@@ -51,6 +59,9 @@ pub fn main(args: Args) -> Result<Outcome> {
     if args.block.is_some() && extension != "svg" {
         bail!("--block applies to .svg");
     }
+    if args.testbench.is_some() && extension != "v" {
+        bail!("--testbench applies to .v");
+    }
     if extension == "html" {
         let Args { source, input, injection, simulation, notation, cycles, .. } = args;
         let (displays, trace) = (
@@ -72,16 +83,48 @@ pub fn main(args: Args) -> Result<Outcome> {
     let text = match extension.as_str() {
         // A bundled circuit keeps its comments.
         "toml" => args.source.bundled_text().map_or_else(|| file::save(&netlist), String::from),
+        "v" => verilog::source(&netlist),
         "svg" => schematic(&netlist, args.block.as_deref())?,
         "dot" | "gv" => dot::graph(&netlist, &data_nets(&netlist)),
         _ => bail!(
-            "cannot tell the format of {}; end its name in .toml, .svg, .dot or .html",
+            "cannot tell the format of {}; end its name in .toml, .v, .svg, .dot or .html",
             path.as_deref().map(shown).unwrap_or_default()
         ),
     };
-    Claimed::reading(args.source.given()).write(path.as_deref(), &text)?;
-    path.inspect(|path| note(format_args!("wrote {}", shown(path))));
+    let mut files = Claimed::reading(args.source.given());
+    let bench =
+        args.testbench.as_ref().map(|_| testbench(&args.source.bind(netlist)?, args.simulation.seed)).transpose()?;
+    let mut sinks = Vec::new();
+    for (path, text) in [(path.as_deref(), text)].into_iter().chain(bench.map(|text| (args.testbench.as_deref(), text)))
+    {
+        let mut sink = files.create(path)?;
+        sink.write_all(text.as_bytes())?;
+        sinks.push(sink);
+    }
+    sinks.iter_mut().try_for_each(Sink::commit)?;
+    path.iter().chain(&args.testbench).for_each(|path| note(format_args!("wrote {}", shown(path))));
     Ok(Outcome::Fine)
+}
+
+/// Random frames, back to back and then with pauses, whose outputs the reference has confirmed.
+fn testbench(circuit: &Circuit, seed: u64) -> Result<String> {
+    let count = (TESTBENCH_CLOCKS / circuit.timing()?.period.max(1)).clamp(2, 12) as usize;
+    let (mut rng, mut bench) = (fastrand::Rng::with_seed(seed), verilog::Testbench::new(&circuit.netlist));
+    let mut monitor = Monitor::new(circuit, Default::default(), &[]);
+    for pauses in [None, Some(check::pauses(seed))] {
+        let frames = check::random_frames(circuit, count, &mut rng);
+        monitor.driver.pauses = pauses;
+        monitor.run(&frames, Some(&circuit.all_expected(&frames)?), &mut Outputs::default(), &mut |sample| {
+            bench.cycle(sample);
+            Ok(())
+        })?;
+    }
+    match monitor.mismatch {
+        Some(mismatch) => {
+            bail!("a testbench would only repeat the circuit's fault: it disagrees with the reference in {mismatch}")
+        }
+        None => Ok(bench.source()),
+    }
 }
 
 /// What the inputs other than the handshake's reach.

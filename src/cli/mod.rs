@@ -3,9 +3,11 @@
 mod args;
 mod check;
 mod codec;
+mod design;
 mod displays;
 mod export;
 mod files;
+mod identify;
 mod info;
 mod inject;
 mod input;
@@ -50,9 +52,12 @@ enum Command {
     /// Stream received words through a decoder circuit
     #[command(after_help = codec::DECODE_EXAMPLES)]
     Decode(codec::DecodeArgs),
-    /// Reach the strongest verdict on a circuit over all its inputs
+    /// Prove or test a circuit, a Verilog design or a trace against the algebra
     #[command(after_help = check::EXAMPLES)]
     Check(check::Args),
+    /// Name the code behind some codewords or a design
+    #[command(after_help = identify::EXAMPLES)]
+    Identify(identify::Args),
     /// Write a circuit to a file
     #[command(after_help = export::EXAMPLES)]
     Export(export::Args),
@@ -79,7 +84,8 @@ enum Outcome {
 
 /// Writes to standard error, where a failure has nobody left to be told.
 fn note(message: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr(), "{message}");
+    // The test harness captures only what goes through the macro.
+    if cfg!(test) { eprintln!("{message}") } else { _ = writeln!(std::io::stderr(), "{message}") }
 }
 
 fn dispatch(command: Command) -> Result<Outcome> {
@@ -88,6 +94,7 @@ fn dispatch(command: Command) -> Result<Outcome> {
         Command::Encode(args) => codec::encode(args),
         Command::Decode(args) => codec::decode(args),
         Command::Check(args) => check::main(args),
+        Command::Identify(args) => identify::main(args),
         Command::Export(args) => export::main(args),
         Command::Info(args) => info::main(args),
         Command::List(args) => list::main(args),

@@ -59,8 +59,10 @@ impl Parts {
         let order = contract.output_order();
         let mut output: Typed = answer.output.iter().copied().map(Some).collect();
         let failed = answer.status == Some(Status::Uncorrectable);
-        erasures.iter().filter(|_| failed).for_each(|&place| output[place] = None);
+        erasures.iter().filter(|&&place| failed && place < answer.output.len()).for_each(|&place| output[place] = None);
+        let is_whole = output.len() == contract.output_length(input_length);
         let named = match (contract.role, contract.code.as_block()) {
+            (Role::Decoder(_), _) if !is_whole || answer.status.is_none() => vec![],
             (Role::Divider, _) => {
                 let (quotient, remainder) = output.split_at(input_length.saturating_sub(contract.remainder_length()));
                 vec![("quotient", quotient.to_vec()), ("remainder", remainder.to_vec())]
@@ -73,7 +75,12 @@ impl Parts {
             }
             _ => vec![],
         };
-        let sent: Vec<usize> = answer.positions.iter().filter_map(|place| place.checked_sub(padding)).collect();
+        let sent: Vec<usize> = answer
+            .positions
+            .iter()
+            .filter(|&&place| place < output.len())
+            .filter_map(|place| place.checked_sub(padding))
+            .collect();
         Parts {
             positions: order.positions(&sent, output.len() - padding),
             output: order.arranged(&output[padding..]),
@@ -117,6 +124,10 @@ pub fn answer_text(contract: &Contract, parts: &Parts, notation: Notation) -> St
         Some(status) if parts.positions.is_empty() => format!("{} ({})", vector(&parts.output), status.name()),
         Some(status) => format!("{} ({} at {})", vector(&parts.output), status.name(), joined(&parts.positions, ", ")),
     }
+}
+
+pub fn write_facts(out: &mut impl Write, facts: &[(&str, String)]) -> Result<()> {
+    Ok(facts.iter().try_for_each(|(label, text)| writeln!(out, "{label:<10} {text}"))?)
 }
 
 pub fn write_title(out: &mut impl Write, netlist: &Netlist) -> Result<()> {

@@ -3,7 +3,7 @@
 use super::displays::{self, Displays, Subject};
 use super::files::{Claimed, Sink};
 use super::input::{Chunk, Reader, Shape};
-use super::report::{Format, Printer, answer_text, input_text, vector_text, write_title};
+use super::report::{Format, Printer, answer_text, input_text, vector_text, write_facts, write_title};
 use super::source::Source;
 use super::stream::{CHUNK_SYMBOLS, Stream};
 use super::{Outcome, args, inject, note, trace};
@@ -186,10 +186,6 @@ fn run_claimed(args: &Args, circuit: &Circuit, prints: bool, files: &mut Claimed
     Ok(if matches!(marking, Some((false, _))) { Outcome::Disagrees } else { stream.totals.outcome() })
 }
 
-fn write_facts(out: &mut impl Write, facts: &[(&str, String)]) -> Result<()> {
-    Ok(facts.iter().try_for_each(|(label, text)| writeln!(out, "{label:<10} {text}"))?)
-}
-
 fn frame_facts(
     contract: &Contract,
     chunk: &Chunk,
@@ -261,6 +257,7 @@ fn run_unclaimed(args: &Args, netlist: &Netlist, prints: bool, files: &mut Claim
         watched.iter().for_each(|&net| values[net.index()] = simulator.get(simulator.probe(net)));
         let sample = Sample {
             cycle,
+            after_reset: false,
             values: &values,
             taken: &taken,
             given: &given,

@@ -1,6 +1,6 @@
 //! Linear block codes and their reference encoder.
 
-use super::basis::DualBasis;
+use super::basis::Basis;
 use super::decode::SyndromeTable;
 use super::distance::{self, Distance};
 use super::{Alternant, Solomon, roots};
@@ -19,7 +19,7 @@ pub struct BlockCode {
     pub cyclic: Option<Cyclic>,
     pub checks: Option<Alternant>,
     /// The basis that symbols are sent in, if it is not the usual one.
-    pub basis: Option<DualBasis>,
+    pub basis: Option<Basis>,
     found_checks: OnceLock<Option<Alternant>>,
     claimed_radius: Option<usize>,
     check_matrix: OnceLock<Matrix>,
@@ -130,7 +130,7 @@ impl BlockCode {
     }
 
     pub(super) fn in_sent_basis(&self, mut symbols: Vec<Symbol>) -> Vec<Symbol> {
-        self.basis.iter().for_each(|basis| symbols.iter_mut().for_each(|symbol| *symbol = basis.dual(*symbol)));
+        self.basis.iter().for_each(|basis| symbols.iter_mut().for_each(|symbol| *symbol = basis.sent(*symbol)));
         symbols
     }
 

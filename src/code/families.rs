@@ -1,6 +1,6 @@
 //! From a spec to a code: one function a family, each refusing what its algebra does not allow.
 
-use super::basis::DualBasis;
+use super::basis::Basis;
 use super::keys::Keys;
 use super::{Alternant, BlockCode, Code, Crc, Cyclic, Family, Form, Lfsr, Order, Solomon, presets};
 use crate::algebra::notation::{self, LARGEST_DEGREE, poly_spec};
@@ -154,12 +154,14 @@ fn reed_solomon(keys: &Keys) -> Result<Resolved> {
         code.cyclic = Some(Cyclic { generator: Poly::with_roots(&field, checks.roots().unwrap_or_default()), length });
         code.checks = Some(checks);
     }
-    if keys.choice("basis", &[("conventional", false), ("dual", true)])? {
+    if let Some(basis) =
+        keys.choice("basis", &[("conventional", None), ("dual", Some("dual")), ("reversed", Some("reversed"))])?
+    {
         if !form_key.is_empty() {
-            bail!("basis=dual goes with form=systematic");
+            bail!("basis={basis} goes with form=systematic");
         }
-        code.basis = Some(DualBasis::ccsds(&field)?);
-        resolved += ",basis=dual";
+        code.basis = Some(Basis::named(basis, &field)?);
+        resolved += &format!(",basis={basis}");
     }
     block(code, resolved + form_key)
 }

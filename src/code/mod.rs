@@ -20,6 +20,7 @@ mod solomon;
 mod tests;
 
 pub use alternant::Alternant;
+pub use basis::Basis;
 pub use block::{BlockCode, Cyclic, Form};
 pub use crc::Crc;
 pub use decode::{Decoded, Method, Received, Status};

@@ -47,3 +47,17 @@ pub fn spec_of(name: &str) -> Option<String> {
     let name = ALIASES.iter().find(|(alias, _)| *alias == name).map_or(name, |(_, name)| name);
     all().find(|preset| preset.name == name).map(|preset| preset.spec)
 }
+
+/// What a preset would call this code. A sequence is named whatever its seed.
+pub fn name_of(code: &super::Code) -> Option<String> {
+    let (spec, sizes) =
+        (code.to_string(), code.as_block().map(|block| format!(":n={},k={}", block.n, block.k)).unwrap_or_default());
+    let unseeded = |spec: &str| spec.split(',').filter(|key| !key.starts_with("seed=")).collect::<Vec<_>>().join(",");
+    let name = |preset: Preset| {
+        if preset.spec.starts_with("rs") && !preset.spec.contains(",n=") { preset.name + &sizes } else { preset.name }
+    };
+    let same_family = all().filter(|preset| preset.spec.split(':').next() == spec.split(':').next());
+    same_family
+        .map(name)
+        .find(|name| name.parse::<super::Code>().is_ok_and(|named| unseeded(&named.to_string()) == unseeded(&spec)))
+}

@@ -67,6 +67,15 @@ impl Builder {
         self.nodes[net.index()].ty.clone()
     }
 
+    pub fn name_of(&self, net: Net) -> &str {
+        self.nodes[net.index()].name.as_deref().unwrap_or_default()
+    }
+
+    /// The nets `stem0`, `stem1`, ... that the current block can see.
+    pub fn numbered(&self, stem: &str) -> Vec<Net> {
+        (0..).map_while(|number| self.resolve(self.current, &format!("{stem}{number}"))).collect()
+    }
+
     /// Builds inside a block, which is made on first use.
     pub fn block<T>(&mut self, name: &str, about: &str, build: impl FnOnce(&mut Builder) -> T) -> T {
         let outer = self.current;

@@ -8,6 +8,7 @@ mod cell;
 pub mod cost;
 pub mod expr;
 pub mod file;
+pub mod import;
 mod typing;
 pub mod unfold;
 mod validate;
@@ -237,6 +238,14 @@ impl Netlist {
             }
         }
         reached
+    }
+
+    /// Gives a delay cell another first value.
+    pub fn set_init(&mut self, register: Net, value: u64) {
+        let node = &mut self.graph[register.node()];
+        if let Cell::Delay { init } = &mut node.cell {
+            *init = value.min(node.ty.largest());
+        }
     }
 
     /// The value of a cell without state, given its operands' values.

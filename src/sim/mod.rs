@@ -2,6 +2,7 @@
 
 mod compiled;
 mod interpreter;
+pub mod symbolic;
 #[cfg(test)]
 mod tests;
 
@@ -25,6 +26,8 @@ pub enum Engine {
 #[derive(Clone, Copy)]
 pub struct Sample<'a> {
     pub cycle: u64,
+    /// The circuit was reset just before.
+    pub after_reset: bool,
     /// By net; only watched nets are kept up.
     pub values: &'a [u64],
     /// For each input lane, whether the circuit took a symbol.

@@ -23,6 +23,7 @@ pub enum Quantity {
     Shifted,
 }
 
+#[derive(Clone)]
 pub struct Checkpoint {
     /// 1 for one clock in each frame.
     pub strobe: Net,

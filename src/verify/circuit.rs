@@ -8,6 +8,7 @@ use crate::error::{Result, bail};
 use crate::netlist::{Net, Netlist};
 use crate::text::{counted, quoted};
 
+#[derive(Clone)]
 pub struct Circuit {
     pub netlist: Netlist,
     pub contract: Contract,
@@ -17,6 +18,37 @@ pub struct Circuit {
     pub checkpoints: Vec<Checkpoint>,
     /// Without a handshake: the clocks before the first output.
     pub latency: usize,
+    pub part: Part,
+    /// Frames of any length are multiples of this many symbols.
+    pub granule: usize,
+    /// For an imported design: the delay cells, and which of their bits, that have no first value.
+    pub uninitialised: Vec<(Net, u64)>,
+    /// An imported design may lack any way to wait for input.
+    pub tolerates_pauses: bool,
+    /// An imported decoder may send anything for a word that it flags, and need not say what it corrected.
+    pub is_lenient: bool,
+}
+
+/// How much of the answer a circuit gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Whole,
+    /// A decoder's message, or a divider's quotient.
+    Leading,
+    /// An encoder's parity.
+    Parity,
+}
+
+impl Part {
+    pub fn of(self, contract: &Contract, input_length: usize) -> std::ops::Range<usize> {
+        let (all, k) = (contract.output_length(input_length), contract.code.as_block().map(|block| block.k));
+        match (self, contract.role) {
+            (Part::Whole, _) => 0..all,
+            (Part::Leading, Role::Divider) => 0..all - contract.remainder_length(),
+            (Part::Leading, _) => 0..k.unwrap_or(all),
+            (Part::Parity, _) => k.unwrap_or(0)..all,
+        }
+    }
 }
 
 impl Circuit {
@@ -42,7 +74,24 @@ impl Circuit {
         let register = register.transpose().map_err(|error: crate::Error| error.within("implements"))?;
         let usual_latency = if holds == Some(Holds::Remainder) { contract.remainder_length() } else { 0 };
         let latency = claim.latency.map_or(usual_latency, usize::from);
-        let circuit = Circuit { netlist, contract, ports, register, checkpoints, latency };
+        // A bare divider that does not hold its remainder gives the quotient alone.
+        let gives_quotient = keeps_remainder && contract.role == Role::Divider && holds != Some(Holds::Remainder);
+        let (part, granule) =
+            (if gives_quotient { Part::Leading } else { Part::Whole }, if contract.role == Role::Crc { 8 } else { 1 });
+        let (uninitialised, tolerates_pauses, is_lenient) = (vec![], true, false);
+        let circuit = Circuit {
+            netlist,
+            contract,
+            ports,
+            register,
+            checkpoints,
+            latency,
+            part,
+            granule,
+            uninitialised,
+            tolerates_pauses,
+            is_lenient,
+        };
         circuit.check_ports()?;
         Ok(circuit)
     }
@@ -91,14 +140,39 @@ impl Circuit {
         }
     }
 
-    /// A bare divider that does not hold its remainder gives the quotient alone.
-    pub fn gives_quotient_only(&self) -> bool {
-        self.contract.role == Role::Divider && !self.ports.has_handshake() && self.held_remainder().is_empty()
+    pub fn output_part(&self, input_length: usize) -> std::ops::Range<usize> {
+        self.part.of(&self.contract, input_length)
     }
 
     pub fn output_length(&self, input_length: usize) -> usize {
-        let missing = if self.gives_quotient_only() { self.contract.remainder_length() } else { 0 };
-        self.contract.output_length(input_length) - missing
+        self.output_part(input_length).len()
+    }
+
+    pub fn can_pause(&self) -> bool {
+        self.ports.has_handshake() && self.tolerates_pauses
+    }
+
+    /// The same circuit, judged by its outputs against another code of the same sizes.
+    pub fn claiming(&self, code: &crate::code::Code) -> Result<Circuit> {
+        let contract = Contract::new(self.contract.role, code.clone())?;
+        let sizes =
+            |contract: &Contract| (contract.input_length, contract.output_length(1), contract.input_field().size());
+        if sizes(&contract) != sizes(&self.contract) {
+            bail!("`{code}` has other sizes");
+        }
+        Ok(Circuit { contract, register: None, checkpoints: vec![], ..self.clone() })
+    }
+
+    /// The same circuit, with these bits set in the first values of its registers.
+    pub fn powered_up_with(&self, values: &[(Net, u64)]) -> Result<Circuit> {
+        let mut circuit = self.clone();
+        for &(net, bits) in values {
+            let crate::netlist::Cell::Delay { init } = self.netlist[net].cell else {
+                bail!("only a register has a first value")
+            };
+            circuit.netlist.set_init(net, init | bits);
+        }
+        Ok(circuit)
     }
 
     pub fn takes_erasures(&self) -> bool {
@@ -108,7 +182,9 @@ impl Circuit {
     /// What the reference says should come out for one of `frames`.
     pub fn expected(&self, frames: &Frames, frame: usize) -> Result<Answer> {
         let mut answer = self.contract.answer_to(frames, frame)?;
-        answer.output.truncate(self.output_length(frames.span(frame).len()));
+        let part = self.output_part(frames.span(frame).len());
+        answer.output.truncate(part.end);
+        answer.output.drain(..part.start);
         Ok(answer)
     }
 

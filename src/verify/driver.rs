@@ -62,6 +62,12 @@ impl<'a> Driver<'a> {
         Driver { circuit, simulator, ports, cycle: 0, pauses: None }
     }
 
+    /// Back to the state of a new driver.
+    pub fn restart(&mut self, pauses: Option<Pauses>) {
+        self.simulator.reset();
+        (self.cycle, self.pauses) = (0, pauses);
+    }
+
     /// Sends the frames back to back, and clocks on until the last has come out. The next call carries on from there.
     pub fn run(&mut self, inputs: &Frames, outputs: &mut Outputs) -> Result<()> {
         self.run_observed(inputs, outputs, &mut Unobserved)

@@ -159,8 +159,10 @@ impl Watch<'_> {
             }
             let Some(answer) = self.answers.get(self.out_frame) else { continue };
             let (ports, place, frame) = (&self.circuit.ports.outputs[lane], place - self.out_start, self.out_frame);
-            self.expected[lane] = Some(answer.output[place].into());
-            expectations.push((ports.data, answer.output[place].into(), frame));
+            if !(self.circuit.is_lenient && answer.status == Some(Status::Uncorrectable)) {
+                self.expected[lane] = Some(answer.output[place].into());
+                expectations.push((ports.data, answer.output[place].into(), frame));
+            }
             let Some(status) = answer.status else { continue };
             let (last, failed) = (place + 1 == answer.output.len(), status == Status::Uncorrectable);
             let flags = [
@@ -243,6 +245,7 @@ impl Observer for Watch<'_> {
         let Watch { values, taken, given, expected, .. } = self;
         (self.sink)(&Sample {
             cycle: tick.cycle,
+            after_reset: tick.after_reset,
             values,
             taken,
             given,

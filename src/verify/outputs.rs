@@ -78,6 +78,11 @@ impl Outputs {
         self.fault.as_ref().is_none_or(|fault| frame < fault.frame)
             && match expected.status {
                 None => self.frames.frame(frame) == expected.output,
+                Some(status) if circuit.is_lenient => {
+                    let failed = status == Status::Uncorrectable;
+                    self.reports[frame].failed.is_none_or(|flag| flag == failed)
+                        && (failed || self.frames.frame(frame) == expected.output)
+                }
                 Some(_) => {
                     self.answer(circuit, inputs, frame) == *expected
                         && self.reports[frame].errors.is_none_or(count_is_right)

@@ -7,6 +7,7 @@ pub mod page;
 pub mod schematic;
 pub mod table;
 pub mod vcd;
+pub mod verilog;
 
 use crate::algebra::Symbol;
 use crate::algebra::notation::{Notation, element_text};

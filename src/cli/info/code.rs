@@ -30,6 +30,7 @@ struct Describer {
 pub fn facts(code: &Code, detail: Detail) -> Result<Facts> {
     let (mut facts, field) = (Facts::default(), code.field());
     facts.add("code", code, "code", code.to_string());
+    crate::code::presets::name_of(code).inspect(|name| facts.add("preset", name, "preset", name.clone()));
     facts.add("order", code.order.description(), "order", if code.order == Order::High { "high" } else { "low" });
     facts.add("field", field_text(field, "α"), "q", field.size());
     facts.value("alpha", field.alpha());
@@ -100,7 +101,7 @@ impl Describer {
         };
         self.facts.add("family", format!("{}, {form}{cut}", block.kind), "family", block.kind);
         if block.basis.is_some() {
-            self.facts.line("basis", "symbols are sent in the dual basis; what follows is in the conventional one");
+            self.facts.line("basis", "symbols are sent in another basis; what follows is in the conventional one");
         }
         self.facts.add("n", n, "n", n);
         self.facts.add("k", k, "k", k);

@@ -2,13 +2,10 @@
 
 use super::Facts;
 use crate::algebra::notation::poly_text;
-use crate::code::crc_catalogue::CATALOGUE;
 use crate::code::{Crc, Lfsr};
 use serde_json::{Value, json};
 
 pub fn crc(facts: &mut Facts, crc: &Crc) {
-    let name = CATALOGUE.iter().find(|entry| entry.spec() == format!("crc:{}", crc.keys())).map(|entry| entry.name());
-    facts.add("name", name.as_deref().unwrap_or("not in the catalogue"), "name", name.clone());
     facts.value("width", crc.width);
     facts.line("bytes", format!("sent {} significant bit first", if crc.refin { "least" } else { "most" }));
     let values = [

@@ -5,7 +5,8 @@ use crate::text::plain;
 use std::io::BufRead;
 
 /// A cell that begins so is a failed formula, and must not make the rest of its row a comment.
-const SPREADSHEET_ERRORS: [&str; 9] = ["#DIV/0", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#ERROR!"];
+const SPREADSHEET_ERRORS: [&str; 9] =
+    ["#DIV/0", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#ERROR!"];
 const LONGEST_LINE: usize = 32 << 20;
 
 pub struct Lines {

@@ -34,6 +34,8 @@ pub struct Shape {
     pub shortest: Option<usize>,
     /// For a CRC: the user writes bytes, and the circuit takes their bits.
     pub crc: Option<Crc>,
+    /// Even with a radix and no fixed length, each line is a frame.
+    pub lines_are_frames: bool,
 }
 
 impl Shape {
@@ -53,7 +55,7 @@ impl Shape {
         let (field, length, order) = (contract.input_field().clone(), contract.input_length, contract.code.order);
         let crc = contract.crc().cloned();
         let field = crc.as_ref().and_then(|_| Field::of_size(256).ok()).unwrap_or(field);
-        Shape { field, length, order, noun, no_erasures, shortest, crc }
+        Shape { field, length, order, noun, no_erasures, shortest, crc, lines_are_frames: false }
     }
 
     pub fn any(field: &Field) -> Shape {
@@ -66,6 +68,7 @@ impl Shape {
             no_erasures,
             shortest: None,
             crc: None,
+            lines_are_frames: false,
         }
     }
 

@@ -114,6 +114,7 @@ impl TextReader {
             };
         };
         dump.extend(&self.shape.field, &words, &mut self.half, &mut self.flowing)?;
+        let length = length.or((self.shape.lines_are_frames && self.flowing.len() > 1).then_some(self.flowing.len()));
         let Some(length) = length.filter(|_| !self.flowing.is_empty()) else { return Ok(()) };
         // If the first line is one frame, a short line later is a slip and not a frame that goes on.
         let whole = if *self.lines_are_frames.get_or_insert(self.flowing.len() == length) {

@@ -55,10 +55,13 @@ pub fn split(line: &str) -> Result<Vec<Token>> {
 
 /// Whether a first line is a title or a row of headings, and not symbols with a slip in them.
 pub fn is_title(field: &Field, line: &str) -> bool {
-    let cells: Vec<&str> = line.split(|c: char| c.is_whitespace() || ",;|\"".contains(c)).filter(|cell| !cell.is_empty()).collect();
+    let cells: Vec<&str> =
+        line.split(|c: char| c.is_whitespace() || ",;|\"".contains(c)).filter(|cell| !cell.is_empty()).collect();
     let is_number = |cell: &str| {
         let bare = cell.trim_start_matches(['[', '(', '{', '-', '+']);
-        bare.starts_with(|c: char| c.is_ascii_digit() || "?#".contains(c)) || bare.parse::<f64>().is_ok() || parse_element(field, bare).is_ok()
+        bare.starts_with(|c: char| c.is_ascii_digit() || "?#".contains(c))
+            || bare.parse::<f64>().is_ok()
+            || parse_element(field, bare).is_ok()
     };
     let prose: Vec<&str> = cells.iter().copied().filter(|cell| !is_number(cell)).collect();
     let is_hexadecimal = |word: &&str| word.chars().all(|c| !c.is_alphanumeric() || c.is_ascii_hexdigit());
@@ -93,7 +96,8 @@ pub fn entries(field: &Field, words: &[String], length: Option<usize>) -> Result
 
 fn entry(field: &Field, word: &str) -> Result<Entry> {
     // Spreadsheets and array libraries write whole numbers as 3.0 or 3.00e+00.
-    let float = word.parse::<f64>().ok().filter(|value| word.contains(['.', '+']) && *value >= 0.0 && value.fract() == 0.0);
+    let float =
+        word.parse::<f64>().ok().filter(|value| word.contains(['.', '+']) && *value >= 0.0 && value.fract() == 0.0);
     // But 1.000 may be a thousand.
     if let Some(value) = float.filter(|_| !word.ends_with(".000")) {
         return element_in(field, value as u128).map(Some);

@@ -32,7 +32,7 @@ pub fn affordable(circuit: &Circuit) -> usize {
 
 /// Long enough to fill the register twice over, where frames may have any length.
 fn longest(circuit: &Circuit) -> usize {
-    circuit.contract.input_length.unwrap_or((2 * circuit.contract.extent() + 16).next_multiple_of(8))
+    circuit.contract.input_length.unwrap_or((2 * circuit.contract.extent() + 16).next_multiple_of(circuit.granule))
 }
 
 /// The `index`-th of a run of test frames: random symbols, or for a decoder a codeword with some kind of damage.
@@ -41,7 +41,7 @@ fn random_word(circuit: &Circuit, index: usize, rng: &mut Rng) -> Word {
         return received::directed(block, reach, circuit.takes_erasures(), index, rng);
     }
     let length = circuit.contract.input_length.unwrap_or_else(|| rng.usize(1..=longest(circuit)));
-    let length = if circuit.contract.role == Role::Crc { length.next_multiple_of(8) } else { length };
+    let length = length.next_multiple_of(circuit.granule);
     if circuit.contract.role == Role::Generator {
         return (vec![0; length], vec![]);
     }
@@ -65,19 +65,11 @@ pub fn random_frames(circuit: &Circuit, count: usize, rng: &mut Rng) -> Frames {
 pub fn plan<'a>(circuit: &'a Circuit, samples: Option<usize>, rng: &mut Rng) -> Plan<'a> {
     let (q, length, budget) = (circuit.contract.input_field().size(), longest(circuit), affordable(circuit));
     if circuit.contract.role == Role::Generator {
-        // One more than a period comes back to the start, unless the register has states that the output hides.
-        let period = circuit.contract.code.lfsr().ok().and_then(|lfsr| lfsr.period()).unwrap_or(u128::MAX);
-        let count = period
-            .saturating_add(length as u128)
-            .min((WORK_BUDGET / circuit.netlist.len() as u64).min(1 << 20).into()) as usize;
-        let description = format!(
-            "the first {count} symbols{}",
-            if count as u128 > period { ", which is more than a period" } else { "" }
-        );
+        let count = (WORK_BUDGET / circuit.netlist.len() as u64).min(1 << 20) as usize;
         return Plan {
             frames: Box::new([(vec![0; count], vec![])].into_iter()),
-            is_exhaustive: count as u128 > period,
-            description,
+            is_exhaustive: false,
+            description: format!("the first {count} symbols"),
         };
     }
     // An erasure counts as one more symbol.

@@ -4,7 +4,7 @@ use crate::netlist::file;
 
 fn verdict(text: &str) -> Finding {
     let circuit = Circuit::new(file::load(text, "edited").unwrap_or_else(|error| panic!("{error}"))).unwrap();
-    check(&circuit, Settings { engine: Engine::Compiled, seed: 1, samples: Some(50) }).unwrap()
+    check(&circuit, Settings { samples: Some(50), ..Settings::default() }).unwrap()
 }
 
 /// A bundled circuit with one edit, judged by its outputs alone.

@@ -1,0 +1,165 @@
+//! A user's own design: Verilog through Yosys, or Yosys's JSON.
+
+use super::files::{read_text, shown};
+use crate::error::{Result, bail, error};
+use crate::netlist::import::Design;
+use crate::text::{printable, quoted, whole_number};
+use crate::verify::design::Hints;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+const LARGEST_NETLIST: u64 = 256 << 20;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Your design or trace")]
+#[group(id = "design")]
+pub struct Args {
+    /// The top module, or in a trace the scope that has the ports [default: inferred]
+    #[arg(long, value_name = "NAME")]
+    pub top: Option<String>,
+    /// Say which port has a role: clock, reset, reset_n, in_data, in_valid, in_ready, in_last, in_erased, start,
+    /// enable, load, seed, out_data, out_valid, out_ready or out_failed. With no NAME, none has
+    #[arg(long, value_name = "ROLE=NAME", value_parser = pair)]
+    port: Vec<(String, String)>,
+    /// Hold an input at a value
+    #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
+    tie: Vec<(String, String)>,
+    /// Set a parameter of the top module
+    #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
+    param: Vec<(String, String)>,
+}
+
+fn pair(text: &str) -> std::result::Result<(String, String), String> {
+    text.split_once('=')
+        .map(|(name, value)| (name.trim().into(), value.trim().into()))
+        .ok_or_else(|| "it needs an =".into())
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Circuit,
+    Verilog,
+    Json,
+    Trace,
+}
+
+pub fn kind_of(path: &Path) -> Kind {
+    match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+        "v" | "sv" | "vh" | "svh" | "vhd" | "vhdl" => Kind::Verilog,
+        "json" => Kind::Json,
+        "vcd" => Kind::Trace,
+        _ => Kind::Circuit,
+    }
+}
+
+/// What goes into a Yosys script must not be able to end a word of it.
+fn word(text: &str, what: &str) -> Result<String> {
+    if text.is_empty() || text.starts_with('-') || !text.chars().all(|c| c.is_ascii_alphanumeric() || "_$'".contains(c))
+    {
+        bail!("{what} {} can only have letters, digits and _", quoted(text));
+    }
+    Ok(text.into())
+}
+
+impl Args {
+    pub fn is_given(&self) -> bool {
+        self.top.is_some() || !self.port.is_empty() || !self.tie.is_empty() || !self.param.is_empty()
+    }
+
+    pub fn hints(&self, code: Option<&str>) -> Result<Hints> {
+        let tie = |(name, value): &(String, String)| {
+            Ok((
+                name.clone(),
+                whole_number(value)
+                    .ok_or_else(|| error!("--tie {}: {} is not a number", quoted(name), quoted(value)))?,
+            ))
+        };
+        Ok(Hints {
+            ports: self.port.clone(),
+            ties: self.tie.iter().map(tie).collect::<Result<_>>()?,
+            seed_is_given: code.is_some_and(|code| code.contains("seed")),
+        })
+    }
+
+    pub fn read(&self, files: &[PathBuf]) -> Result<Design> {
+        let in_file = |error: crate::Error| error.within(shown(&files[0]));
+        if let ([path], Kind::Json) = (files, kind_of(&files[0])) {
+            if !self.param.is_empty() {
+                bail!("--param needs the Verilog; in JSON the parameters are already fixed");
+            }
+            return Design::parse(&read_text(path, LARGEST_NETLIST)?, self.top.as_deref()).map_err(in_file);
+        }
+        let top = match &self.top {
+            None if !self.param.is_empty() => {
+                Some(Design::parse(&yosys(files, None, "")?, None).map_err(in_file)?.name().to_string())
+            }
+            top => top.clone(),
+        };
+        let parameter = |(name, value): &(String, String)| {
+            // Yosys takes Verilog's own numbers, and text as its bytes.
+            let value = match (whole_number(value), value.strip_prefix('"').and_then(|text| text.strip_suffix('"'))) {
+                (Some(number), _) if number >> 31 == 0 => number.to_string(),
+                (Some(number), _) => format!("{}'h{number:x}", (number.ilog2() + 1).next_multiple_of(32)),
+                (None, Some(text)) => format!(
+                    "{}'h{}",
+                    8 * text.len(),
+                    crate::text::joined(text.bytes().map(|byte| format!("{byte:02x}")), "")
+                ),
+                (None, None) => word(value, "the value")?,
+            };
+            Ok(format!(" -chparam {} {value}", word(name, "the parameter")?))
+        };
+        let parameters: String = self.param.iter().map(parameter).collect::<Result<_>>()?;
+        Design::parse(&yosys(files, top.as_deref(), &parameters)?, None).map_err(in_file)
+    }
+}
+
+/// The files as one flat module in JSON. They go to Yosys as arguments, and never into its script.
+fn yosys(files: &[PathBuf], top: Option<&str>, parameters: &str) -> Result<String> {
+    let choice = top.map_or(Ok("-auto-top".into()), |top| word(top, "the module").map(|top| format!("-top {top}")))?;
+    let script =
+        format!("hierarchy -check {choice}{parameters}; proc; flatten; opt_expr -keepdc; opt_clean; memory_collect");
+    let mut paths = Vec::new();
+    for file in files {
+        super::files::open(file)?;
+        match (
+            kind_of(file),
+            file.extension().is_some_and(|extension| extension.to_string_lossy().to_lowercase().starts_with("vhd")),
+        ) {
+            (Kind::Verilog, false) => {}
+            (_, true) => bail!("Yosys does not read VHDL; simulate {} and check its VCD", shown(file)),
+            _ => bail!("{} is not Verilog; several files must all be .v or .sv", shown(file)),
+        }
+        // Yosys expands wildcards itself. An absolute path cannot look like an option.
+        let path = std::path::absolute(file)?.to_string_lossy().into_owned();
+        paths.push(if cfg!(unix) {
+            path.chars().flat_map(|c| "*?[\\".contains(c).then_some('\\').into_iter().chain([c])).collect()
+        } else {
+            path
+        });
+    }
+    let scratch = tempfile::tempdir()?;
+    let netlist = scratch.path().join("netlist.json");
+    let run = |dialect: &str| {
+        let mut command = Command::new("yosys");
+        let frontend = format!("verilog{dialect}{}", if top.is_some() { " -defer" } else { "" });
+        command.args(["-q", "-q", "-f", &frontend, "-p", &script, "-b", "json", "-o"]).arg(&netlist).args(&paths);
+        command.stdin(Stdio::null()).output().map_err(|error| match error.kind() {
+            std::io::ErrorKind::NotFound => error!(
+                "reading Verilog needs Yosys, which is not on the PATH; install it (apt install yosys, or brew install yosys), \
+                 or give the JSON from its write_json"
+            ),
+            _ => error!("cannot run yosys: {error}"),
+        })
+    };
+    // Plain Verilog may use SystemVerilog's keywords as names, and files named .v often hold SystemVerilog.
+    let first = run(" -sv")?;
+    if !first.status.success() && !run("")?.status.success() {
+        let said = String::from_utf8_lossy(&[first.stderr, first.stdout].concat()).into_owned();
+        bail!(
+            "Yosys could not read the design: {}",
+            crate::text::joined(said.lines().rev().take(5).map(printable), " / ")
+        );
+    }
+    read_text(&netlist, LARGEST_NETLIST)
+}

@@ -1,0 +1,229 @@
+//! Words whose bits depend on variables over GF(2).
+//!
+//! A word is affine forms plus, at most, a table over a few forms. Logic that is not affine is tabulated while its
+//! inputs span few dimensions, and turns back into forms as soon as the table is affine. So a multiplier written
+//! with a case statement or with logarithms is seen for what it is.
+
+use super::form::{Form, Span};
+use std::rc::Rc;
+
+/// The most dimensions that a table may have.
+const LARGEST_CONE: usize = 12;
+
+/// Forms that must all vanish.
+pub type Equations = Rc<Vec<Form>>;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Bits {
+    /// Lowest bit first.
+    pub forms: Vec<Form>,
+    /// Added to the forms. It is never affine.
+    table: Option<Table>,
+    /// If present, the word is only a guess: it is known to be right unless these hold, or something like them.
+    pub exception: Option<Equations>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Table {
+    basis: Vec<Form>,
+    values: Vec<u64>,
+}
+
+/// The values of an affine map at every point, from the images of the unit vectors.
+fn spread(constant: u64, columns: &[u64]) -> Vec<u64> {
+    let mut values = vec![constant];
+    for column in columns {
+        values.extend_from_within(..);
+        let half = values.len() / 2;
+        values[half..].iter_mut().for_each(|value| *value ^= column);
+    }
+    values
+}
+
+impl Bits {
+    pub fn of_forms(forms: Vec<Form>) -> Bits {
+        Bits { forms, ..Bits::default() }
+    }
+
+    pub fn constant(value: u64, width: u32) -> Bits {
+        Bits::of_forms((0..width).map(|bit| Form::constant(value >> bit & 1 == 1)).collect())
+    }
+
+    pub fn known(&self) -> Option<u64> {
+        let is_constant =
+            self.table.is_none() && self.exception.is_none() && self.forms.iter().all(|form| form.pivot().is_none());
+        is_constant.then(|| self.constant_part())
+    }
+
+    fn constant_part(&self) -> u64 {
+        self.forms.iter().rev().fold(0, |high, form| high << 1 | u64::from(form.has(0)))
+    }
+
+    pub fn is_affine(&self) -> bool {
+        self.table.is_none() && self.exception.is_none()
+    }
+
+    /// A measure of the work that it takes to handle.
+    pub fn size(&self) -> usize {
+        self.forms.iter().map(|form| form.words() + 4).sum::<usize>()
+            + self.table.as_ref().map_or(0, |table| 4 * table.values.len())
+    }
+
+    pub fn map_forms(&self, rename: impl Fn(&Form) -> Option<Form>) -> Option<Bits> {
+        let all = |forms: &[Form]| forms.iter().map(&rename).collect::<Option<Vec<Form>>>();
+        let table =
+            self.table.as_ref().map(|table| Some(Table { basis: all(&table.basis)?, values: table.values.clone() }));
+        Some(Bits {
+            forms: all(&self.forms)?,
+            table: table.map_or(Some(None), |table| table.map(Some))?,
+            exception: None,
+        })
+    }
+
+    /// Its image under a linear map, given by the image of each bit.
+    pub fn mapped(&self, columns: &[u64], width: u32) -> Bits {
+        let mut forms = vec![Form::default(); width as usize];
+        for (form, &column) in self.forms.iter().zip(columns).filter(|(form, _)| form.words() > 0) {
+            let mut targets = column;
+            while targets != 0 {
+                forms[targets.trailing_zeros() as usize].add(form);
+                targets &= targets - 1;
+            }
+        }
+        let mut image = Bits { forms, table: None, exception: self.exception.clone() };
+        if let Some(table) = &self.table {
+            let apply = |&value: &u64| {
+                columns.iter().enumerate().fold(0, |sum, (bit, column)| sum ^ column * (value >> bit & 1))
+            };
+            image.add_table(table.basis.clone(), table.values.iter().map(apply).collect());
+        }
+        image
+    }
+
+    /// Adds a function of `basis` to a word that has no table: its affine part as forms, and the rest as the table.
+    fn add_table(&mut self, basis: Vec<Form>, mut values: Vec<u64>) {
+        let (constant, columns) =
+            (values[0], (0..basis.len()).map(|place| values[1 << place] ^ values[0]).collect::<Vec<u64>>());
+        let affine = spread(constant, &columns);
+        if values != affine {
+            self.table = Some(Table { basis, values: std::mem::take(&mut values) });
+            return;
+        }
+        for (bit, form) in self.forms.iter_mut().enumerate() {
+            form.add(&Form::constant(constant >> bit & 1 == 1));
+            basis
+                .iter()
+                .zip(&columns)
+                .filter(|(_, column)| *column >> bit & 1 == 1)
+                .for_each(|(term, _)| form.add(term));
+        }
+    }
+
+    /// The exclusive or, unless both have tables that are too large together.
+    pub fn plus(mut self, other: &Bits) -> Option<Bits> {
+        self.forms.iter_mut().zip(&other.forms).for_each(|(form, other)| form.add(other));
+        self.exception = self.exception.or(other.exception.clone());
+        match (self.table.take(), other.table.clone()) {
+            (Some(a), Some(b)) => {
+                let [a, b] = [a, b].map(|table| Bits { table: Some(table), ..Bits::default() });
+                let (basis, values) = tabulate(&[&a, &b], |pair| pair[0] ^ pair[1])?;
+                self.add_table(basis, values);
+            }
+            (a, b) => self.table = a.or(b),
+        }
+        Some(self)
+    }
+
+    /// Any function of some words, by trying every value that they can take together.
+    pub fn function_of(operands: &[&Bits], width: u32, function: impl Fn(&[u64]) -> u64) -> Option<Bits> {
+        let (basis, values) =
+            tabulate(operands, function).filter(|_| operands.iter().all(|operand| operand.exception.is_none()))?;
+        let mut result = Bits::constant(0, width);
+        result.add_table(basis, values);
+        Some(result)
+    }
+
+    /// Whether a word of forms is zero: exactly if it never is, and otherwise a guess of "no".
+    pub fn is_zero(&self) -> Option<Bits> {
+        let can_be = self.is_affine().then(|| super::form::solve(&self.forms, 0, None).is_some())?;
+        Some(Bits { exception: can_be.then(|| Rc::new(self.forms.clone())), ..Bits::constant(0, 1) })
+    }
+
+    /// The value that it mostly has, and equations under which it has another. None if it is not mostly one value.
+    fn mostly(&self) -> Option<(u64, Vec<Form>)> {
+        if let Some(equations) =
+            self.exception.as_ref().filter(|_| self.forms.iter().all(|form| form.pivot().is_none()))
+        {
+            return Some((self.constant_part(), equations.to_vec()));
+        }
+        let (basis, values) = tabulate(&[self], |values| values[0])?;
+        let usual = [values[0], values[values.len() - 1]]
+            .into_iter()
+            .min_by_key(|&usual| (values.iter().filter(|&&value| value != usual).count(), usual))?;
+        let other = values.iter().position(|&value| value != usual);
+        Some((usual, other.map_or(vec![], |point| at_point(&basis, point))))
+    }
+
+    /// `select ? self : 0` where that is too large to tabulate: a guess that takes the select at its usual value,
+    /// with equations for when the other value would matter.
+    pub fn gated_by_guess(&self, select: &Bits) -> Option<Bits> {
+        let (usual, mut equations) = select.mostly()?;
+        if let Some((0, more)) = self.mostly() {
+            equations.extend(more);
+        }
+        let guess = if usual == 1 { self.clone() } else { Bits::constant(0, self.forms.len() as u32) };
+        Some(Bits { exception: Some(Rc::new(equations)), ..guess })
+    }
+
+    /// Systems of equations, of which some solution should make it nonzero.
+    pub fn ways_to_be_nonzero(&self) -> Vec<Vec<Form>> {
+        let forms = self.forms.iter().filter(|form| form.words() > 0).take(2).map(|form| vec![form.clone().plus(true)]);
+        let points = self.table.iter().flat_map(|table| {
+            let nonzero = |point: &usize| table.values[*point] != self.constant_part();
+            (0..table.values.len()).filter(nonzero).take(4).map(|point| at_point(&table.basis, point))
+        });
+        forms.chain(points).collect()
+    }
+}
+
+fn at_point(basis: &[Form], point: usize) -> Vec<Form> {
+    basis.iter().enumerate().map(|(place, form)| form.clone().plus(point >> place & 1 == 1)).collect()
+}
+
+/// A basis of everything the operands depend on, and the function's value at each point of it.
+fn tabulate(operands: &[&Bits], function: impl Fn(&[u64]) -> u64) -> Option<(Vec<Form>, Vec<u64>)> {
+    let mut span = Span::default();
+    let mut locate =
+        |forms: &[Form]| forms.iter().map(|form| span.coordinates(form, LARGEST_CONE)).collect::<Option<Vec<_>>>();
+    let mut located = Vec::new();
+    for operand in operands {
+        located.push((locate(operand.table.as_ref().map_or(&[], |table| &table.basis))?, locate(&operand.forms)?));
+    }
+    let at_every_point = |coordinates: &[(usize, bool)]| {
+        let word = |bit: &dyn Fn(&(usize, bool)) -> bool| {
+            coordinates.iter().rev().fold(0, |high, entry| high << 1 | u64::from(bit(entry)))
+        };
+        spread(
+            word(&|entry| entry.1),
+            &(0..span.basis.len()).map(|place| word(&|entry| entry.0 >> place & 1 == 1)).collect::<Vec<_>>(),
+        )
+    };
+    let values_of = |(operand, (basis, forms)): (&&Bits, &(Vec<_>, Vec<_>))| {
+        let mut values = at_every_point(forms);
+        if let Some(table) = &operand.table {
+            values
+                .iter_mut()
+                .zip(at_every_point(basis))
+                .for_each(|(value, index)| *value ^= table.values[index as usize]);
+        }
+        values
+    };
+    let columns: Vec<Vec<u64>> = operands.iter().zip(&located).map(values_of).collect();
+    let mut arguments = vec![0; operands.len()];
+    let at = |point: usize| {
+        arguments.iter_mut().zip(&columns).for_each(|(argument, column)| *argument = column[point]);
+        function(&arguments)
+    };
+    let values = (0..1 << span.basis.len()).map(at).collect();
+    Some((span.basis, values))
+}
