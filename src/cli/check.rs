@@ -99,7 +99,8 @@ impl Report {
         json!({ "input": input(frame), "earlier_inputs": (0..frame).map(input).collect::<Value>(), "expected": vector_json(&expected.output), "output": vector_json(&actual.output) })
     }
 
-    fn print(self, as_json: bool, mut out: Sink) -> Result<()> {
+    fn print(mut self, as_json: bool, mut out: Sink) -> Result<()> {
+        self.lines.iter_mut().for_each(|(_, text)| *text = with_short_zeros(text));
         if as_json {
             writeln!(out, "{}", Value::Object(self.json))?
         } else {
@@ -107,6 +108,13 @@ impl Report {
         }
         out.commit()
     }
+}
+
+/// A small counterexample of a long code is mostly zeros, which would hide the rest.
+fn with_short_zeros(text: &str) -> String {
+    let words: Vec<&str> = text.split(' ').collect();
+    let run = |run: &[&str]| if run.len() > 20 { format!("({} zeros)", run.len()) } else { run.join(" ") };
+    joined(words.chunk_by(|a, b| *a == "0" && *b == "0").map(run), " ")
 }
 
 /// The role and code that the flags give, or else the design's own attributes.

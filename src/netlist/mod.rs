@@ -248,6 +248,14 @@ impl Netlist {
         }
     }
 
+    /// A copy with one cell replaced. `operands` must be among those that it had.
+    #[cfg(test)]
+    pub fn with_cell(&self, net: Net, cell: Cell, operands: Vec<Net>) -> Netlist {
+        let mut copy = self.clone();
+        (copy.graph[net.node()].cell, copy.graph[net.node()].operands) = (cell, operands);
+        copy
+    }
+
     /// The value of a cell without state, given its operands' values.
     pub fn evaluate(&self, net: Net, values: &[u64]) -> u64 {
         let node = &self[net];

@@ -39,8 +39,10 @@ fn a_counterexample_fails_when_it_is_run() {
 
 #[test]
 fn check_says_how_far_it_went() {
-    assert_eq!(lfsrsim("check solomon_5_3 --json").expect(0).json()["verdict"], "exhaustive");
-    assert_eq!(lfsrsim("check rs_15_11 --json").expect(0).json()["verdict"], "sampled");
+    let verdict = |line: &str| lfsrsim(&format!("check {line} --json")).expect(0).json()["verdict"].clone();
+    assert_eq!(verdict("rs_15_11"), "proved");
+    assert_eq!(verdict("solomon_5_3 --no-proof"), "exhaustive");
+    assert_eq!(verdict("rs_15_11 --no-proof"), "sampled");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod commands;
 mod decoders;
+mod designs;
 mod docs;
 mod files;
 mod pictures;
@@ -9,3 +10,4 @@ mod standards;
 mod support;
 mod traces;
 mod vectors;
+mod verilog;

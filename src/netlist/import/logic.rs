@@ -1,8 +1,8 @@
 //! Yosys's combinational cells, word-level and gate-level.
 
 use super::json::{Part, Pin};
-use super::refusal;
 use super::signal::{Bit, Importer, Signal, constant, extended, word};
+use super::{UNKNOWN, refusal};
 use crate::error::Result;
 use crate::netlist::expr::{Signal as _, any, mux, sum};
 use crate::netlist::{Expr, Net, Relation, Type};
@@ -38,7 +38,16 @@ impl Importer<'_> {
         }
         let (name, width) = (operation(&part.kind), part.port("Y").len());
         let is_signed = part.number("A_SIGNED") == 1 && (part.port("B").is_empty() || part.number("B_SIGNED") == 1);
-        let [a, b, c, d, s] = ["A", "B", "C", "D", "S"].map(|port| self.signal(part.port(port)));
+        if name.contains("latch") || name.starts_with("sr") {
+            return Err(refusal(part, "is a latch; assign the signal on every path, or clock it"));
+        } else if !part.connections.contains_key("Y") {
+            return Err(refusal(part, UNKNOWN));
+        } else if width == 0 {
+            return Ok(());
+        }
+        // An operand of no bits is zero.
+        let operand = |port: &str| extended(self.signal(part.port(port)), part.port(port).len().max(1), false);
+        let [a, b, c, d, s] = ["A", "B", "C", "D", "S"].map(operand);
         if is_bitwise(&part.kind) {
             let inputs = [a, b, c, d].map(|bits| extended(bits, width, is_signed));
             self.drive_with(nets, |span| bitwise(&name, inputs.each_ref().map(|bits| word(&bits[span.clone()])), &s));
@@ -93,10 +102,20 @@ impl Importer<'_> {
         let operand = |bits: &Signal| word(&extended(bits.clone(), width, is_signed));
         let is_negative = |bits: &Signal| is_signed && bits.last() != Some(&ZERO);
         Ok(match name {
-            _ if width == 0 => vec![],
             "neg" if width <= 64 => self.bits_of_word(width, -operand(&a)),
             "add" if width <= 64 => self.bits_of_word(width, operand(&a) + operand(&b)),
             "sub" if width <= 64 => self.bits_of_word(width, operand(&a) - operand(&b)),
+            "neg" | "add" | "sub" => {
+                let [a, b] =
+                    if name == "neg" { [vec![], a] } else { [a, b] }.map(|bits| extended(bits, width, is_signed));
+                self.long_sum(&a, &b, name != "add")
+            }
+            "lt" | "le" | "gt" | "ge" => {
+                let [a, b] = [&a, &b].map(|bits| extended(bits.clone(), a.len().max(b.len()) + 1, is_signed));
+                let [a, b] = if name == "lt" || name == "ge" { [a, b] } else { [b, a] };
+                let is_less = word(&self.long_sum(&a, &b, true)[a.len() - 1..]);
+                self.bits_of_word(1, if name.ends_with('t') { is_less } else { !is_less })
+            }
             "mul" if width <= 64 => self.bits_of_word(width, operand(&a) * operand(&b)),
             "div" | "mod" if significant(&a).max(significant(&b)) < 64 => {
                 let [dividend, divisor] = [&a, &b].map(|bits| self.magnitude(bits, is_negative(bits)));
@@ -130,14 +149,23 @@ impl Importer<'_> {
                 super::bits_of(self.b.rom(&name, &Type::BIT, word(&a), entries), &Type::BIT)
             }
             "shl" | "sshl" | "shr" | "sshr" | "shift" | "shiftx" => self.shift(part, name, a, &b),
-            "neg" | "add" | "sub" | "mul" | "div" | "mod" | "lt" | "le" | "gt" | "ge" => {
-                return Err(refusal(part, "does arithmetic on more than 64 bits"));
+            "mul" | "div" | "mod" => {
+                return Err(refusal(part, "multiplies or divides more than 64 bits"));
             }
-            _ if name.contains("latch") || name.starts_with("sr") => {
-                return Err(refusal(part, "is a latch; assign the signal on every path, or clock it"));
-            }
-            _ => return Err(refusal(part, "is not one that lfsrsim can simulate")),
+
+            _ => return Err(refusal(part, UNKNOWN)),
         })
+    }
+
+    /// a + b or a - b in pieces that leave room for a carry.
+    fn long_sum(&mut self, a: &[Bit], b: &[Bit], subtracts: bool) -> Signal {
+        let (mut sum, mut carry) = (Vec::new(), ZERO);
+        for (a, b) in a.chunks(32).zip(b.chunks(32)) {
+            let [x, y, c] = [a, b, &[carry]].map(|bits| word(&extended(bits.to_vec(), a.len() + 1, false)));
+            sum.extend(self.bits_of_word(a.len() + 1, if subtracts { x - y - c } else { x + y + c }));
+            carry = sum.pop().unwrap_or(ZERO);
+        }
+        sum
     }
 
     fn magnitude(&mut self, bits: &Signal, may_be_negative: bool) -> Signal {

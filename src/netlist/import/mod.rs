@@ -7,6 +7,8 @@ mod json;
 mod logic;
 mod signal;
 mod storage;
+#[cfg(test)]
+mod tests;
 
 pub use signal::{Bit, Signal, word};
 
@@ -38,6 +40,8 @@ pub struct Instance {
     pub outputs: HashMap<String, Signal>,
     pub uninitialised: Vec<(Net, u64)>,
 }
+
+const UNKNOWN: &str = "is not one that lfsrsim can simulate";
 
 fn refusal(part: &Part, what: &str) -> Error {
     let place = part.source().map_or(String::new(), |source| format!(" at {}", crate::text::printable(&source)));

@@ -128,7 +128,7 @@ pub fn memories<'a>(flat: &Flat, parts: &[&'a Part]) -> Result<Vec<Memory<'a>>> 
                             if part.port("EN").get(place % width) == Some(&Pin::Level(false)) { *entry } else { bit };
                     }
                 }
-                _ => return Err(refusal(part, "is not one that lfsrsim can simulate")),
+                _ => return Err(refusal(part, super::UNKNOWN)),
             }
         }
         memories.push(memory);

@@ -3,6 +3,8 @@
 
 mod bits;
 mod form;
+#[cfg(test)]
+mod tests;
 mod value;
 
 pub use bits::{Bits, Equations};
@@ -118,7 +120,11 @@ impl<'a> Machine<'a> {
 
     /// The value with any guess in it noted down and taken as true.
     pub fn accepting_guess(&mut self, net: Net, value: Value) -> Value {
-        let Value::Bits(bits) = &value else { return value };
+        let bits = match &value {
+            Value::Bits(bits) => bits,
+            Value::Partial(_) => return Value::Opaque(net),
+            _ => return value,
+        };
         let Some(equations) = bits.exception.clone() else { return value };
         if self.guesses.last().is_none_or(|(_, last)| *last != equations) {
             self.guesses.push((net, equations));

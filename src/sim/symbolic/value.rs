@@ -14,6 +14,8 @@ pub enum Value {
     Bits(Rc<Bits>),
     /// In a field of odd characteristic: a constant, then the coefficients of variables that are symbols.
     Linear(Rc<Vec<Symbol>>),
+    /// A value, and a bit that says where it is undefined instead. A table of logarithms has no entry for zero.
+    Partial(Rc<(Value, Value)>),
     /// Past what can be followed, because of this cell.
     Opaque(Net),
 }
@@ -29,6 +31,10 @@ impl Value {
             Some(_) => Value::linear((0..=first).map(|index| (index == first).into()).collect()),
             None => Value::of(Bits::of_forms((0..ty.bits() as usize).map(|bit| Form::variable(first + bit)).collect())),
         }
+    }
+
+    pub fn undefined() -> Value {
+        Value::Partial(Rc::new((Value::Known(0), Value::Known(1))))
     }
 
     /// How many variables `free` uses.
@@ -98,12 +104,30 @@ pub fn evaluate(netlist: &Netlist, net: Net, operands: &[Value]) -> Value {
         return opaque.clone();
     }
     let result = match (&node.cell, odd_field(&node.ty)) {
+        _ if operands.iter().any(|operand| matches!(operand, Value::Partial(_))) => {
+            Some(partly(netlist, net, operands))
+        }
         (Cell::Wire, _) => Some(operands[0].clone()),
         (Cell::Mux, _) => Some(choose(net, &node.ty, &operands[0], &operands[1], &operands[2])),
         (_, Some(field)) => in_odd_field(netlist, net, field, operands),
         _ => on_bits(netlist, net, operands).map(Value::of),
     };
     result.unwrap_or(Value::Opaque(net))
+}
+
+/// A result is undefined wherever an operand is, but for the side of a multiplexer that is not chosen.
+fn partly(netlist: &Netlist, net: Net, operands: &[Value]) -> Value {
+    let split = |operand: &Value| match operand {
+        Value::Partial(pair) => (**pair).clone(),
+        _ => (operand.clone(), Value::Known(0)),
+    };
+    let (values, mut gaps): (Vec<Value>, Vec<Value>) = operands.iter().map(split).unzip();
+    if netlist[net].cell == Cell::Mux {
+        gaps = vec![gaps[0].clone(), choose(net, &Type::BIT, &values[0], &gaps[1], &gaps[2])];
+    }
+    let gap = gaps.iter().fold(Value::Known(0), |any, gap| choose(net, &Type::BIT, gap, &Value::Known(1), &any));
+    let value = evaluate(netlist, net, &values);
+    if gap == Value::Known(0) { value } else { Value::Partial(Rc::new((value, gap))) }
 }
 
 /// `select ? if_one : if_zero`, which is `if_zero` plus their difference gated by the select.

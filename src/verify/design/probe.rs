@@ -19,7 +19,8 @@ pub fn likely_shapes(design: &Design, hints: &Hints) -> Result<Vec<Contract>> {
     let pins = Pins::infer(&design.ports(), hints, design.clock.as_deref(), (None, true))?;
     let (input, output) = (pins.get(Pin::Data).map(|port| port.width), pins.required(Pin::OutData)?.width);
     let specs = match input {
-        None => vec![format!("lfsr:poly=x^{}+x+1", output.clamp(2, 128))],
+        // This seed locks up neither kind of feedback.
+        None => vec![format!("lfsr:poly=x^{}+x+1,seed=0x1", output.clamp(2, 128))],
         Some(width) => {
             let block = (width == output && width <= 16).then(|| block_sizes(design, hints, width)).flatten();
             let crcs = [true, false]

@@ -18,6 +18,10 @@ pub fn appended(words: &[Vec<Symbol>]) -> Vec<Candidate> {
     else {
         return vec![];
     };
+    // The evidence counts on bytes that could have been anything.
+    if words.iter().flatten().all(|&byte| byte < 16) {
+        return vec![];
+    }
     let mut candidates = Vec::new();
     for (bytes, high_first) in (1..=16)
         .filter(|&bytes| words.iter().all(|word| word.len() > bytes))

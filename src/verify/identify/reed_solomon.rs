@@ -108,7 +108,7 @@ fn in_field(field: &Field, basis: &str, words: &[Vec<Symbol>], tried: f64) -> Ve
             (step != 1, 2),
             (step > period / 2, 2),
             (!order.is_empty(), 1),
-            (basis == "reversed", 1),
+            (basis == "reversed", 2),
         ];
         let caveat =
             (independent == 1).then_some("with one word, a chance root could make n - k look larger than it is");

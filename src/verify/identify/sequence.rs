@@ -21,13 +21,14 @@ pub fn sequences(terms: &[Symbol], size: Option<u32>) -> Vec<Candidate> {
         {
             let lfsr =
                 Lfsr { field: field.clone(), seed: terms[..characteristic.degree()].to_vec(), characteristic, xnor };
-            let evidence = (terms.len() as f64 - 2.0 * lfsr.degree() as f64 - 2.0) * f64::from(field.size()).log2()
+            let evidence = (terms.len() as f64 - 2.0 * lfsr.degree() as f64 - 2.0) * f64::from(largest.max(1)).ln_1p()
+                / std::f64::consts::LN_2
                 - (sizes.len() as f64).log2();
             if lfsr.sequence(terms.len()) == terms {
                 candidates.push(Candidate {
                     spec: format!("lfsr:{}", lfsr.keys()),
                     evidence,
-                    oddness: 0,
+                    oddness: field.size().ilog2() + field.degree(),
                     caveat: None,
                 });
             }

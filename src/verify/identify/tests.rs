@@ -24,7 +24,7 @@ fn reed_solomon_conventions_are_recovered() {
         "rs:q=64,n=30,k=22,fcr=1,order=low",
         "rs:q=256,n=32,k=26,fcr=0,basis=reversed",
         "rs:q=32,n=31,k=25,fcr=3,step=4",
-        "rs:q=13,n=12,k=6,alpha=7",
+        "rs:q=13,n=12,k=6,alpha=6",
         "golay",
     ];
     for sent in specs.into_iter().chain(others).map(code) {

@@ -3,7 +3,7 @@
 use super::{Stop, TOO_LARGE};
 use crate::algebra::Symbol;
 use crate::code::Received;
-use crate::netlist::{Net, Type};
+use crate::netlist::{Cell, Net, Type};
 use crate::sim::symbolic::{Bits, FIRST_VARIABLE, Form, Machine, Value, solve};
 use crate::verify::{Circuit, Frames};
 use fastrand::Rng;
@@ -192,6 +192,13 @@ impl<'a> Bench<'a> {
         let (mut machine, mut next) = (Machine::new(&circuit.netlist, &read), first_unknown);
         for &(net, mask) in &circuit.uninitialised {
             let Ok(place) = machine.stateful().binary_search(&net) else { continue };
+            // An x that is only ever chosen whole needs no variables, which would make its table too large.
+            let is_chosen =
+                |reader: Net| reader == net || matches!(circuit.netlist[reader].cell, Cell::Mux | Cell::And);
+            if circuit.netlist[net].operands[0] == net && circuit.netlist.readers(net).all(is_chosen) {
+                machine.state[place][0] = Value::undefined();
+                continue;
+            }
             let Some(mut bits) =
                 machine.state[place][0].bits(circuit.netlist[net].ty.bits()).map(|bits| Bits::clone(&bits))
             else {

@@ -44,6 +44,11 @@ pub(super) fn prove(circuit: &Circuit, length: usize, suspects: &mut Suspects) -
                 )?;
             }
         }
+        // The stream may also end here.
+        let mut ending = bench.clone();
+        let rest = ending.finish_frame(&layout, (length, length), owed.len());
+        suspects.take_guesses(&mut ending, &layout, &lengths);
+        rest?.iter().zip(&owed).try_for_each(|pair| suspects.compare(pair, width, &layout, &lengths))?;
         if owed.len() > (AGES - 1) * expected.len() {
             break;
         }
@@ -52,7 +57,9 @@ pub(super) fn prove(circuit: &Circuit, length: usize, suspects: &mut Suspects) -
         }
         let now = (bench.machine.state.clone(), owed.len());
         if seen.contains(&now) {
-            return Ok("every message of every frame, sent back to back with no pause and no back-pressure".into());
+            return Ok(
+                "every message of any number of frames, sent back to back with no pause and no back-pressure".into()
+            );
         }
         seen.push(now);
     }

@@ -6,6 +6,8 @@ mod bench;
 mod frames;
 mod lengths;
 mod sequence;
+#[cfg(test)]
+mod tests;
 
 use super::{Circuit, Frames, Role};
 use crate::netlist::Net;
