@@ -91,13 +91,13 @@ fn the_ready_traces_are_current() {
 #[ignore = "needs GTKWave and Xvfb"]
 fn gtkwave_shows_every_listed_signal_with_its_names() {
     let folder = Folder::new();
-    let script = "gtkwave::setMarker 15\nforeach name [gtkwave::getDisplayedSignals] {\n\
+    let script = "fconfigure stdout -encoding utf-8\ngtkwave::setMarker 15\nforeach name [gtkwave::getDisplayedSignals] {\n\
                   puts \"shown $name = [gtkwave::getTraceValueAtMarkerFromName $name]\"\n}\ngtkwave::/File/Quit\n";
     folder.write("list.tcl", script);
     for name in ready_traces() {
         let save_file = format!("{ROOT}/waveforms/{name}.gtkw");
         let shown =
-            folder.tool(&format!("env LC_ALL=C.UTF-8 timeout 60 xvfb-run -a gtkwave -S list.tcl '{save_file}'"));
+            folder.tool(&format!("timeout 60 xvfb-run -a gtkwave -S list.tcl '{save_file}'"));
         let listed = std::fs::read_to_string(save_file)
             .unwrap()
             .lines()
