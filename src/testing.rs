@@ -6,8 +6,9 @@ use crate::netlist::expr::{Signal, join, mux};
 use crate::netlist::file;
 use crate::netlist::{Builder, Cell, Clocking, Expr, Net, Netlist, Relation, Type};
 use crate::sim::Engine;
+use crate::sim::batch::Instructions;
 use crate::verify::check::random_frames;
-use crate::verify::{Circuit, Driver, Monitor, Outputs, Pauses};
+use crate::verify::{Circuit, Driver, Fleet, Frames, Monitor, Outputs, Pauses};
 use fastrand::Rng;
 
 pub fn code(spec: &str) -> Code {
@@ -235,10 +236,31 @@ pub fn assert_agrees(circuit: &Circuit, rng: &mut Rng) {
             let mut unwatched = Outputs::default();
             Driver::new(circuit, engine, &[]).run(&frames, &mut unwatched).unwrap();
             assert_eq!(unwatched, outputs, "{context}");
+            assert_same_in_lanes(circuit, &frames, rng);
         }
         for (frame, expected) in expected.iter().enumerate() {
             assert_eq!(outputs.answer(circuit, &frames, frame), *expected, "{context}");
         }
+    }
+}
+
+/// The frames as long as the first, on the batch engine, twice over without a reset.
+fn assert_same_in_lanes(circuit: &Circuit, frames: &Frames, rng: &mut Rng) {
+    let mut alike = Frames::default();
+    for frame in (0..frames.len()).filter(|&frame| frames.span(frame).len() == frames.ends[0]) {
+        alike.push(frames.frame(frame), &frames.marks_in(frame));
+    }
+    let instructions = rng.choice(Instructions::available()).unwrap();
+    let context = format!("{} for {} with {instructions:?}", circuit.netlist.name(), circuit.contract.code);
+    let Some(mut fleet) = Fleet::with(circuit, Some(Engine::Batch), 1, instructions) else {
+        return assert!(!circuit.ports.has_handshake(), "no batch of {context}");
+    };
+    let (mut alone, mut together) = (Outputs::default(), Outputs::default());
+    Driver::new(circuit, Engine::Compiled, &[]).run(&alike, &mut alone).unwrap();
+    let said = |outputs: &Outputs| outputs.reports.iter().map(|r| (r.cycles(), r.failed, r.errors)).collect::<Vec<_>>();
+    for _ in 0..2 {
+        fleet.run(&alike, &mut together).expect(&context);
+        assert_eq!((&together.frames, said(&together)), (&alone.frames, said(&alone)), "{context}");
     }
 }
 

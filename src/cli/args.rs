@@ -55,7 +55,7 @@ impl Build {
 #[command(next_help_heading = "Simulation")]
 pub struct Simulation {
     /// How to simulate; every engine gives the same values [default: the fastest that applies]
-    #[arg(long, value_parser = one_of(&[("interpreter", Engine::Interpreter), ("compiled", Engine::Compiled)]))]
+    #[arg(long, value_parser = one_of(&[("interpreter", Engine::Interpreter), ("compiled", Engine::Compiled), ("batch", Engine::Batch)]))]
     pub engine: Option<Engine>,
     /// The most threads to use [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
@@ -63,6 +63,16 @@ pub struct Simulation {
     /// The seed of anything random
     #[arg(long, value_name = "N", default_value_t = 1)]
     pub seed: u64,
+}
+
+impl Simulation {
+    /// Starts the threads, of which the caller's is one, and returns how many there are.
+    pub fn start_threads(&self) -> usize {
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
+        // It fails only if they are running already.
+        let _ = threads.use_current_thread().build_global();
+        rayon::current_num_threads()
+    }
 }
 
 #[derive(clap::Args)]
@@ -77,6 +87,9 @@ pub struct Input {
     /// Raw bytes in and out, frames back to back: a byte a symbol, or two (high first) past GF(256)
     #[arg(long)]
     pub binary: bool,
+    /// With --binary, for a CRC, multiplier or divider: cut the input into frames of N bytes or symbols
+    #[arg(long, value_name = "N", requires = "binary", value_parser = clap::value_parser!(u32).range(1..=1 << 19))]
+    pub frame_length: Option<u32>,
     /// Read bare digits in this radix, as a stream that is cut into frames: hex dumps and $readmemh files
     #[arg(long, value_parser = one_of(&[("16", 16u32), ("hex", 16), ("2", 2), ("bin", 2), ("8", 8), ("10", 10)]), conflicts_with = "binary")]
     pub radix: Option<u32>,

@@ -136,6 +136,7 @@ fn contract(source: &Source, stated: [Option<&str>; 2], name: &str) -> Result<Co
 }
 
 pub fn main(args: Args) -> Result<Outcome> {
+    args.simulation.start_threads();
     let paths: Vec<PathBuf> =
         args.source.given().map(PathBuf::from).into_iter().chain(args.more_files.clone()).collect();
     let mut files = Claimed::reading(paths.iter().map(PathBuf::as_path));

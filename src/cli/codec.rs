@@ -3,7 +3,7 @@
 use super::files::Claimed;
 use super::input::{Chunk, Reader};
 use super::report::{Format, Printer};
-use super::stream::{CHUNK_SYMBOLS, Stream, Totals};
+use super::stream::{Stream, Totals};
 use super::trace::{self, Trace};
 use super::{Outcome, args, note, source};
 use crate::arch::Architecture;
@@ -128,12 +128,14 @@ fn pump(args: &Args, contract: &Contract, circuit: Option<&Circuit>, whole_words
         (Some(circuit), Some(trace)) => {
             Stream::watching(circuit, args.simulation.engine, !args.no_compare, trace.nets(), &[])
         }
-        (Some(circuit), None) => Stream::through(circuit, args.simulation.engine, !args.no_compare),
+        (Some(circuit), None) => Stream::through(circuit, args.simulation.engine, !args.no_compare)
+            .in_batches(args.simulation.start_threads()),
         (None, _) => Stream::reference(contract),
     };
     let mut chunk = Chunk::default();
     while !stream.is_stuck() {
-        reader.read(&mut chunk, CHUNK_SYMBOLS)?;
+        let wanted = stream.appetite(&chunk, args.input.frame_length);
+        reader.read(&mut chunk, wanted)?;
         if chunk.frames.is_empty() {
             break;
         }
@@ -145,7 +147,7 @@ fn pump(args: &Args, contract: &Contract, circuit: Option<&Circuit>, whole_words
     let mismatch = stream.totals.mismatch.as_ref();
     trace.map_or(Ok(()), |trace| trace.finish(mismatch.map(|mismatch| mismatch.cycle), &mut files))?;
     if !stream.is_stuck() || format == Format::Json {
-        printer.finish(mismatch)?;
+        printer.finish(&stream.totals)?;
     }
     summarise(args, contract, circuit, &stream.totals);
     Ok(stream.totals.outcome())
@@ -156,7 +158,11 @@ fn summarise(args: &Args, contract: &Contract, circuit: Option<&Circuit>, totals
     let decoded = if contract.role.decodes() { format!(": {}", totals.decoding_summary()) } else { String::new() };
     let compared = match &totals.mismatch {
         Some(first) => {
-            format!("; {} DISAGREE with the reference, first in frame {}, {first}", totals.disagreeing, first.frame)
+            let from = totals.cycles_from.map_or(String::new(), |frame| format!(" (cycles count from frame {frame})"));
+            format!(
+                "; {} DISAGREE with the reference, first in frame {}, {first}{from}",
+                totals.disagreeing, first.frame
+            )
         }
         None if totals.disagreeing > 0 => format!("; {} DISAGREE with the reference", totals.disagreeing),
         None if circuit.is_none() || args.no_compare => String::new(),

@@ -2,7 +2,7 @@
 
 use super::files::Sink;
 use super::input::{Chunk, write_symbols};
-use super::stream::Results;
+use super::stream::{Results, Totals};
 use crate::algebra::Symbol;
 use crate::algebra::notation::{Notation, element_text};
 use crate::code::Status;
@@ -168,9 +168,8 @@ impl<'a> Printer<'a> {
 
     pub fn print(&mut self, chunk: &Chunk, results: &Results) -> Result<()> {
         let (contract, field) = (self.contract, &self.contract.output_field);
-        let as_sent = contract.output_order() == crate::code::Order::High && chunk.padding == 0;
-        if self.format == Format::Binary && as_sent && !contract.role.decodes() && contract.crc().is_none() {
-            return Ok(write_symbols(field, &results.outputs.frames.symbols, &mut self.scratch, &mut self.sink)?);
+        if self.print_as_sent(chunk, &results.outputs.frames)? {
+            return Ok(());
         }
         for frame in 0..chunk.frames.len() {
             let parts = results.parts(chunk, frame);
@@ -178,10 +177,7 @@ impl<'a> Printer<'a> {
                 self.json_frame(chunk, results, frame, &parts)?;
                 continue;
             }
-            if let Some(crc) = parts.crc {
-                writeln!(self.sink, "{crc:#x}")?;
-                continue;
-            }
+
             let lost =
                 contract.code.as_block().map_or(0, |block| parts.output.len().saturating_sub(block.redundancy()));
             let shown = match (contract.role.decodes() && !self.whole_words, parts.named.first()) {
@@ -197,6 +193,30 @@ impl<'a> Printer<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Prints the frames straight from the circuit's output where they need no taking apart, and says whether it did.
+    fn print_as_sent(&mut self, chunk: &Chunk, outputs: &Frames) -> Result<bool> {
+        let (contract, field) = (self.contract, &self.contract.output_field);
+        let frames = (0..outputs.len()).map(|frame| outputs.frame(frame));
+        let is_plain = contract.output_order() == crate::code::Order::High && chunk.padding == 0;
+        let systematic = contract.code.as_block().filter(|block| block.is_systematic());
+        match (self.format, contract.crc()) {
+            (Format::Text | Format::Binary, Some(crc)) => {
+                frames.into_iter().try_for_each(|bits| writeln!(self.sink, "{:#x}", crc.value_of(bits)))?
+            }
+            (Format::Binary, None) if is_plain && (self.whole_words || !contract.role.decodes()) => {
+                write_symbols(field, &outputs.symbols, &mut self.scratch, &mut self.sink)?
+            }
+            (Format::Binary, None) if is_plain && systematic.is_some() => {
+                let k = systematic.map_or(0, |block| block.k);
+                frames
+                    .into_iter()
+                    .try_for_each(|word| write_symbols(field, &word[..k], &mut self.scratch, &mut self.sink))?
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
     }
 
     fn start_json(&mut self) -> Result<()> {
@@ -219,13 +239,16 @@ impl<'a> Printer<'a> {
         Ok(write!(self.sink, "\n{}", Value::Object(object))?)
     }
 
-    pub fn finish(mut self, mismatch: Option<&Mismatch>) -> Result<()> {
+    pub fn finish(mut self, totals: &Totals) -> Result<()> {
         if self.format == Format::Json {
             if !self.started {
                 self.start_json()?;
             }
-            let mismatch =
-                mismatch.map_or(String::new(), |mismatch| format!(",\"mismatch\":{}", mismatch_json(mismatch)));
+            let mismatch = totals.mismatch.as_ref().map_or(String::new(), |mismatch| {
+                let mut object = mismatch_json(mismatch);
+                totals.cycles_from.inspect(|&frame| object["cycles_from_frame"] = frame.into());
+                format!(",\"mismatch\":{object}")
+            });
             writeln!(self.sink, "\n]{mismatch}}}")?;
         }
         self.sink.commit()

@@ -182,7 +182,7 @@ fn run_claimed(args: &Args, circuit: &Circuit, prints: bool, files: &mut Claimed
     }
     displays.finish(&[facts, closing].concat(), mismatch.map(|mismatch| mismatch.cycle), files)?;
     out.iter_mut().try_for_each(Sink::commit)?;
-    printer.map_or(Ok(()), |printer| printer.finish(mismatch))?;
+    printer.map_or(Ok(()), |printer| printer.finish(&stream.totals))?;
     Ok(if matches!(marking, Some((false, _))) { Outcome::Disagrees } else { stream.totals.outcome() })
 }
 

@@ -9,10 +9,12 @@ use crate::error::Result;
 use crate::netlist::Net;
 use crate::sim::{Engine, Sample};
 use crate::text::counted;
-use crate::verify::{Answer, Circuit, Contract, Driver, Mismatch, Monitor, Outputs, Pauses};
+use crate::verify::{Answer, Circuit, Contract, Driver, Fleet, Mismatch, Monitor, Outputs, Pauses};
 
 /// Small enough to stay in the processor's cache.
 pub const CHUNK_SYMBOLS: usize = 1 << 16;
+/// Bounds the memory that long frames or many threads can take.
+const LARGEST_CHUNK: usize = 1 << 23;
 
 enum Runner<'a> {
     Reference,
@@ -45,6 +47,16 @@ impl Results<'_> {
             },
             _ => answer,
         }
+    }
+
+    /// How many symbols a decoder corrected; nothing if it could not.
+    fn corrections(&self, chunk: &Chunk, frame: usize) -> Option<usize> {
+        if self.circuit.is_some_and(|circuit| circuit.ports.outputs[0].corrected.is_some()) && chunk.padding == 0 {
+            return (self.outputs.reports[frame].failed != Some(true))
+                .then(|| self.outputs.frames.marks_of(frame).len());
+        }
+        let answer = self.answer(chunk, frame);
+        (answer.status != Some(Status::Uncorrectable)).then_some(answer.positions.len())
     }
 
     fn take_apart(&self, chunk: &Chunk, frame: usize, answer: &Answer) -> Parts {
@@ -90,6 +102,8 @@ pub struct Totals {
     pub first_uncorrectable: Option<usize>,
     pub disagreeing: usize,
     pub mismatch: Option<Mismatch>,
+    /// After frames have run side by side there is no one count of cycles; the mismatch's starts at this frame.
+    pub cycles_from: Option<usize>,
 }
 
 impl Totals {
@@ -111,7 +125,11 @@ impl Totals {
 
 pub struct Stream<'a> {
     runner: Runner<'a>,
-    engine: Engine,
+    engine: Option<Engine>,
+    /// How many threads a fleet may have, until it is built for the first chunk that could use it.
+    threads: Option<usize>,
+    fleet: Option<Fleet<'a>>,
+    has_batched: bool,
     compare: bool,
     /// For a message that goes on: the reference's register, and the cycle it began in.
     unfinished: Option<(u128, u64)>,
@@ -124,20 +142,54 @@ impl<'a> Stream<'a> {
         runner: Runner<'a>,
         contract: &'a Contract,
         circuit: Option<&'a Circuit>,
-        engine: Engine,
+        engine: Option<Engine>,
         compare: bool,
     ) -> Self {
         let results = Results { contract, circuit, outputs: Outputs::default(), answers: vec![], matches: vec![] };
-        Stream { runner, engine, compare, unfinished: None, results, totals: Totals::default() }
+        let (threads, fleet, has_batched, unfinished) = Default::default();
+        Stream { runner, engine, threads, fleet, has_batched, compare, unfinished, results, totals: Totals::default() }
     }
 
     pub fn reference(contract: &'a Contract) -> Self {
-        Stream::new(Runner::Reference, contract, None, Engine::default(), false)
+        Stream::new(Runner::Reference, contract, None, None, false)
     }
 
     pub fn through(circuit: &'a Circuit, engine: Option<Engine>, compare: bool) -> Self {
-        let engine = engine.unwrap_or_default();
-        Stream::new(Runner::Plain(Driver::new(circuit, engine, &[])), &circuit.contract, Some(circuit), engine, compare)
+        let runner = Runner::Plain(Driver::new(circuit, engine.unwrap_or_default(), &[]));
+        Stream::new(runner, &circuit.contract, Some(circuit), engine, compare)
+    }
+
+    /// Lets frames run side by side. Unless the batch engine was asked for, the first chunk still runs as one stream,
+    /// which shows what one frame does to the next.
+    pub fn in_batches(mut self, threads: usize) -> Self {
+        self.threads = Some(threads);
+        if self.engine == Some(Engine::Batch) {
+            self.build_fleet();
+        }
+        self
+    }
+
+    fn build_fleet(&mut self) {
+        let Some((circuit, threads)) = self.results.circuit.zip(self.threads.take()) else { return };
+        self.fleet = Fleet::new(circuit, self.engine, threads);
+        if self.fleet.is_none() && self.engine == Some(Engine::Batch) {
+            super::note("note: this circuit runs as one stream; a batch needs a handshake that the data cannot affect");
+        }
+    }
+
+    /// How many symbols the chunk after `last` should have.
+    pub fn appetite(&mut self, last: &Chunk, frame_length: Option<u32>) -> usize {
+        if last.frames.symbols.len() >= CHUNK_SYMBOLS && !last.frames.is_open && self.totals.disagreeing == 0 {
+            self.build_fleet();
+        }
+        let contract = self.results.contract;
+        let chosen = frame_length.map(|length| length as usize * if contract.crc().is_some() { 8 } else { 1 });
+        match (&self.fleet, contract.input_length.or(chosen).or(last.frames.ends.first().copied())) {
+            (Some(fleet), Some(length)) if !last.frames.is_open => {
+                (fleet.appetite(length) * length).clamp(CHUNK_SYMBOLS, LARGEST_CHUNK)
+            }
+            _ => CHUNK_SYMBOLS,
+        }
     }
 
     /// Cycle by cycle, with samples of `nets` and the algebra in `notations`.
@@ -148,8 +200,7 @@ impl<'a> Stream<'a> {
         nets: &[Net],
         notations: &[Notation],
     ) -> Self {
-        let engine = engine.unwrap_or_default();
-        let runner = Runner::Watched(Monitor::explaining(circuit, engine, nets, notations));
+        let runner = Runner::Watched(Monitor::explaining(circuit, engine.unwrap_or_default(), nets, notations));
         Stream::new(runner, &circuit.contract, Some(circuit), engine, compare)
     }
 
@@ -187,42 +238,45 @@ impl<'a> Stream<'a> {
 
     fn process_frames(&mut self, chunk: &Chunk, sink: &mut dyn FnMut(&Sample) -> Result<()>) -> Result<()> {
         let (results, inputs) = (&mut self.results, &chunk.frames);
-        let expected = |frame| {
-            results
-                .circuit
-                .map_or_else(|| results.contract.answer_to(inputs, frame), |circuit| circuit.expected(inputs, frame))
+        let Some(circuit) = results.circuit else {
+            let whole = 0..inputs.len() - usize::from(inputs.is_open);
+            results.answers = whole.map(|frame| results.contract.answer_to(inputs, frame)).collect::<Result<_>>()?;
+            results.outputs.frames = crate::verify::Frames::of(results.answers.iter().map(|answer| &answer.output));
+            self.tally(chunk);
+            return Ok(());
         };
-        let needed =
-            if self.compare || results.circuit.is_none() { inputs.len() - usize::from(inputs.is_open) } else { 0 };
-        results.answers = (0..needed).map(expected).collect::<Result<_>>()?;
+        let frames_a_copy = self.fleet.as_mut().and_then(|fleet| fleet.run(inputs, &mut results.outputs));
         match &mut self.runner {
-            Runner::Reference => {
-                results.outputs.frames = crate::verify::Frames::of(results.answers.iter().map(|answer| &answer.output))
-            }
-            Runner::Plain(driver) => driver.run(inputs, &mut results.outputs)?,
+            Runner::Plain(driver) if frames_a_copy.is_none() => driver.run(inputs, &mut results.outputs)?,
             Runner::Watched(monitor) => {
-                monitor.run(inputs, self.compare.then_some(&results.answers), &mut results.outputs, sink)?;
+                let expected = self.compare.then(|| circuit.all_expected(inputs)).transpose()?;
+                monitor.run(inputs, expected.as_deref(), &mut results.outputs, sink)?;
                 self.totals.mismatch = monitor.mismatch.clone();
             }
+            _ => {}
         }
-        if let Some(circuit) = results.circuit {
-            let matches = |(frame, answer)| results.outputs.matches(circuit, inputs, frame, answer);
-            results.matches = results.answers.iter().enumerate().map(matches).collect();
-            self.locate_mismatch(circuit, chunk)?;
-        }
+        self.has_batched |= frames_a_copy.is_some();
+        results.matches = if self.compare { results.outputs.compare(circuit, inputs)? } else { vec![] };
+        self.locate_mismatch(circuit, chunk, frames_a_copy)?;
         self.tally(chunk);
         Ok(())
     }
 
-    /// An unwatched run knows only which frame went wrong, so the chunk is run again under a monitor.
-    fn locate_mismatch(&mut self, circuit: &Circuit, chunk: &Chunk) -> Result<()> {
-        let (before, wrong) = (self.totals.frames, self.results.matches.contains(&false) || self.is_stuck());
-        if wrong && self.totals.mismatch.is_none() && chunk.frames.resumed.is_none() {
-            let mut monitor = Monitor::new(circuit, self.engine, &[]);
-            monitor.run(&chunk.frames, Some(&self.results.answers), &mut Outputs::default(), &mut |_| Ok(()))?;
-            let start = self.results.outputs.reports[0].first_in;
+    /// An unwatched run knows only which frame went wrong, so its stream is run again under a monitor.
+    fn locate_mismatch(&mut self, circuit: &Circuit, chunk: &Chunk, frames_a_copy: Option<usize>) -> Result<()> {
+        let (before, wrong) = (self.totals.frames, self.results.matches.iter().position(|&matches| !matches));
+        if (wrong.is_some() || self.is_stuck()) && self.totals.mismatch.is_none() && chunk.frames.resumed.is_none() {
+            let stream = frames_a_copy.zip(wrong).map(|(each, frame)| frame / each * each..frame + 1);
+            let (first, part) =
+                (before + stream.as_ref().map_or(0, |s| s.start), stream.map(|s| chunk.frames.slice(s)));
+            let frames = part.as_ref().unwrap_or(&chunk.frames);
+            let expected = self.compare.then(|| circuit.all_expected(frames)).transpose()?;
+            let mut monitor = Monitor::new(circuit, self.engine.unwrap_or_default(), &[]);
+            monitor.run(frames, expected.as_deref(), &mut Outputs::default(), &mut |_| Ok(()))?;
+            let start = if self.has_batched { 0 } else { self.results.outputs.reports[0].first_in };
+            self.totals.cycles_from = Some(first).filter(|&first| self.has_batched && first > 0);
             self.totals.mismatch = monitor.mismatch.map(|found| Mismatch {
-                frame: before + found.frame,
+                frame: first + found.frame,
                 cycle: start + found.cycle,
                 ..found
             });
@@ -239,10 +293,10 @@ impl<'a> Stream<'a> {
         let (totals, results) = (&mut self.totals, &self.results);
         totals.disagreeing += results.matches.iter().filter(|&&matches| !matches).count();
         for frame in (0..chunk.frames.len()).filter(|_| results.contract.role.decodes()) {
-            let answer = results.answer(chunk, frame);
-            totals.corrected_symbols += answer.positions.len();
-            totals.corrected += usize::from(answer.status == Some(Status::Corrected));
-            if answer.status == Some(Status::Uncorrectable) {
+            let corrections = results.corrections(chunk, frame);
+            totals.corrected_symbols += corrections.unwrap_or(0);
+            totals.corrected += usize::from(corrections > Some(0));
+            if corrections.is_none() {
                 totals.uncorrectable += 1;
                 totals.first_uncorrectable.get_or_insert(totals.frames + frame);
             }

@@ -3,6 +3,7 @@
 use super::basis::Basis;
 use super::decode::SyndromeTable;
 use super::distance::{self, Distance};
+use super::responses::Responses;
 use super::{Alternant, Solomon, roots};
 use crate::algebra::{Field, Matrix, Poly, Symbol};
 use crate::error::{Result, bail};
@@ -24,6 +25,7 @@ pub struct BlockCode {
     claimed_radius: Option<usize>,
     check_matrix: OnceLock<Matrix>,
     distance: OnceLock<Distance>,
+    responses: OnceLock<Option<Responses>>,
     pub(super) table: OnceLock<Option<SyndromeTable>>,
 }
 
@@ -49,7 +51,7 @@ pub struct Cyclic {
 
 impl BlockCode {
     pub(super) fn new(kind: &'static str, field: Field, n: usize, k: usize, form: Form) -> BlockCode {
-        let (found_checks, check_matrix, distance, table) = Default::default();
+        let (found_checks, check_matrix, distance, responses, table) = Default::default();
         BlockCode {
             kind,
             field,
@@ -63,6 +65,7 @@ impl BlockCode {
             claimed_radius: None,
             check_matrix,
             distance,
+            responses,
             table,
         }
     }
@@ -161,6 +164,10 @@ impl BlockCode {
                 message.iter().copied().chain(parity).collect()
             }
         }
+    }
+
+    pub fn responses(&self) -> Option<&Responses> {
+        self.responses.get_or_init(|| Responses::of(self)).as_ref()
     }
 
     /// The message that encodes to `codeword`.

@@ -5,8 +5,9 @@ use crate::algebra::notation::parse_poly;
 use crate::algebra::{Field, Poly, Symbol};
 use crate::error::{Result, bail};
 use crate::text::{quoted, whole_number};
+use std::sync::OnceLock;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct Crc {
     pub width: usize,
     /// With its top term.
@@ -15,6 +16,8 @@ pub struct Crc {
     pub refin: bool,
     pub refout: bool,
     pub xorout: u128,
+    /// What each byte at the top of a 128-bit register leaves when it is divided out.
+    pub multiples: OnceLock<Vec<u128>>,
 }
 
 pub fn number_of(bits: impl IntoIterator<Item = Symbol>) -> u128 {
@@ -56,6 +59,7 @@ impl Crc {
             refin: flag("refin")?,
             refout: flag("refout")?,
             xorout: value("xorout")?,
+            multiples: OnceLock::new(),
         })
     }
 
@@ -89,14 +93,23 @@ impl Crc {
         self.mirrored(number_of(bits_sent.iter().copied()))
     }
 
-    /// (register·x^n + message(x)·x^width) mod g(x), by long division a machine word of the message at a time.
+    /// (register·x^n + message(x)·x^width) mod g(x), by long division a byte of the message at a time.
     pub fn remainder(&self, register: u128, message: &[Symbol]) -> u128 {
-        let low_terms = number_of(self.generator.to_high(self.width)) << (128 - self.width);
-        let divided = message.chunks(64).fold(register << (128 - self.width), |rest, bits| {
-            let brought_down = rest ^ number_of(bits.iter().copied()) << (128 - bits.len());
-            bits.iter().fold(brought_down, |rest, _| rest << 1 ^ low_terms * (rest >> 127))
-        });
-        divided >> (128 - self.width)
+        let divide_out = |rest: u128, bits: usize| {
+            let low_terms = number_of(self.generator.to_high(self.width)) << (128 - self.width);
+            (0..bits).fold(rest, |rest, _| (rest << 1) ^ (low_terms * (rest >> 127)))
+        };
+        let multiples = self.multiples.get_or_init(|| (0..256).map(|byte| divide_out(byte << 120, 8)).collect());
+        let (bytes, last_bits) = message.as_chunks::<8>();
+        let mut rest = register << (128 - self.width);
+        for bits in bytes {
+            let byte = bits.iter().zip((0..8).rev()).fold(0, |byte, (bit, place)| byte | bit << place);
+            rest = (rest << 8) ^ multiples[usize::from((rest >> 120) as u8 ^ byte as u8)];
+        }
+        if !last_bits.is_empty() {
+            rest = divide_out(rest ^ number_of(last_bits.iter().copied()) << (128 - last_bits.len()), last_bits.len());
+        }
+        rest >> (128 - self.width)
     }
 
     /// The CRC's bits as sent, for the rest of a message whose beginning left `register`.

@@ -14,6 +14,7 @@ mod keys;
 mod lfsr;
 pub mod patterns;
 pub mod presets;
+mod responses;
 mod roots;
 mod solomon;
 #[cfg(test)]

@@ -248,6 +248,15 @@ impl Netlist {
         }
     }
 
+    /// A copy in which the `dropped` nets are constant zeros.
+    pub fn without(&self, dropped: &[bool]) -> Netlist {
+        let mut copy = self.clone();
+        for (node, _) in copy.graph.node_weights_mut().zip(dropped).filter(|(_, dropped)| **dropped) {
+            (node.cell, node.operands) = (Cell::Const(0), vec![]);
+        }
+        copy
+    }
+
     /// A copy with one cell replaced. `operands` must be among those that it had.
     #[cfg(test)]
     pub fn with_cell(&self, net: Net, cell: Cell, operands: Vec<Net>) -> Netlist {

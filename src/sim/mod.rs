@@ -1,5 +1,6 @@
 //! Engines that clock a netlist. None of them knows what the netlist is for.
 
+pub mod batch;
 mod compiled;
 mod interpreter;
 pub mod symbolic;
@@ -20,6 +21,8 @@ pub enum Engine {
     /// One stream, with tap banks fused and idle logic skipped.
     #[default]
     Compiled,
+    /// Many copies at once, where the frames allow it; one stream is simulated as by `Compiled`.
+    Batch,
 }
 
 /// One cycle of a run, as tables and traces take it.

@@ -40,6 +40,51 @@ fn engines_agree_on_random_netlists() {
 }
 
 #[test]
+fn every_lane_of_a_batch_is_an_independent_copy() {
+    use batch::{Batch, Instructions, LANES, Watched, lane_value};
+    let (mut rng, sets) = (Rng::with_seed(8), Instructions::available());
+    for round in 0..240 {
+        let netlist = random_netlist(&mut rng);
+        let data: Vec<Net> = netlist.inputs().filter(|_| rng.f32() < [0.25, 0.6][round % 2]).collect();
+        let share = [1.0, 0.1, 0.0, 0.0, 0.0][round % 5];
+        let nets: Vec<Net> = netlist.nets().filter(|net| rng.f32() < share && !data.contains(net)).collect();
+        let nets = [&nets, netlist.outputs()].concat();
+        let watched: Vec<Watched> = nets.iter().map(|&net| Watched { net, when: None }).collect();
+        let batch = Batch::new(&netlist, &data, &watched, sets[round % sets.len()]).unwrap();
+        let mut batch = batch.specialising_at_most([0, 2, 100, 100][round / 6 % 4]);
+        let followed = [0, rng.usize(..LANES), rng.usize(..LANES), LANES - 1];
+        let mut copies = followed.map(|_| Simulator::new(&netlist, Engine::Interpreter, &nets));
+        for cycle in 0..24 {
+            if cycle == 18 {
+                batch.reset();
+                copies.iter_mut().for_each(Simulator::reset);
+            }
+            for input in netlist.inputs() {
+                let mut values: Vec<u64> = (0..LANES).map(|_| rng.u64(..=netlist[input].ty.largest())).collect();
+                if data.contains(&input) {
+                    for (byte, plane) in batch.planes_mut(batch.port(input)).iter_mut().enumerate() {
+                        *plane = std::array::from_fn(|lane| values[lane].to_le_bytes()[byte]);
+                    }
+                } else {
+                    values = vec![values[0]; LANES];
+                    batch.set(batch.probe(input).unwrap(), values[0]);
+                }
+                copies.iter_mut().zip(followed).for_each(|(copy, lane)| copy.set(copy.probe(input), values[lane]));
+            }
+            batch.clock();
+            for (copy, lane) in copies.iter_mut().zip(followed) {
+                copy.clock();
+                for &net in &nets {
+                    let (expected, actual) =
+                        (copy.get(copy.probe(net)), lane_value(batch.planes(batch.port(net)), lane));
+                    assert_eq!(expected, actual, "round {round}, cycle {cycle}, lane {lane}: {:?}", netlist[net]);
+                }
+            }
+        }
+    }
+}
+
+#[test]
 fn tap_banks_are_found_by_structure() {
     for (architecture, spec, cells) in [
         ("systematic-encoder", "rs:q=256,n=255,k=223", 32),

@@ -189,7 +189,7 @@ impl Circuit {
     }
 
     pub fn all_expected(&self, frames: &Frames) -> Result<Vec<Answer>> {
-        (0..frames.len()).map(|frame| self.expected(frames, frame)).collect()
+        (0..frames.len() - usize::from(frames.is_open)).map(|frame| self.expected(frames, frame)).collect()
     }
 
     /// How many clocks a working circuit may go without taking or giving a symbol.

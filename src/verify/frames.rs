@@ -52,11 +52,17 @@ impl Frames {
         &self.symbols[self.span(frame)]
     }
 
+    /// The part of `marks` that lies in one frame.
+    pub fn marks_of(&self, frame: usize) -> &[usize] {
+        let span = self.span(frame);
+        let rest = &self.marks[self.marks.partition_point(|&place| place < span.start)..];
+        &rest[..rest.iter().take_while(|&&place| place < span.end).count()]
+    }
+
     /// The flagged places of one frame, counted from its start.
     pub fn marks_in(&self, frame: usize) -> Vec<usize> {
-        let span = self.span(frame);
-        let from = self.marks.partition_point(|&place| place < span.start);
-        self.marks[from..].iter().take_while(|&&place| place < span.end).map(|place| place - span.start).collect()
+        let start = self.span(frame).start;
+        self.marks_of(frame).iter().map(|place| place - start).collect()
     }
 
     /// The same frames, but only those in `range`.

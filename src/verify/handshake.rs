@@ -43,7 +43,7 @@ pub struct Transfer<'a> {
     /// Those not yet sent.
     erasures: &'a [usize],
     /// This cycle: how many lanes hold a symbol, whether output is accepted, and which lanes gave one.
-    offered: usize,
+    pub offered: usize,
     listening: bool,
     given: Vec<(usize, usize)>,
 }

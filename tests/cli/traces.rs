@@ -96,8 +96,7 @@ fn gtkwave_shows_every_listed_signal_with_its_names() {
     folder.write("list.tcl", script);
     for name in ready_traces() {
         let save_file = format!("{ROOT}/waveforms/{name}.gtkw");
-        let shown =
-            folder.tool(&format!("timeout 60 xvfb-run -a gtkwave -S list.tcl '{save_file}'"));
+        let shown = folder.tool(&format!("timeout 60 xvfb-run -a gtkwave -S list.tcl '{save_file}'"));
         let listed = std::fs::read_to_string(save_file)
             .unwrap()
             .lines()

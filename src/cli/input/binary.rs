@@ -25,11 +25,26 @@ pub struct BinaryReader {
     shape: Shape,
     bytes: Vec<u8>,
     offset: u64,
+    /// Where frames may have any length: the one that the user chose.
+    cut: Option<usize>,
+    /// For a CRC: each byte's bits, as they are sent.
+    bits: Vec<[Symbol; 8]>,
 }
 
 impl BinaryReader {
     pub fn new(source: Box<dyn Read>, origin: String, shape: Shape) -> BinaryReader {
-        BinaryReader { source: BufReader::new(source), origin, shape, bytes: Vec::new(), offset: 0 }
+        let bits = shape.crc.iter().flat_map(|crc| (0..=255).map(|byte| crc.bits_of(byte))).collect();
+        BinaryReader { source: BufReader::new(source), origin, shape, bytes: Vec::new(), offset: 0, cut: None, bits }
+    }
+
+    pub fn cut_into(self, cut: Option<usize>) -> Result<BinaryReader> {
+        if let (Some(length), Some(_)) = (self.shape.length, cut) {
+            let (noun, letter) = self.shape.noun;
+            bail!(
+                "this code fixes a {noun} at {letter} = {length} symbols; leave out --frame-length, or shorten the code"
+            );
+        }
+        Ok(BinaryReader { cut, ..self })
     }
 
     pub fn read(&mut self, chunk: &mut Chunk, symbols: usize) -> Result<()> {
@@ -38,25 +53,31 @@ impl BinaryReader {
         read.map_err(|error| error.within(&self.origin))
     }
 
-    /// All the bytes are one message, which may take many chunks.
+    /// The bytes are one message, which may take many chunks, unless they are to be cut into several.
     fn piece_of_message(&mut self, chunk: &mut Chunk, bits: usize) -> Result<()> {
-        self.bytes.clear();
-        self.offset += self.source.by_ref().take(bits.div_ceil(8) as u64).read_to_end(&mut self.bytes)? as u64;
+        let wanted = bits.div_ceil(8).next_multiple_of(self.cut.unwrap_or(1));
+        self.offset +=
+            self.source.by_ref().take(wanted.saturating_sub(self.bytes.len()) as u64).read_to_end(&mut self.bytes)?
+                as u64;
         if self.offset == 0 {
             bail!(
                 "it is empty, and the circuit needs at least a byte; `lfsrsim info --code` gives the CRC of no bytes"
             );
         }
-        if !self.bytes.is_empty() {
-            chunk.frames.push(&self.shape.as_sent(self.bytes.iter().map(|&byte| byte.into()).collect()), &[]);
-            chunk.frames.is_open = !self.source.fill_buf()?.is_empty();
-        }
+        // A short last frame waits for a chunk of its own, so that the others can be clocked side by side.
+        let length = self.cut.unwrap_or(wanted).min(self.bytes.len()).max(1);
+        let (frames, taken) = (&mut chunk.frames, self.bytes.len() / length * length);
+        frames.symbols.resize(8 * taken, 0);
+        let bytes = frames.symbols.as_chunks_mut().0.iter_mut().zip(self.bytes.drain(..taken));
+        bytes.for_each(|(bits, byte)| *bits = self.bits[usize::from(byte)]);
+        frames.ends.extend((8 * length..=8 * taken).step_by(8 * length));
+        frames.is_open = self.cut.is_none() && taken > 0 && !self.source.fill_buf()?.is_empty();
         Ok(())
     }
 
     fn fill(&mut self, chunk: &mut Chunk, symbols: usize) -> Result<()> {
         let (shape, width, frames) = (&self.shape, bytes_a_symbol(&self.shape.field), &mut chunk.frames);
-        let wanted = shape.length.map_or(LONGEST_FRAME + 1, |length| symbols.div_ceil(length) * length);
+        let wanted = shape.length.or(self.cut).map_or(LONGEST_FRAME + 1, |length| symbols.div_ceil(length) * length);
         self.bytes.clear();
         self.bytes.reserve(symbols * width);
         self.source.by_ref().take((wanted * width) as u64).read_to_end(&mut self.bytes)?;
@@ -82,13 +103,13 @@ impl BinaryReader {
         }
         self.offset += self.bytes.len() as u64;
         let count = frames.symbols.len();
-        if count > LONGEST_FRAME && shape.length.is_none() {
+        if count > LONGEST_FRAME && shape.length.or(self.cut).is_none() {
             bail!("the frame is past the limit of {LONGEST_FRAME} symbols");
         }
-        let length = shape.length.unwrap_or(count.max(1));
+        let length = shape.length.or(self.cut).unwrap_or(count.max(1));
         frames.symbols.chunks_mut(length).for_each(|frame| shape.order.arrange(frame));
         let left_over = count % length;
-        if left_over > 0 {
+        if left_over > 0 && self.cut.is_none() {
             let (noun, letter) = shape.noun;
             match shape.shortest {
                 Some(shortest) if left_over >= shortest => chunk.padding = length - left_over,
@@ -104,6 +125,7 @@ impl BinaryReader {
             frames.symbols.splice(count - left_over..count - left_over, std::iter::repeat_n(0, chunk.padding));
         }
         frames.ends.extend((length..=frames.symbols.len()).step_by(length));
+        frames.ends.extend((left_over > 0 && self.cut.is_some()).then_some(count));
         Ok(())
     }
 }

@@ -144,7 +144,8 @@ impl Reader {
             source = Box::new(super::progress::of_bytes(size).wrap_read(source));
         }
         if input.binary {
-            return Ok(Reader::Binary(binary::BinaryReader::new(source, origin, shape)));
+            let reader = binary::BinaryReader::new(source, origin, shape);
+            return Ok(Reader::Binary(reader.cut_into(input.frame_length.map(|length| length as usize))?));
         }
         let source = files::as_utf8(source).map_err(|error| error.within(&origin))?;
         Ok(Reader::Text(Box::new(text::TextReader::new(Box::new(source), origin, shape, input.radix, true))))

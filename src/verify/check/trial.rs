@@ -4,10 +4,11 @@ use super::inputs::{Words, affordable};
 use crate::error::Result;
 use crate::netlist::Net;
 use crate::sim::Engine;
-use crate::verify::{Answer, Circuit, Driver, Frames, Mismatch, Monitor, Outputs, Pauses};
+use crate::verify::{Answer, Circuit, Driver, Fleet, Frames, Mismatch, Monitor, Outputs, Pauses};
 use fastrand::Rng;
 
 pub const FRAMES_A_BATCH: usize = 256;
+const SYMBOLS_AT_ONCE: usize = 1 << 20;
 const PAUSE_SHARE: f64 = 0.3;
 const MOST_SHRINKING_STEPS: usize = 200;
 
@@ -29,7 +30,7 @@ pub fn pauses(seed: u64) -> Pauses {
 
 pub struct Trial<'a> {
     circuit: &'a Circuit,
-    engine: Engine,
+    choice: Option<Engine>,
     driver: Driver<'a>,
     pub frames: usize,
 }
@@ -38,18 +39,35 @@ type Found = Result<Option<Counterexample>>;
 
 impl<'a> Trial<'a> {
     pub fn new(circuit: &'a Circuit, engine: Option<Engine>) -> Trial<'a> {
-        let engine = engine.unwrap_or_default();
-        Trial { circuit, engine, driver: Driver::new(circuit, engine, &[]), frames: 0 }
+        Trial { circuit, choice: engine, driver: Driver::new(circuit, engine.unwrap_or_default(), &[]), frames: 0 }
     }
 
-    /// In batches that each start from reset, so that a failure can be replayed from its batch alone.
+    /// In runs that each start from reset, so that a failure can be replayed from its run alone.
     pub fn all(&mut self, mut words: Words) -> Found {
+        let mut fleet = Fleet::new(self.circuit, self.choice, rayon::current_num_threads());
         loop {
-            let mut batch = Frames::default();
-            words.by_ref().take(FRAMES_A_BATCH).for_each(|(symbols, erasures)| batch.push(&symbols, &erasures));
-            match self.batch(&batch, None)? {
-                None if !batch.is_empty() => {}
-                found => return Ok(found),
+            let (mut frames, mut outputs) = (Frames::default(), Outputs::default());
+            while let Some((symbols, erasures)) =
+                (frames.symbols.len() < SYMBOLS_AT_ONCE).then(|| words.next()).flatten()
+            {
+                frames.push(&symbols, &erasures);
+            }
+            if frames.is_empty() {
+                return Ok(None);
+            }
+            // Side by side, the frames only have to be cleared; a fault is then looked for in its own stream.
+            let mut runs: Vec<usize> = (0..frames.len()).step_by(FRAMES_A_BATCH).collect();
+            let mut length = FRAMES_A_BATCH;
+            fleet.iter_mut().for_each(Fleet::restart);
+            if let Some(each) = fleet.as_mut().and_then(|fleet| fleet.run(&frames, &mut outputs)) {
+                let wrong = outputs.compare(self.circuit, &frames)?.iter().position(|&agrees| !agrees);
+                (runs, length) = (Vec::from_iter(wrong.map(|frame| frame / each * each)), each);
+                self.frames += runs.first().copied().unwrap_or(frames.len());
+            }
+            for first in runs {
+                if let Some(found) = self.batch(&frames.slice(first..frames.len().min(first + length)), None)? {
+                    return Ok(Some(found));
+                }
             }
         }
     }
@@ -65,7 +83,7 @@ impl<'a> Trial<'a> {
         self.driver.run(frames, &mut outputs)?;
         for frame in 0..frames.len() {
             self.frames += 1;
-            if !outputs.matches(circuit, frames, frame, &circuit.expected(frames, frame)?) {
+            if !outputs.agrees(circuit, frames, frame)? {
                 return self
                     .shrink(self.replay(frames, pause_seed)?.expect("a watched run repeats an unwatched one"))
                     .map(Some);
@@ -82,7 +100,8 @@ impl<'a> Trial<'a> {
 
     fn replay(&self, frames: &Frames, pause_seed: Option<u64>) -> Found {
         let (circuit, expected) = (self.circuit, self.circuit.all_expected(frames)?);
-        let (mut monitor, mut outputs) = (Monitor::new(circuit, self.engine, &[]), Outputs::default());
+        let (mut monitor, mut outputs) =
+            (Monitor::new(circuit, self.choice.unwrap_or_default(), &[]), Outputs::default());
         monitor.driver.pauses = pause_seed.map(pauses);
         monitor.run(frames, Some(&expected), &mut outputs, &mut |_| Ok(()))?;
         Ok(monitor.mismatch.map(|mismatch| Counterexample {

@@ -55,9 +55,11 @@ pub fn crcs(samples: &[Sample], width: usize) -> Vec<Candidate> {
         listed.map(|spec| Candidate { spec, evidence: bits - 8.0, oddness: 0, caveat: None }).collect();
     if candidates.is_empty() {
         for (refin, refout) in [(false, false), (true, true), (false, true), (true, false)] {
-            let (found, is_determined) =
-                solve(&samples, Crc { width, generator: Poly::one(), init: 0, refin, refout, xorout: 0 })
-                    .unwrap_or_default();
+            let (found, is_determined) = solve(
+                &samples,
+                Crc { width, generator: Poly::one(), init: 0, refin, refout, xorout: 0, multiples: Default::default() },
+            )
+            .unwrap_or_default();
             let caveat = (!is_determined)
                 .then_some("init and xorout trade against each other; messages of another length would settle them");
             let evidence = bits - (width * if is_determined { 3 } else { 2 }) as f64 - 4.0;

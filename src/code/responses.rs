@@ -1,0 +1,86 @@
+//! A table of what each part of a message adds to its codeword, for checking many words quickly.
+//!
+//! In characteristic 2 a codeword is the exclusive or of the codewords of its message's half bytes.
+
+use super::BlockCode;
+use crate::algebra::Symbol;
+
+const MOST_TABLE_BYTES: usize = 1 << 24;
+const STRIP_BYTES: usize = 32;
+
+/// Some of a codeword's bytes.
+type Strip = [u64; STRIP_BYTES / 8];
+
+pub struct Responses {
+    /// How many leading symbols of a codeword are the message itself, and so are not in the table.
+    copied: usize,
+    halves: usize,
+    /// By strip, then by place in the message, half byte, and its value.
+    strips: Vec<Vec<[Strip; 16]>>,
+}
+
+fn xor(a: Strip, b: &Strip) -> Strip {
+    [a[0] ^ b[0], a[1] ^ b[1], a[2] ^ b[2], a[3] ^ b[3]]
+}
+
+impl Responses {
+    /// None in odd characteristic, or if the table would be too large.
+    pub(super) fn of(code: &BlockCode) -> Option<Responses> {
+        let (field, copied) = (&code.field, if code.is_systematic() { code.k } else { 0 });
+        let (halves, width) = (field.bits().div_ceil(4) as usize, field.bits().div_ceil(8) as usize);
+        let count = ((code.n - copied) * width).div_ceil(STRIP_BYTES);
+        if field.characteristic() > 2 || count * code.k * halves * 16 * STRIP_BYTES > MOST_TABLE_BYTES {
+            return None;
+        }
+        let mut strips = vec![vec![[Strip::default(); 16]; code.k * halves]; count];
+        for (place, row) in code.generator_matrix().rows().iter().enumerate() {
+            for bit in 0..field.bits() as usize {
+                let factor = code.conventional(&[1 << bit])[0];
+                let word = code.in_sent_basis(row[copied..].iter().map(|&entry| field.mul(entry, factor)).collect());
+                let mut bytes = vec![0; count * STRIP_BYTES];
+                bytes
+                    .chunks_mut(width)
+                    .zip(word)
+                    .for_each(|(to, symbol)| to.copy_from_slice(&symbol.to_le_bytes()[..width]));
+                for (strip, part) in strips.iter_mut().zip(bytes.chunks(STRIP_BYTES)) {
+                    let (entries, unit) = (&mut strip[place * halves + bit / 4], 1 << (bit % 4));
+                    (0..unit).for_each(|lower| {
+                        entries[unit + lower] = xor(entries[lower], &bytemuck::pod_read_unaligned(part))
+                    });
+                }
+            }
+        }
+        Some(Responses { copied, halves, strips })
+    }
+
+    /// Whether `word`, of n symbols, is the codeword of `message`, of k.
+    pub fn encodes_to(&self, message: &[Symbol], word: &[Symbol]) -> bool {
+        let (copy, rest) = word.split_at(self.copied);
+        let parts = rest.chunks(if self.halves > 2 { STRIP_BYTES / 2 } else { STRIP_BYTES });
+        let agrees = |(strip, part): (&Vec<[Strip; 16]>, &[Symbol])| {
+            let bytes: [u8; STRIP_BYTES] = bytemuck::cast(match self.halves {
+                1 => sum::<1>(strip, message),
+                2 => sum::<2>(strip, message),
+                3 => sum::<3>(strip, message),
+                _ => sum::<4>(strip, message),
+            });
+            match self.halves {
+                ..=2 => {
+                    part.iter().zip(bytes).fold(0, |wrong, (&symbol, byte)| wrong | symbol ^ Symbol::from(byte)) == 0
+                }
+                _ => part.iter().zip(bytes.as_chunks().0).all(|(&symbol, &pair)| symbol == Symbol::from_le_bytes(pair)),
+            }
+        };
+        *copy == message[..self.copied] && self.strips.iter().zip(parts).all(agrees)
+    }
+}
+
+fn sum<const HALVES: usize>(strip: &[[Strip; 16]], message: &[Symbol]) -> Strip {
+    let mut total = Strip::default();
+    for (halves, &symbol) in strip.as_chunks::<HALVES>().0.iter().zip(message) {
+        for (half, entries) in halves.iter().enumerate() {
+            total = xor(total, &entries[usize::from(symbol) >> (4 * half) & 15]);
+        }
+    }
+    total
+}

@@ -1,0 +1,209 @@
+//! Running a program. All of it is inlined into one function for each set of instructions.
+
+use super::graph::Kind;
+use super::kernels::Kernels;
+use super::layout::bytes;
+use super::schedule::{Op, Program};
+use super::tables::{Access, Tables};
+use super::{BLOCKS_A_PLANE, Block, LANES, Plane};
+use crate::netlist::{Cell, Netlist};
+use bytemuck::{cast, cast_slice, cast_slice_mut};
+
+pub struct Context<'a> {
+    pub netlist: &'a Netlist,
+    pub tables: &'a Tables,
+    /// The control's values in this clock.
+    pub slots: &'a [u64],
+}
+
+impl Block {
+    #[inline(always)]
+    pub(super) fn splat(byte: u8) -> Block {
+        Block([u64::from_ne_bytes([byte; 8]); 8])
+    }
+
+    #[inline(always)]
+    fn with(mut self, other: Block, combine: impl Fn(u64, u64) -> u64) -> Block {
+        for word in 0..8 {
+            self.0[word] = combine(self.0[word], other.0[word]);
+        }
+        self
+    }
+
+    #[inline(always)]
+    fn xor(self, other: Block) -> Block {
+        self.with(other, |a, b| a ^ b)
+    }
+
+    #[inline(always)]
+    fn and(self, other: Block) -> Block {
+        self.with(other, |a, b| a & b)
+    }
+
+    #[inline(always)]
+    pub(super) fn by_byte(self, other: Block, combine: impl Fn(u8, u8) -> u8) -> Block {
+        let (mut bytes, other): ([u8; 64], [u8; 64]) = (cast(self), cast(other));
+        for lane in 0..64 {
+            bytes[lane] = combine(bytes[lane], other[lane]);
+        }
+        cast(bytes)
+    }
+}
+
+/// Cells let an operation write the plane that it reads.
+type Blocks = [std::cell::Cell<Block>];
+
+#[inline(always)]
+fn span<const N: usize>(blocks: &Blocks, first: u32) -> &Blocks {
+    &blocks[first as usize..first as usize + N]
+}
+
+/// Sets each of the `$n` blocks of each operation's result from the same block of its operands.
+macro_rules! each_block {
+    ($blocks:expr, $ops:expr, $n:expr, |$op:ident| $($name:ident = $setup:expr;)? |$($operand:ident),*| $result:expr) => {
+        for $op in $ops {
+            $(let $name = $setup;)?
+            $(let $operand = span::<{ $n }>($blocks, $op.$operand);)*
+            for (_index, out) in span::<{ $n }>($blocks, $op.out).iter().enumerate() {
+                $(let $operand = $operand[_index].get();)*
+                out.set($result);
+            }
+        }
+    };
+}
+
+#[inline(always)]
+fn logic<const N: usize>(kind: Kind, ops: &[Op], blocks: &Blocks) {
+    match kind {
+        Kind::Xor => each_block!(blocks, ops, N, |op| |a, b| a.xor(b)),
+        Kind::AndXor => each_block!(blocks, ops, N, |op| |a, b, c| a.and(b).xor(c)),
+        _ => each_block!(blocks, ops, N, |op| |a, b, c| a.and(b.xor(c)).xor(c)),
+    }
+}
+
+#[inline(always)]
+pub(super) fn run(kernels: impl Kernels, program: &Program, context: &Context, storage: &mut [Block]) {
+    const N: usize = BLOCKS_A_PLANE;
+    let (tables, mut picked) = (context.tables, Vec::new());
+    for run in &program.runs {
+        let (ops, blocks) =
+            (&program.ops[run.ops.clone()], std::cell::Cell::from_mut(&mut *storage).as_slice_of_cells());
+        let control = |op: &Op| (context.slots[op.detail as usize / 8] >> (op.detail % 8 * 8)) as u8;
+        match run.kind {
+            Kind::Xor | Kind::AndXor | Kind::Select if run.is_bit => logic::<1>(run.kind, ops, blocks),
+            Kind::Xor | Kind::AndXor | Kind::Select => logic::<N>(run.kind, ops, blocks),
+            Kind::Linear => {
+                each_block!(blocks, ops, N, |op| map = &tables.linear[op.detail as usize]; |a, b| kernels.linear(map, a).xor(b));
+            }
+            Kind::AddModulo => each_block!(blocks, ops, N, |op| modulus = op.detail as u8; |a, b| {
+                a.by_byte(b, |a, b| a.wrapping_add(b).min(a.wrapping_add(b).wrapping_sub(modulus)))
+            }),
+            Kind::Shuffle => each_block!(blocks, ops, N, |op|
+                entries = bytemuck::pod_read_unaligned(&tables.entries[op.detail as usize..][..16]);
+                |a| kernels.shuffle(&entries, a)
+            ),
+            Kind::LookUp => ops.iter().for_each(|op| look_up(op, &tables.entries[op.detail as usize..], storage)),
+            Kind::Test => {
+                for op in ops {
+                    let (mut bits, mask) = (Block::splat(0), Block::splat(op.detail as u8));
+                    for (word, block) in bits.0.iter_mut().zip(span::<N>(blocks, op.a)) {
+                        *word = kernels.nonzero(block.get().and(mask));
+                    }
+                    blocks[op.out as usize].set(bits);
+                }
+            }
+            Kind::Expand => {
+                for op in ops {
+                    for (word, out) in blocks[op.a as usize].get().0.into_iter().zip(span::<N>(blocks, op.out)) {
+                        out.set(kernels.expand(word).and(Block::splat(op.detail as u8)));
+                    }
+                }
+            }
+            Kind::Splat if run.is_bit => {
+                ops.iter().for_each(|op| blocks[op.out as usize].set(Block::splat(0xff * control(op))));
+            }
+            Kind::Fill | Kind::Splat => {
+                for op in ops {
+                    let same = Block::splat(if run.kind == Kind::Fill { op.detail as u8 } else { control(op) });
+                    span::<N>(blocks, op.out).iter().for_each(|block| block.set(same));
+                }
+            }
+            Kind::Load | Kind::Store => {
+                for op in ops {
+                    let (from, to) = match (run.kind, entry(&tables.accesses[op.detail as usize], context.slots)) {
+                        (Kind::Load, entry) => (entry.unwrap_or(super::layout::ZEROS as u32), op.out),
+                        (_, Some(entry)) => (op.a, entry),
+                        (_, None) => continue,
+                    };
+                    span::<N>(blocks, to).iter().zip(span::<N>(blocks, from)).for_each(|(to, from)| to.set(from.get()));
+                }
+            }
+            Kind::ByLane | Kind::StoreByLane => {
+                for op in ops {
+                    let planes = &program.operand_lists[op.a as usize..op.b as usize];
+                    picked = by_lane(run.kind, op, planes, context, storage);
+                }
+            }
+            Kind::Pick => {
+                for op in ops {
+                    let out = plane_mut(storage, op.out as usize).iter_mut();
+                    out.zip(&picked).for_each(|(byte, value)| *byte = (value >> (8 * op.detail)) as u8);
+                }
+            }
+            Kind::Stored => {}
+        }
+    }
+}
+
+/// The first block of the entry that the control addresses, if there is one and the access is enabled.
+#[inline(always)]
+fn entry(access: &Access, slots: &[u64]) -> Option<u32> {
+    let (address, enabled) =
+        (slots[access.address as usize], access.enable.is_none_or(|slot| slots[slot as usize] == 1));
+    (enabled && address < access.depth as u64).then(|| (access.first + address as usize * access.entry_blocks) as u32)
+}
+
+fn plane(blocks: &[Block], first: usize) -> &Plane {
+    &cast_slice(&blocks[first..first + BLOCKS_A_PLANE])[0]
+}
+
+fn plane_mut(blocks: &mut [Block], first: usize) -> &mut Plane {
+    &mut cast_slice_mut(&mut blocks[first..first + BLOCKS_A_PLANE])[0]
+}
+
+#[inline(never)]
+fn look_up(op: &Op, entries: &[u8], blocks: &mut [Block]) {
+    let (mut values, high) = (*plane(blocks, op.a as usize), plane(blocks, op.b as usize));
+    for (value, &high) in values.iter_mut().zip(high) {
+        *value = entries[usize::from(*value) | usize::from(high) << 8];
+    }
+    *plane_mut(blocks, op.out as usize) = values;
+}
+
+#[inline(never)]
+fn by_lane(kind: Kind, op: &Op, planes: &[usize], context: &Context, blocks: &mut [Block]) -> Vec<u64> {
+    let (netlist, (net, home)) = (context.netlist, context.tables.cells[op.detail as usize]);
+    let node = &netlist[net];
+    let operands = if kind == Kind::ByLane { node.combinational_operands() } else { &node.operands[1..] };
+    let (mut values, mut planes) = (vec![0; LANES * operands.len()], planes.iter());
+    for (pin, &operand) in operands.iter().enumerate() {
+        for (byte, &first) in planes.by_ref().take(bytes(&netlist[operand].ty)).enumerate() {
+            let lanes = values[pin..].iter_mut().step_by(operands.len()).zip(plane(blocks, first));
+            lanes.for_each(|(value, &part)| *value |= u64::from(part) << (8 * byte));
+        }
+    }
+    let width = bytes(&node.ty);
+    let at = |address: u64, byte: usize| home + (address as usize * width + byte) * BLOCKS_A_PLANE;
+    let evaluate = |(lane, values): (usize, &[u64])| match (&node.cell, values) {
+        (&Cell::Ram { depth }, &[address]) if address < depth as u64 => {
+            (0..width).map(|byte| u64::from(plane(blocks, at(address, byte))[lane]) << (8 * byte)).sum()
+        }
+        (&Cell::Ram { depth }, &[address, data, 1]) if address < depth as u64 => {
+            (0..width).for_each(|byte| plane_mut(blocks, at(address, byte))[lane] = (data >> (8 * byte)) as u8);
+            0
+        }
+        (Cell::Ram { .. }, _) => 0,
+        _ => netlist.evaluate(net, values),
+    };
+    values.chunks(operands.len()).enumerate().map(evaluate).collect()
+}
