@@ -86,7 +86,8 @@ impl Crc {
     }
 
     pub fn bits_sent(&self, value: u128) -> Vec<Symbol> {
-        (0..self.width).rev().map(|place| (self.mirrored(value) >> place & 1) as Symbol).collect()
+        let bytes = self.mirrored(value).to_le_bytes();
+        (0..self.width).rev().map(|place| Symbol::from(bytes[place / 8] >> (place % 8) & 1)).collect()
     }
 
     pub fn value_of(&self, bits_sent: &[Symbol]) -> u128 {

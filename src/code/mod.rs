@@ -26,6 +26,7 @@ pub use block::{BlockCode, Cyclic, Form};
 pub use crc::Crc;
 pub use decode::{Decoded, Method, Received, Status};
 pub use lfsr::Lfsr;
+pub use responses::Responses;
 pub use solomon::Solomon;
 
 use crate::algebra::{Field, Poly, Symbol};

@@ -4,12 +4,17 @@
 
 use super::BlockCode;
 use crate::algebra::Symbol;
+use bytemuck::{Pod, Zeroable};
 
 const MOST_TABLE_BYTES: usize = 1 << 24;
 const STRIP_BYTES: usize = 32;
+/// So many half bytes' entries fit the processor's nearest cache.
+const HALVES_AT_ONCE: usize = 24;
 
 /// Some of a codeword's bytes.
-type Strip = [u64; STRIP_BYTES / 8];
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C, align(32))]
+struct Strip([u64; STRIP_BYTES / 8]);
 
 pub struct Responses {
     /// How many leading symbols of a codeword are the message itself, and so are not in the table.
@@ -19,8 +24,8 @@ pub struct Responses {
     strips: Vec<Vec<[Strip; 16]>>,
 }
 
-fn xor(a: Strip, b: &Strip) -> Strip {
-    [a[0] ^ b[0], a[1] ^ b[1], a[2] ^ b[2], a[3] ^ b[3]]
+fn xor(Strip(a): Strip, Strip(b): &Strip) -> Strip {
+    Strip([a[0] ^ b[0], a[1] ^ b[1], a[2] ^ b[2], a[3] ^ b[3]])
 }
 
 impl Responses {
@@ -53,34 +58,39 @@ impl Responses {
         Some(Responses { copied, halves, strips })
     }
 
-    /// Whether `word`, of n symbols, is the codeword of `message`, of k.
-    pub fn encodes_to(&self, message: &[Symbol], word: &[Symbol]) -> bool {
-        let (copy, rest) = word.split_at(self.copied);
-        let parts = rest.chunks(if self.halves > 2 { STRIP_BYTES / 2 } else { STRIP_BYTES });
-        let agrees = |(strip, part): (&Vec<[Strip; 16]>, &[Symbol])| {
-            let bytes: [u8; STRIP_BYTES] = bytemuck::cast(match self.halves {
-                1 => sum::<1>(strip, message),
-                2 => sum::<2>(strip, message),
-                3 => sum::<3>(strip, message),
-                _ => sum::<4>(strip, message),
-            });
-            match self.halves {
-                ..=2 => {
-                    part.iter().zip(bytes).fold(0, |wrong, (&symbol, byte)| wrong | symbol ^ Symbol::from(byte)) == 0
-                }
-                _ => part.iter().zip(bytes.as_chunks().0).all(|(&symbol, &pair)| symbol == Symbol::from_le_bytes(pair)),
+    /// For each message of k symbols and word of n, whether the word is the message's codeword.
+    pub fn confirm(&self, pairs: &[(&[Symbol], &[Symbol])]) -> Vec<bool> {
+        let is_copied = |(message, word): &(&[Symbol], &[Symbol])| word[..self.copied] == message[..self.copied];
+        let mut confirmed: Vec<bool> = pairs.iter().map(is_copied).collect();
+        let strip_symbols = if self.halves > 2 { STRIP_BYTES / 2 } else { STRIP_BYTES };
+        for (strip, start) in self.strips.iter().zip((self.copied..).step_by(strip_symbols)) {
+            let sums = [sums::<1>, sums::<2>, sums::<3>, sums::<4>][self.halves - 1](strip, pairs);
+            for ((confirmed, sum), (_, word)) in confirmed.iter_mut().zip(sums).zip(pairs) {
+                let (bytes, part): ([u8; STRIP_BYTES], _) = (bytemuck::cast(sum), word[start..].iter());
+                *confirmed &= match self.halves {
+                    ..=2 => {
+                        part.zip(bytes).fold(0, |wrong, (&symbol, byte)| wrong | (symbol ^ Symbol::from(byte))) == 0
+                    }
+                    _ => part.zip(bytes.as_chunks().0).all(|(&symbol, &pair)| symbol == Symbol::from_le_bytes(pair)),
+                };
             }
-        };
-        *copy == message[..self.copied] && self.strips.iter().zip(parts).all(agrees)
+        }
+        confirmed
     }
 }
 
-fn sum<const HALVES: usize>(strip: &[[Strip; 16]], message: &[Symbol]) -> Strip {
-    let mut total = Strip::default();
-    for (halves, &symbol) in strip.as_chunks::<HALVES>().0.iter().zip(message) {
-        for (half, entries) in halves.iter().enumerate() {
-            total = xor(total, &entries[usize::from(symbol) >> (4 * half) & 15]);
+fn sums<const HALVES: usize>(strip: &[[Strip; 16]], pairs: &[(&[Symbol], &[Symbol])]) -> Vec<Strip> {
+    let (mut sums, places) = (vec![Strip::default(); pairs.len()], HALVES_AT_ONCE / HALVES);
+    for (part, start) in strip.as_chunks::<HALVES>().0.chunks(places).zip((0..).step_by(places)) {
+        for (sum, (message, _)) in sums.iter_mut().zip(pairs) {
+            let mut total = *sum;
+            for (halves, &symbol) in part.iter().zip(&message[start..]) {
+                for (half, entries) in halves.iter().enumerate() {
+                    total = xor(total, &entries[usize::from(symbol) >> (4 * half) & 15]);
+                }
+            }
+            *sum = total;
         }
     }
-    total
+    sums
 }

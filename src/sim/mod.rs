@@ -134,6 +134,13 @@ impl<'a> Simulator<'a> {
         self.values[probe.slot as usize]
     }
 
+    /// Puts each probe's value at its net's index.
+    #[inline]
+    pub fn read_into(&self, probes: &[(Net, Probe)], values: &mut [u64]) {
+        let slots = &self.values[..];
+        probes.iter().for_each(|&(net, probe)| values[net.index()] = slots[probe.slot as usize]);
+    }
+
     /// One cycle: logic settles, nets are sampled, then all delay cells update at once.
     #[inline]
     pub fn clock(&mut self) {

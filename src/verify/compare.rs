@@ -4,9 +4,10 @@
 //! Any frame that cannot be confirmed so goes to the reference codec.
 
 use super::{Circuit, Frames, Outputs, Part, Role};
-use crate::code::{BlockCode, Method};
+use crate::code::{BlockCode, Method, Responses};
 use crate::error::Result;
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// Fewer frames than this are not worth handing to another thread.
 const FRAMES_A_TASK: usize = 256;
@@ -14,42 +15,56 @@ const FRAMES_A_TASK: usize = 256;
 impl Outputs {
     /// For each whole frame, whether it came out as the reference has it.
     pub fn compare(&self, circuit: &Circuit, inputs: &Frames) -> Result<Vec<bool>> {
-        let (frames, agrees) = (0..self.frames.len(), |frame| self.agrees(circuit, inputs, frame));
-        if frames.len() < 2 * FRAMES_A_TASK {
-            return frames.map(agrees).collect();
+        let count = self.frames.len();
+        if count < 2 * FRAMES_A_TASK {
+            return self.compare_some(circuit, inputs, 0..count);
         }
-        frames.into_par_iter().with_min_len(FRAMES_A_TASK).map(agrees).collect()
+        // Built here, so that no thread waits for it.
+        self.table(circuit);
+        let task = |first: usize| self.compare_some(circuit, inputs, first..count.min(first + FRAMES_A_TASK));
+        Ok((0..count).into_par_iter().step_by(FRAMES_A_TASK).map(task).collect::<Result<Vec<_>>>()?.concat())
     }
 
-    pub fn agrees(&self, circuit: &Circuit, inputs: &Frames, frame: usize) -> Result<bool> {
-        // The table costs about as much as encoding k messages.
-        let code = circuit.contract.code.as_block().filter(|code| inputs.len() >= code.k.min(FRAMES_A_TASK));
-        let can_confirm = self.fault.is_none() && circuit.part == Part::Whole;
-        Ok(code.is_some_and(|code| can_confirm && self.is_confirmed(circuit, code, inputs, frame))
-            || self.matches(circuit, inputs, frame, &circuit.expected(inputs, frame)?))
+    fn compare_some(&self, circuit: &Circuit, inputs: &Frames, frames: Range<usize>) -> Result<Vec<bool>> {
+        let mut agree = self.confirm(circuit, inputs, frames.clone());
+        for (agrees, frame) in agree.iter_mut().zip(frames).filter(|(agrees, _)| !**agrees) {
+            *agrees = self.matches(circuit, inputs, frame, &circuit.expected(inputs, frame)?);
+        }
+        Ok(agree)
     }
 
-    fn is_confirmed(&self, circuit: &Circuit, code: &BlockCode, inputs: &Frames, frame: usize) -> bool {
+    /// The table costs about as much as encoding k messages, so a few frames go without.
+    fn table<'a>(&self, circuit: &'a Circuit) -> Option<(&'a BlockCode, &'a Responses)> {
+        let code = circuit.contract.code.as_block().filter(|code| self.frames.len() >= code.k.min(FRAMES_A_TASK))?;
+        let role = circuit.contract.role;
+        let applies = role == Role::Encoder || (role == Role::Decoder(Method::Usual) && code.is_systematic());
+        (applies && self.fault.is_none() && circuit.part == Part::Whole).then(|| Some((code, code.responses()?)))?
+    }
+
+    /// Which frames are certainly right.
+    pub fn confirm(&self, circuit: &Circuit, inputs: &Frames, frames: Range<usize>) -> Vec<bool> {
+        let Some((code, table)) = self.table(circuit) else { return vec![false; frames.len()] };
+        let decodes = circuit.contract.role.decodes();
+        let messages = if decodes { &self.frames } else { inputs };
+        let pair = |frame: usize| (&messages.frame(frame)[..code.k], self.frames.frame(frame));
+        let are_codewords = table.confirm(&frames.clone().map(pair).collect::<Vec<_>>());
+        let is_right = |frame: usize| !decodes || self.reports_correction(circuit, code, inputs, frame);
+        frames.zip(are_codewords).map(|(frame, is_codeword)| is_codeword && is_right(frame)).collect()
+    }
+
+    /// Whether the output is within reach of the input, and the flags say where they differ.
+    fn reports_correction(&self, circuit: &Circuit, code: &BlockCode, inputs: &Frames, frame: usize) -> bool {
         let (input, output, report) = (inputs.frame(frame), self.frames.frame(frame), &self.reports[frame]);
-        let encodes_to = |message| code.responses().is_some_and(|table| table.encodes_to(message, output));
-        match circuit.contract.role {
-            Role::Encoder => encodes_to(input),
-            Role::Decoder(Method::Usual) if code.is_systematic() && report.failed != Some(true) => {
-                let (erased, start) = (inputs.marks_of(frame), inputs.span(frame).start);
-                let is_wrong = |place: &&usize| input[**place - start] != output[**place - start];
-                let changed = input.iter().zip(output).map(|(a, b)| u32::from(a != b)).sum::<u32>() as usize;
-                let errors = changed - erased.iter().filter(is_wrong).count();
-                let marked = circuit.ports.outputs[0].corrected.map(|_| self.frames.marks_of(frame));
-                let are_right = |marked: &[usize]| {
-                    marked.len() == errors + erased.len()
-                        && marked.iter().all(|at| is_wrong(&at) || erased.contains(at))
-                };
-                code.reach().is_ok_and(|reach| 2 * errors + erased.len() <= reach)
-                    && marked.is_none_or(are_right)
-                    && report.errors.is_none_or(|count| count == (errors + erased.len()) as u64)
-                    && encodes_to(&output[..code.k])
-            }
-            _ => false,
-        }
+        let (erased, start) = (inputs.marks_of(frame), inputs.span(frame).start);
+        let is_changed = |place: &&usize| input[**place - start] != output[**place - start];
+        let changed = input.iter().zip(output).map(|(a, b)| u32::from(a != b)).sum::<u32>() as usize;
+        let errors = changed - erased.iter().filter(is_changed).count();
+        let marks_are_right = |marked: &[usize]| {
+            marked.len() == errors + erased.len() && marked.iter().all(|at| is_changed(&at) || erased.contains(at))
+        };
+        report.failed != Some(true)
+            && code.reach().is_ok_and(|reach| 2 * errors + erased.len() <= reach)
+            && (circuit.ports.outputs[0].corrected.is_none() || marks_are_right(self.frames.marks_of(frame)))
+            && report.errors.is_none_or(|count| count == (errors + erased.len()) as u64)
     }
 }

@@ -83,15 +83,20 @@ impl Holds {
         };
         let (stream, a) = (Holds::stream(contract, input), Poly::from_high(&contract.code.conventional(input)));
         let taken = stream.len();
-        let after = move |held: &Poly, step: usize, symbol: Symbol| {
-            let shifted = held.shifted(1);
-            let next = match self {
-                Holds::PartialProduct => shifted.add_scaled(&field, &g, symbol),
-                _ if step >= taken => shifted,
-                Holds::Parity => shifted.add_scaled(&field, &Poly::monomial(stages), symbol).rem(&field, &g),
-                _ => shifted.add_scaled(&field, &Poly::one(), symbol).rem(&field, &g),
-            };
-            Poly::from_high(&next.to_high(stages))
+        // Multiplies by x, and adds the multiple of g(x) that this step of the product or the long division calls for.
+        let advance = move |held: &mut Vec<Symbol>, step: usize, symbol: Symbol| {
+            held.insert(0, 0);
+            match self {
+                Holds::PartialProduct => field.add_scaled(held, g.coefficients(), symbol),
+                _ if step >= taken => {}
+                _ => {
+                    let entry = if self == Holds::Parity { stages } else { 0 };
+                    held[entry] = field.add(held[entry], symbol);
+                    let quotient = field.div(held[stages], g.leading());
+                    field.add_scaled(held, g.coefficients(), field.neg(quotient));
+                }
+            }
+            held.truncate(stages);
         };
         Ok(match self {
             Holds::Inputs => latest([stream, zeros].concat()),
@@ -99,10 +104,10 @@ impl Holds {
                 [a.div_rem(contract.code.field(), contract.code.generator()?).0.to_high(input.len()), zeros].concat(),
             ),
             _ => Box::new([stream, zeros].concat().into_iter().enumerate().scan(
-                Holds::initial(contract),
+                Holds::initial(contract).to_high(stages).into_iter().rev().collect(),
                 move |held, (step, symbol)| {
-                    *held = after(held, step, symbol);
-                    Some((0..stages).map(|i| held.coefficient(i)).collect())
+                    advance(held, step, symbol);
+                    Some(held.clone())
                 },
             )),
         })

@@ -6,7 +6,7 @@ use super::ports::Ports;
 use super::{Circuit, Frames, Outputs};
 use crate::algebra::Symbol;
 use crate::sim::Probe;
-use crate::sim::batch::{Batch, Instructions, LANES, Plane, Port, TILE, Watched, gather, lane_value, scatter};
+use crate::sim::batch::{Batch, Instructions, LANES, Plane, Port, TILE, Tile, Watched, gather, lane_value, scatter};
 use std::ops::Range;
 
 /// A port that is the same in every lane, or one that is not.
@@ -21,8 +21,8 @@ pub struct Lanes<'a> {
     pub batch: Batch<'a>,
     instructions: Instructions,
     ports: Ports<Pin>,
-    tile_in: Vec<[Plane; TILE]>,
-    tile_out: Vec<[Plane; TILE]>,
+    tile_in: Vec<Tile>,
+    tile_out: Vec<Tile>,
     /// By lane: the places in its stream that came out corrected.
     marks: Vec<Vec<usize>>,
 }
@@ -51,7 +51,7 @@ impl<'a> Lanes<'a> {
         handshake.flatten().try_for_each(|net| batch.probe(net).map(drop))?;
         let has_planes = |net| data.contains(&net) || watched.iter().any(|watched| watched.net == net);
         let pins = ports.map(|net| Pin { shared: batch.probe(net), planes: has_planes(net).then(|| batch.port(net)) });
-        let tile = |field: &crate::algebra::Field| vec![[[0; LANES]; TILE]; field.bits().div_ceil(8) as usize];
+        let tile = |field: &crate::algebra::Field| vec![Tile([[0; LANES]; TILE]); field.bits().div_ceil(8) as usize];
         let (tile_in, tile_out) = (tile(circuit.contract.input_field()), tile(&circuit.contract.output_field));
         Some(Lanes { circuit, batch, instructions, ports: pins, tile_in, tile_out, marks: vec![vec![]; LANES] })
     }
@@ -81,7 +81,7 @@ impl<'a> Lanes<'a> {
                     gather(streams, stride, gathered * TILE, tile_in, *instructions);
                 }
                 for (plane, tile) in batch.planes_mut(lane.data.planes?).iter_mut().zip(&*tile_in) {
-                    *plane = *if is_offered { &tile[place % TILE] } else { &[0; LANES] };
+                    *plane = *if is_offered { &tile.0[place % TILE] } else { &[0; LANES] };
                 }
                 if let Some(port) = lane.erased.and_then(|pin| pin.planes) {
                     let (flags, from) = (&mut batch.planes_mut(port)[0], erased.partition_point(|&(at, _)| at < place));
@@ -95,9 +95,9 @@ impl<'a> Lanes<'a> {
             (sent, is_stale) = (sent + tick.taken, tick.taken > 0);
             for &(index, place) in tick.given {
                 let (lane, read) = (&ports.outputs[index], |pin: Option<Pin>| Some(batch.planes(pin?.planes?)));
-                tile_out.iter_mut().zip(read(Some(lane.data))?).for_each(|(tile, plane)| tile[place % TILE] = *plane);
+                tile_out.iter_mut().zip(read(Some(lane.data))?).for_each(|(tile, plane)| tile.0[place % TILE] = *plane);
                 if place % TILE == TILE - 1 || place + 1 == out_stride {
-                    scatter(symbols, out_stride, place - place % TILE, tile_out, *instructions);
+                    scatter(symbols, out_stride, place + 1, tile_out, *instructions);
                 }
                 read(lane.corrected).inspect(|flags| for_each_set(&flags[0], |lane| marks[lane].push(place)));
                 if (lane.failed.is_some() || lane.errors.is_some()) && (place + 1) % out_length == 0 {

@@ -101,6 +101,7 @@ impl<'a> Monitor<'a> {
             state: vec![],
             state_frames: 0,
             checkpoint_frames: vec![0; self.circuit.checkpoints.len()],
+            expectations: vec![],
             first: None,
             sink,
         };
@@ -140,6 +141,8 @@ struct Watch<'a> {
     state_frames: usize,
     /// How many frames have passed each checkpoint.
     checkpoint_frames: Vec<usize>,
+    /// Empty between cycles, and kept for its memory.
+    expectations: Vec<Expectation>,
     first: Option<Mismatch>,
     sink: &'a mut dyn FnMut(&Sample) -> Result<()>,
 }
@@ -148,11 +151,32 @@ struct Watch<'a> {
 type Expectation = (Net, u64, usize);
 
 impl Watch<'_> {
+    /// Returns whether any net is wrong in this cycle.
+    fn compare(&mut self, tick: &Tick) -> Result<bool> {
+        if tick.after_reset {
+            (self.states, self.state) = (None, vec![]);
+        }
+        let mut expectations = std::mem::take(&mut self.expectations);
+        if let Some((_, stages)) = &self.circuit.register {
+            expectations.extend(
+                stages.iter().zip(&self.state).map(|(&net, &value)| (net, value.into(), self.state_frames - 1)),
+            );
+        }
+        self.expect_checkpoints(&mut expectations)?;
+        self.expect_outputs(tick, &mut expectations);
+        let wrong = expectations.drain(..).find(|&(net, value, _)| self.values[net.index()] != value);
+        self.expectations = expectations;
+        if let (Some((net, value, frame)), None) = (wrong, &self.first) {
+            let (signal, finding) = (self.circuit.netlist.path(net), Ok((value, self.values[net.index()])));
+            self.first = Some(Mismatch { frame, cycle: tick.cycle, signal, finding });
+        }
+        Ok(wrong.is_some())
+    }
+
     fn expect_outputs(&mut self, tick: &Tick, expectations: &mut Vec<Expectation>) {
         self.expected.fill(None);
-        self.given.fill(false);
+
         for &(lane, place) in tick.given {
-            self.given[lane] = true;
             while self.answers.get(self.out_frame).is_some_and(|answer| place >= self.out_start + answer.output.len()) {
                 self.out_start += self.answers[self.out_frame].output.len();
                 self.out_frame += 1;
@@ -220,38 +244,18 @@ impl Watch<'_> {
 
 impl Observer for Watch<'_> {
     fn cycle(&mut self, simulator: &Simulator, tick: &Tick) -> Result<()> {
-        self.watched.iter().for_each(|&(net, probe)| self.values[net.index()] = simulator.get(probe));
-        if tick.after_reset {
-            (self.states, self.state) = (None, vec![]);
-        }
-        let mut expectations = Vec::new();
-        if let Some((_, stages)) = &self.circuit.register {
-            expectations.extend(
-                stages.iter().zip(&self.state).map(|(&net, &value)| (net, value.into(), self.state_frames - 1)),
-            );
-        }
-        self.expect_checkpoints(&mut expectations)?;
-        self.expect_outputs(tick, &mut expectations);
-        let wrong = expectations.into_iter().find(|&(net, value, _)| self.values[net.index()] != value);
-        if let (Some((net, value, frame)), None) = (wrong, &self.first) {
-            let (signal, finding) = (self.circuit.netlist.path(net), Ok((value, self.values[net.index()])));
-            self.first = Some(Mismatch { frame, cycle: tick.cycle, signal, finding });
-        }
-        let step = self
-            .step_register(tick)?
-            .filter(|_| self.circuit.ports.has_handshake() || tick.taken > 0 || !tick.given.is_empty());
-        let algebra = self.explainer.map_or(vec![], |explainer| explainer.lines(self.values, step));
+        simulator.read_into(self.watched, self.values);
         self.taken.iter_mut().enumerate().for_each(|(lane, taken)| *taken = lane < tick.taken);
+        self.given
+            .iter_mut()
+            .enumerate()
+            .for_each(|(lane, given)| *given = tick.given.iter().any(|&(giver, _)| giver == lane));
+        let (mismatch, step) =
+            if self.answers.is_empty() { (false, None) } else { (self.compare(tick)?, self.step_register(tick)?) };
+        let step = step.filter(|_| self.circuit.ports.has_handshake() || tick.taken > 0 || !tick.given.is_empty());
+        let algebra = self.explainer.map_or(vec![], |explainer| explainer.lines(self.values, step));
         let Watch { values, taken, given, expected, .. } = self;
-        (self.sink)(&Sample {
-            cycle: tick.cycle,
-            after_reset: tick.after_reset,
-            values,
-            taken,
-            given,
-            expected,
-            mismatch: wrong.is_some(),
-            algebra: &algebra,
-        })
+        let (cycle, after_reset) = (tick.cycle, tick.after_reset);
+        (self.sink)(&Sample { cycle, after_reset, values, taken, given, expected, mismatch, algebra: &algebra })
     }
 }

@@ -11,7 +11,10 @@ use std::io::{self, Write};
 use vcd::{IdCode, ReferenceIndex, SimulationCommand, TimescaleUnit, VarType, Writer};
 
 pub const PERIOD: u64 = 10;
-const FLUSH_AT: usize = 1 << 16;
+const FLUSH_AT: usize = 1 << 18;
+const LONGEST_LINE: usize = 80;
+/// Enough that no offset of one byte needs checking.
+const LINE_ROOM: usize = 256 + 8;
 
 /// Each byte as its eight binary digits.
 const DIGITS: [[u8; 8]; 256] = {
@@ -52,59 +55,81 @@ impl Contents<'_> {
     }
 }
 
+/// Text on its way to the file. A line is copied in fixed sizes, and the next is written over the excess.
+struct Buffer {
+    bytes: Vec<u8>,
+    length: usize,
+}
+
+impl Buffer {
+    #[inline]
+    fn push(&mut self, text: &[u8]) {
+        self.bytes[self.length..][..text.len()].copy_from_slice(text);
+        self.length += text.len();
+    }
+
+    fn timestamp(&mut self, time: u64) {
+        self.push(b"#");
+        self.push(itoa::Buffer::new().format(time).as_bytes());
+        self.push(b"\n");
+    }
+}
+
 /// A variable, with the end of its change line ready to copy.
 struct Variable {
-    bits: u32,
+    bits: u8,
+    /// Where in the line the ending starts, and how long the line is.
+    ending_at: u8,
+    length: u8,
     ending: [u8; 8],
-    ending_length: usize,
     last: u64,
 }
 
 impl Variable {
     fn declare(writer: &mut Writer<impl Write>, kind: VarType, name: &str, bits: u32) -> io::Result<Variable> {
         let range = (bits > 1).then(|| ReferenceIndex::Range(bits as i32 - 1, 0));
-        Ok(Variable::new(writer.add_var(kind, bits, name, range)?, bits))
+        Ok(Variable::new(writer.add_var(kind, bits, name, range)?, bits as u8))
     }
 
-    fn new(id: IdCode, bits: u32) -> Variable {
+    fn new(id: IdCode, bits: u8) -> Variable {
         let text = format!("{}{id}\n", if bits > 1 { " " } else { "" });
-        let mut ending = [0; 8];
+        let (mut ending, ending_at) = ([0; 8], bits + u8::from(bits > 1));
         ending[..text.len()].copy_from_slice(text.as_bytes());
-        Variable { bits, ending, ending_length: text.len(), last: 0 }
+        Variable { bits, ending_at, length: ending_at + text.len() as u8, ending, last: 0 }
     }
 
-    /// Copies in fixed sizes and then trims, which is several times faster than the `vcd` crate's bit by bit.
-    #[inline]
-    fn write(&mut self, value: u64, out: &mut Vec<u8>) {
-        self.last = value;
-        if self.bits > 1 {
-            out.push(b'b');
+    /// Writes the line whether or not it is wanted, since data changes too unpredictably to branch on. Returns how
+    /// much of it counts.
+    #[inline(always)]
+    fn line(&mut self, value: u64, always: bool, room: &mut [u8]) -> usize {
+        let Some(line) = room.first_chunk_mut::<LINE_ROOM>() else { unreachable!("the buffer has room for a cycle") };
+        let (digits, first) = (value << (64 - self.bits), usize::from(self.bits > 1));
+        line[0] = b'b';
+        line[first..][..8].copy_from_slice(&DIGITS[(digits >> 56) as usize]);
+        if self.bits > 8 {
+            for (text, byte) in
+                line[1..].chunks_exact_mut(8).zip(digits.to_be_bytes()).take(self.bits.div_ceil(8).into())
+            {
+                text.copy_from_slice(&DIGITS[usize::from(byte)]);
+            }
         }
-        let (mut rest, end) = (value << (64 - self.bits), out.len() + self.bits as usize);
-        while out.len() < end {
-            out.extend_from_slice(&DIGITS[(rest >> 56) as usize]);
-            rest <<= 8;
-        }
-        out.truncate(end);
-        out.extend_from_slice(&self.ending);
-        out.truncate(end + self.ending_length);
+        line[usize::from(self.ending_at)..][..8].copy_from_slice(&self.ending);
+        usize::from(self.length) * usize::from(always | (std::mem::replace(&mut self.last, value) != value))
     }
 
     #[inline]
-    fn update(&mut self, value: u64, always: bool, out: &mut Vec<u8>) {
-        if always || value != self.last {
-            self.write(value, out);
-        }
+    fn update(&mut self, value: u64, always: bool, out: &mut Buffer) {
+        out.length += self.line(value, always, &mut out.bytes[out.length..]);
     }
 
     /// High impedance stands for "nothing is expected". Symbols never reach `u64::MAX`.
-    fn update_optional(&mut self, value: Option<u64>, always: bool, out: &mut Vec<u8>) {
+    fn update_optional(&mut self, value: Option<u64>, always: bool, out: &mut Buffer) {
         match value {
             Some(value) => self.update(value, always, out),
             None if always || self.last != u64::MAX => {
                 self.last = u64::MAX;
-                out.extend_from_slice(if self.bits > 1 { b"bz" } else { b"z" });
-                out.extend_from_slice(&self.ending[..self.ending_length]);
+                out.push(if self.bits > 1 { b"bz" } else { b"z" });
+                out.push(&self.ending[..usize::from(self.length - self.ending_at)]);
             }
             None => {}
         }
@@ -117,7 +142,7 @@ pub struct VcdWriter<W: Write> {
     nets: Vec<(Net, Variable)>,
     expected: Vec<Variable>,
     mismatch: Option<Variable>,
-    buffer: Vec<u8>,
+    buffer: Buffer,
     /// The cycles written so far.
     pub span: Option<std::ops::Range<u64>>,
 }
@@ -152,20 +177,25 @@ impl<W: Write> VcdWriter<W> {
             writer.upscope()?;
         }
         writer.enddefinitions()?;
-        Ok(VcdWriter { writer, clock, nets, expected, mismatch, buffer: Vec::new(), span: None })
+        let a_cycle = (nets.len() + expected.len() + 8) * LONGEST_LINE + LINE_ROOM;
+        let buffer = Buffer { bytes: vec![0; FLUSH_AT + a_cycle], length: 0 };
+        Ok(VcdWriter { writer, clock, nets, expected, mismatch, buffer, span: None })
     }
 
     pub fn cycle(&mut self, sample: &Sample) -> io::Result<()> {
         let first = self.span.is_none();
         self.span.get_or_insert(sample.cycle..sample.cycle).end = sample.cycle + 1;
-        timestamp(sample.cycle * PERIOD, &mut self.buffer);
+        self.buffer.timestamp(sample.cycle * PERIOD);
         if first {
             self.flush()?;
             self.writer.begin(SimulationCommand::Dumpvars)?;
         }
         let out = &mut self.buffer;
-        self.clock.write(1, out);
-        self.nets.iter_mut().for_each(|(net, variable)| variable.update(sample.values[net.index()], first, out));
+        self.clock.update(1, true, out);
+        let (bytes, values) = (&mut out.bytes[..], sample.values);
+        out.length = self.nets.iter_mut().fold(out.length, |length, (net, variable)| {
+            length + variable.line(values[net.index()], first, &mut bytes[length..])
+        });
         self.expected
             .iter_mut()
             .zip(sample.expected)
@@ -175,21 +205,20 @@ impl<W: Write> VcdWriter<W> {
             self.flush()?;
             self.writer.end()?;
         }
-        timestamp(sample.cycle * PERIOD + PERIOD / 2, &mut self.buffer);
-        self.clock.write(0, &mut self.buffer);
-        if self.buffer.len() >= FLUSH_AT { self.flush() } else { Ok(()) }
+        self.buffer.timestamp(sample.cycle * PERIOD + PERIOD / 2);
+        self.clock.update(0, true, &mut self.buffer);
+        if self.buffer.length >= FLUSH_AT { self.flush() } else { Ok(()) }
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.writer.writer().write_all(&self.buffer)?;
-        self.buffer.clear();
-        Ok(())
+        let length = std::mem::take(&mut self.buffer.length);
+        self.writer.writer().write_all(&self.buffer.bytes[..length])
     }
 
     /// Ends with the edge that samples the last cycle; without it a viewer would not draw that cycle whole.
     pub fn finish(&mut self) -> io::Result<&mut W> {
-        timestamp(self.span.as_ref().map_or(0, |span| span.end) * PERIOD, &mut self.buffer);
-        self.clock.write(1, &mut self.buffer);
+        self.buffer.timestamp(self.span.as_ref().map_or(0, |span| span.end) * PERIOD);
+        self.clock.update(1, true, &mut self.buffer);
         self.flush()?;
         Ok(self.writer.writer())
     }
@@ -213,12 +242,6 @@ fn declare_block(
     writer.upscope()
 }
 
-fn timestamp(time: u64, out: &mut Vec<u8>) {
-    out.push(b'#');
-    out.extend_from_slice(itoa::Buffer::new().format(time).as_bytes());
-    out.push(b'\n');
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -228,12 +251,12 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(8);
         for bits in 1..=64 {
             let (id, value) = (IdCode::from(rng.u32(..2_000_000)), rng.u64(..) >> (64 - bits));
-            let (mut ours, mut theirs) = (Vec::new(), Vec::new());
-            Variable::new(id, bits).write(value, &mut ours);
+            let (mut ours, mut theirs) = (vec![0; LINE_ROOM], Vec::new());
+let length = Variable::new(id, bits).line(value, true, &mut ours);
             let (mut writer, digits) =
                 (Writer::new(&mut theirs), (0..bits).rev().map(|bit| vcd::Value::from(value >> bit & 1 == 1)));
             if bits == 1 { writer.change_scalar(id, value == 1) } else { writer.change_vector(id, digits) }.unwrap();
-            assert_eq!(ours, theirs);
+            assert_eq!(ours[..length], theirs);
         }
     }
 }

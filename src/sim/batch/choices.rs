@@ -11,41 +11,51 @@ enum Choice {
     },
 }
 
-pub struct Choices(Vec<Choice>);
+pub struct Choices {
+    tree: Vec<Choice>,
+    /// By program: the slots on the way to it, and their bits.
+    paths: Vec<Vec<(u32, u64)>>,
+    /// Most clocks are steered like the one before, which is quicker to confirm than the tree is to walk.
+    last: usize,
+}
 
 impl Default for Choices {
     fn default() -> Choices {
-        Choices(vec![Choice::Unknown])
+        Choices { tree: vec![Choice::Unknown], paths: vec![], last: 0 }
     }
 }
 
 impl Choices {
     #[inline]
-    pub fn find(&self, slots: &[u64]) -> Option<usize> {
+    pub fn find(&mut self, slots: &[u64]) -> Option<usize> {
         let mut at = 0;
-        loop {
-            match self.0[at] {
-                Choice::Unknown => return None,
-                Choice::Program(program) => return Some(program),
-                Choice::Ask { slot, if_zero } => at = if_zero + slots[slot as usize] as usize,
-            }
+        if self.paths.get(self.last)?.iter().all(|&(slot, bit)| slots[slot as usize] == bit) {
+            return Some(self.last);
         }
-    }
-
-    /// Which bit is consulted next depends only on those before, so `consulted` begins as the tree does.
-    pub fn insert(&mut self, consulted: &[u32], slots: &[u64], program: usize) {
-        let mut at = 0;
-        for &slot in consulted {
-            let if_zero = match self.0[at] {
-                Choice::Ask { if_zero, .. } => if_zero,
-                _ => {
-                    self.0.extend([Choice::Unknown; 2]);
-                    self.0.len() - 2
-                }
-            };
-            self.0[at] = Choice::Ask { slot, if_zero };
+        while let Choice::Ask { slot, if_zero } = self.tree[at] {
             at = if_zero + slots[slot as usize] as usize;
         }
-        self.0[at] = Choice::Program(program);
+        let Choice::Program(program) = self.tree[at] else { return None };
+        self.last = program;
+        Some(program)
+    }
+
+    /// Adds the next program. Which bit is consulted next depends only on those before, so `consulted` begins as the
+    /// tree does.
+    pub fn push(&mut self, consulted: &[u32], slots: &[u64]) {
+        let mut at = 0;
+        for &slot in consulted {
+            let if_zero = match self.tree[at] {
+                Choice::Ask { if_zero, .. } => if_zero,
+                _ => {
+                    self.tree.extend([Choice::Unknown; 2]);
+                    self.tree.len() - 2
+                }
+            };
+            self.tree[at] = Choice::Ask { slot, if_zero };
+            at = if_zero + slots[slot as usize] as usize;
+        }
+        self.tree[at] = Choice::Program(self.paths.len());
+        self.paths.push(consulted.iter().map(|&slot| (slot, slots[slot as usize])).collect());
     }
 }

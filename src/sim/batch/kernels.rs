@@ -1,9 +1,11 @@
 //! The few operations that a compiler cannot turn into vector instructions by itself.
 
 use super::Block;
-use super::run::{Context, run};
-use super::schedule::Program;
 use super::tables::Linear;
+use super::transpose::{SIDE, Squares, TILE};
+#[cfg(target_arch = "x86_64")]
+use super::x86;
+use crate::algebra::Symbol;
 use bytemuck::cast;
 
 pub(super) trait Kernels: Copy {
@@ -14,6 +16,15 @@ pub(super) trait Kernels: Copy {
     fn nonzero(self, bytes: Block) -> u64;
     /// A byte of ones for each bit.
     fn expand(self, bits: u64) -> Block;
+    /// Each square by itself.
+    fn transposed(self, rows: Squares) -> Squares;
+    fn low_bytes(self, symbols: &[Symbol; TILE]) -> [u8; TILE];
+    fn widened(self, bytes: &[u8; TILE]) -> [Symbol; TILE];
+}
+
+/// Work that is compiled once for each set of instructions. For that, `work` and all it calls must be inlined.
+pub(super) trait Job {
+    fn work(self, kernels: impl Kernels);
 }
 
 /// A set of instructions that this processor has.
@@ -41,14 +52,14 @@ impl Instructions {
     }
 
     #[inline]
-    pub(super) fn run(self, program: &Program, context: &Context, blocks: &mut [Block]) {
+    pub(super) fn run(self, job: impl Job) {
         match self {
-            Instructions::Portable => run(Portable, program, context, blocks),
+            Instructions::Portable => job.work(Portable),
             // SAFETY: a value of either type exists only once its instructions have been detected.
             #[cfg(target_arch = "x86_64")]
-            Instructions::Avx2(kernels) => unsafe { kernels.run(program, context, blocks) },
+            Instructions::Avx2(kernels) => unsafe { kernels.run(job) },
             #[cfg(target_arch = "x86_64")]
-            Instructions::Gfni(kernels) => unsafe { kernels.run(program, context, blocks) },
+            Instructions::Gfni(kernels) => unsafe { kernels.run(job) },
         }
     }
 }
@@ -57,7 +68,7 @@ impl Instructions {
 struct Portable;
 
 /// The lowest bit of each byte of a word.
-const LOW_BITS: u64 = 0x0101_0101_0101_0101;
+pub const LOW_BITS: u64 = 0x0101_0101_0101_0101;
 
 /// 0xff in each byte whose lowest bit is set.
 #[inline(always)]
@@ -103,116 +114,25 @@ impl Kernels for Portable {
                 .map(|byte| smeared(any_bit((u64::from(byte) * LOW_BITS) & 0x8040_2010_0804_0201)).to_le()),
         )
     }
-}
 
-// SAFETY, for each block in this module: its instructions take no pointers, and `self` proves that they exist.
-#[cfg(target_arch = "x86_64")]
-mod x86 {
-    use super::{Block, Context, Kernels, Linear, Program, cast, run};
-    use std::arch::x86_64::*;
-
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub struct Avx2(());
-
-    impl Avx2 {
-        pub(super) fn detect() -> Option<Avx2> {
-            is_x86_feature_detected!("avx2").then_some(Avx2(()))
-        }
-
-        #[target_feature(enable = "avx2")]
-        pub(super) fn run(self, program: &Program, context: &Context, blocks: &mut [Block]) {
-            run(self, program, context, blocks);
-        }
-
-        #[inline(always)]
-        fn linear_half(self, map: &Linear, bytes: __m256i) -> __m256i {
-            unsafe {
-                let mask = _mm256_set1_epi8(15);
-                let (low, high) = (_mm256_and_si256(bytes, mask), _mm256_and_si256(_mm256_srli_epi16(bytes, 4), mask));
-                _mm256_xor_si256(self.shuffle_half(&map.low, low), self.shuffle_half(&map.high, high))
+    #[inline(always)]
+    fn transposed(self, rows: Squares) -> Squares {
+        let mut turned = rows;
+        for (row, turned) in turned.iter_mut().enumerate() {
+            for column in 0..SIDE {
+                (turned[column], turned[SIDE + column]) = (rows[column][row], rows[column][SIDE + row]);
             }
         }
-
-        #[inline(always)]
-        fn shuffle_half(self, entries: &[u8; 16], bytes: __m256i) -> __m256i {
-            unsafe { _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(cast(*entries)), bytes) }
-        }
-
-        #[inline(always)]
-        fn nonzero_half(self, bytes: __m256i) -> u64 {
-            unsafe { (!_mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, _mm256_setzero_si256())) as u32).into() }
-        }
-
-        #[inline(always)]
-        fn expand_half(self, bits: u32) -> __m256i {
-            let byte_of_lane = cast([0, 1, 2, 3].map(|byte: u64| byte * super::LOW_BITS));
-            let bit_of_lane = cast([0x8040_2010_0804_0201u64; 4]);
-            unsafe {
-                let bytes = _mm256_shuffle_epi8(_mm256_set1_epi32(bits as i32), byte_of_lane);
-                _mm256_cmpeq_epi8(_mm256_and_si256(bytes, bit_of_lane), bit_of_lane)
-            }
-        }
+        turned
     }
 
-    impl Kernels for Avx2 {
-        #[inline(always)]
-        fn linear(self, map: &Linear, bytes: Block) -> Block {
-            let [first, second] = cast(bytes);
-            cast([self.linear_half(map, first), self.linear_half(map, second)])
-        }
-
-        #[inline(always)]
-        fn shuffle(self, entries: &[u8; 16], bytes: Block) -> Block {
-            let [first, second] = cast(bytes);
-            cast([self.shuffle_half(entries, first), self.shuffle_half(entries, second)])
-        }
-
-        #[inline(always)]
-        fn nonzero(self, bytes: Block) -> u64 {
-            let [first, second] = cast(bytes);
-            self.nonzero_half(first) | self.nonzero_half(second) << 32
-        }
-
-        #[inline(always)]
-        fn expand(self, bits: u64) -> Block {
-            cast([self.expand_half(bits as u32), self.expand_half((bits >> 32) as u32)])
-        }
+    #[inline(always)]
+    fn low_bytes(self, symbols: &[Symbol; TILE]) -> [u8; TILE] {
+        symbols.map(|symbol| symbol as u8)
     }
 
-    /// AVX-512 with the Galois-field instructions.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub struct Gfni(());
-
-    impl Gfni {
-        pub(super) fn detect() -> Option<Gfni> {
-            (is_x86_feature_detected!("avx512bw") && is_x86_feature_detected!("gfni")).then_some(Gfni(()))
-        }
-
-        #[target_feature(enable = "avx512bw,gfni")]
-        pub(super) fn run(self, program: &Program, context: &Context, blocks: &mut [Block]) {
-            run(self, program, context, blocks);
-        }
-    }
-
-    impl Kernels for Gfni {
-        #[inline(always)]
-        fn linear(self, map: &Linear, bytes: Block) -> Block {
-            cast(unsafe { _mm512_gf2p8affine_epi64_epi8(cast(bytes), _mm512_set1_epi64(map.matrix as i64), 0) })
-        }
-
-        #[inline(always)]
-        fn shuffle(self, entries: &[u8; 16], bytes: Block) -> Block {
-            cast(unsafe { _mm512_shuffle_epi8(_mm512_broadcast_i32x4(cast(*entries)), cast(bytes)) })
-        }
-
-        #[inline(always)]
-        fn nonzero(self, bytes: Block) -> u64 {
-            unsafe { _mm512_test_epi8_mask(cast(bytes), cast(bytes)) }
-        }
-
-        #[inline(always)]
-        fn expand(self, bits: u64) -> Block {
-            cast(unsafe { _mm512_movm_epi8(bits) })
-        }
+    #[inline(always)]
+    fn widened(self, bytes: &[u8; TILE]) -> [Symbol; TILE] {
+        bytes.map(Symbol::from)
     }
 }

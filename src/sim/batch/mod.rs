@@ -16,9 +16,11 @@ mod run;
 mod schedule;
 mod tables;
 mod transpose;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 pub use kernels::Instructions;
-pub use transpose::{TILE, gather, scatter};
+pub use transpose::{TILE, Tile, gather, scatter};
 
 use super::Probe;
 use super::compiled::Compiled;
@@ -133,7 +135,11 @@ impl<'a> Batch<'a> {
         self.control.clock(&mut self.slots);
         let program = self.choices.find(&self.slots).unwrap_or_else(|| self.write_program());
         let context = run::Context { netlist: self.layout.netlist, tables: &self.tables, slots: &self.slots };
-        self.instructions.run(&self.programs[program], &context, &mut self.blocks);
+        self.instructions.run(run::Clock {
+            program: &self.programs[program],
+            context: &context,
+            storage: &mut self.blocks,
+        });
     }
 
     #[cold]
@@ -143,9 +149,9 @@ impl<'a> Batch<'a> {
             let (graph, consulted) =
                 lower::lower(&self.layout, &self.control.program.visible, steering, &mut self.tables);
             let program = schedule::schedule(graph, self.layout.end);
-            self.blocks.resize(self.blocks.len().max(program.blocks), Block::zeroed());
+            self.blocks.resize(self.blocks.len().max(program.blocks()), Block::zeroed());
             if steering.is_some() {
-                self.choices.insert(&consulted, &self.slots, self.programs.len());
+                self.choices.push(&consulted, &self.slots);
             }
             self.programs.push(program);
         }

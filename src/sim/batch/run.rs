@@ -1,12 +1,12 @@
-//! Running a program. All of it is inlined into one function for each set of instructions.
+//! Running a program for one clock.
 
 use super::graph::Kind;
-use super::kernels::Kernels;
+use super::kernels::{Job, Kernels};
 use super::layout::bytes;
 use super::schedule::{Op, Program};
 use super::tables::{Access, Tables};
 use super::{BLOCKS_A_PLANE, Block, LANES, Plane};
-use crate::netlist::{Cell, Netlist};
+use crate::netlist::{Cell, Net, Netlist};
 use bytemuck::{cast, cast_slice, cast_slice_mut};
 
 pub struct Context<'a> {
@@ -53,9 +53,12 @@ impl Block {
 /// Cells let an operation write the plane that it reads.
 type Blocks = [std::cell::Cell<Block>];
 
+/// The blocks of a result or an operand. Checking each would double the cost of an operation on bits.
 #[inline(always)]
 fn span<const N: usize>(blocks: &Blocks, first: u32) -> &Blocks {
-    &blocks[first as usize..first as usize + N]
+    // SAFETY: `first` is a field of an `Op` and N is at most a plane, and `run` has checked that there are as many
+    // blocks as `Program::blocks` asks for.
+    unsafe { blocks.get_unchecked(first as usize..first as usize + N) }
 }
 
 /// Sets each of the `$n` blocks of each operation's result from the same block of its operands.
@@ -81,20 +84,50 @@ fn logic<const N: usize>(kind: Kind, ops: &[Op], blocks: &Blocks) {
     }
 }
 
+pub struct Clock<'a> {
+    pub program: &'a Program,
+    pub context: &'a Context<'a>,
+    pub(super) storage: &'a mut [Block],
+}
+
+impl Job for Clock<'_> {
+    #[inline(always)]
+    fn work(self, kernels: impl Kernels) {
+        run(kernels, self.program, self.context, self.storage);
+    }
+}
+
+/// The taps of a register all read its feedback, which so stays in the processor's registers.
 #[inline(always)]
-pub(super) fn run(kernels: impl Kernels, program: &Program, context: &Context, storage: &mut [Block]) {
+fn linear(kernels: impl Kernels, ops: &[Op], tables: &Tables, blocks: &Blocks) {
+    for taps in ops.chunk_by(|op, next| op.a == next.a && op.out != next.a) {
+        let mut source = [Block::splat(0); BLOCKS_A_PLANE];
+        for (copy, block) in source.iter_mut().zip(span::<BLOCKS_A_PLANE>(blocks, taps[0].a)) {
+            *copy = block.get();
+        }
+        for op in taps {
+            let map = tables.linear[op.detail as usize];
+            let (out, added) = (span::<BLOCKS_A_PLANE>(blocks, op.out), span::<BLOCKS_A_PLANE>(blocks, op.b));
+            for index in 0..BLOCKS_A_PLANE {
+                out[index].set(kernels.linear(&map, source[index]).xor(added[index].get()));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn run(kernels: impl Kernels, program: &Program, context: &Context, storage: &mut [Block]) {
     const N: usize = BLOCKS_A_PLANE;
+    assert!(storage.len() >= program.blocks());
     let (tables, mut picked) = (context.tables, Vec::new());
     for run in &program.runs {
         let (ops, blocks) =
-            (&program.ops[run.ops.clone()], std::cell::Cell::from_mut(&mut *storage).as_slice_of_cells());
+            (&program.ops()[run.ops.clone()], std::cell::Cell::from_mut(&mut *storage).as_slice_of_cells());
         let control = |op: &Op| (context.slots[op.detail as usize / 8] >> (op.detail % 8 * 8)) as u8;
         match run.kind {
             Kind::Xor | Kind::AndXor | Kind::Select if run.is_bit => logic::<1>(run.kind, ops, blocks),
             Kind::Xor | Kind::AndXor | Kind::Select => logic::<N>(run.kind, ops, blocks),
-            Kind::Linear => {
-                each_block!(blocks, ops, N, |op| map = &tables.linear[op.detail as usize]; |a, b| kernels.linear(map, a).xor(b));
-            }
+            Kind::Linear => linear(kernels, ops, tables, blocks),
             Kind::AddModulo => each_block!(blocks, ops, N, |op| modulus = op.detail as u8; |a, b| {
                 a.by_byte(b, |a, b| a.wrapping_add(b).min(a.wrapping_add(b).wrapping_sub(modulus)))
             }),
@@ -135,13 +168,14 @@ pub(super) fn run(kernels: impl Kernels, program: &Program, context: &Context, s
                         (_, Some(entry)) => (op.a, entry),
                         (_, None) => continue,
                     };
-                    span::<N>(blocks, to).iter().zip(span::<N>(blocks, from)).for_each(|(to, from)| to.set(from.get()));
+                    let pairs = blocks[to as usize..][..N].iter().zip(&blocks[from as usize..][..N]);
+                    pairs.for_each(|(to, from)| to.set(from.get()));
                 }
             }
             Kind::ByLane | Kind::StoreByLane => {
                 for op in ops {
-                    let planes = &program.operand_lists[op.a as usize..op.b as usize];
-                    picked = by_lane(run.kind, op, planes, context, storage);
+                    let (cell, planes) = &program.operand_lists[op.detail as usize];
+                    picked = by_lane(run.kind, tables.cells[*cell], planes, context, storage);
                 }
             }
             Kind::Pick => {
@@ -181,9 +215,14 @@ fn look_up(op: &Op, entries: &[u8], blocks: &mut [Block]) {
 }
 
 #[inline(never)]
-fn by_lane(kind: Kind, op: &Op, planes: &[usize], context: &Context, blocks: &mut [Block]) -> Vec<u64> {
-    let (netlist, (net, home)) = (context.netlist, context.tables.cells[op.detail as usize]);
-    let node = &netlist[net];
+fn by_lane(
+    kind: Kind,
+    (net, home): (Net, usize),
+    planes: &[usize],
+    context: &Context,
+    blocks: &mut [Block],
+) -> Vec<u64> {
+    let (netlist, node) = (context.netlist, &context.netlist[net]);
     let operands = if kind == Kind::ByLane { node.combinational_operands() } else { &node.operands[1..] };
     let (mut values, mut planes) = (vec![0; LANES * operands.len()], planes.iter());
     for (pin, &operand) in operands.iter().enumerate() {

@@ -7,7 +7,7 @@ use super::BLOCKS_A_PLANE;
 use super::graph::{Graph, Kind, Node, Value, ZERO};
 use std::ops::Range;
 
-/// The first blocks of the result and the operands. One that goes by lane has `a..b` of `Program::operand_lists`.
+/// The first blocks of the result and the operands.
 #[derive(Clone, Copy)]
 pub struct Op {
     pub out: u32,
@@ -26,11 +26,39 @@ pub struct Run {
 
 #[derive(Default)]
 pub struct Program {
-    pub ops: Vec<Op>,
+    ops: Vec<Op>,
     pub runs: Vec<Run>,
-    pub operand_lists: Vec<usize>,
-    /// How many it needs.
-    pub blocks: usize,
+    /// For an operation that goes by lane, by its `detail`: the cell's number, and its operands' planes.
+    pub operand_lists: Vec<(usize, Vec<usize>)>,
+    blocks: usize,
+}
+
+impl Program {
+    pub fn ops(&self) -> &[Op] {
+        &self.ops
+    }
+
+    /// Enough for a whole plane from any block that an operation names.
+    pub fn blocks(&self) -> usize {
+        self.blocks
+    }
+
+    fn push(&mut self, node: &Node, out: usize, operands: Vec<usize>) {
+        let [a, b, c] = [0, 1, 2].map(|pin| operands.get(pin).copied().unwrap_or(0));
+        self.blocks = self.blocks.max(out.max(a).max(b).max(c) + BLOCKS_A_PLANE);
+        let mut detail = node.detail;
+        if matches!(node.kind, Kind::ByLane | Kind::StoreByLane) {
+            detail = self.operand_lists.len();
+            self.operand_lists.push((node.detail, operands));
+        }
+        let [out, a, b, c, detail] = [out, a, b, c, detail].map(|number| number as u32);
+        self.ops.push(Op { out, a, b, c, detail });
+        let end = self.ops.len();
+        match self.runs.last_mut().filter(|run| (run.kind, run.is_bit) == (node.kind, node.is_bit)) {
+            Some(run) => run.ops.end = end,
+            None => self.runs.push(Run { kind: node.kind, is_bit: node.is_bit, ops: end - 1..end }),
+        }
+    }
 }
 
 /// An operation, and the value that it gives: its own, or a `Stored` one.
@@ -125,33 +153,22 @@ fn without_overwriting(mut steps: Vec<Step>, nodes: &mut Vec<Node>) -> Vec<Step>
 }
 
 /// Blocks are reused as soon as their value has been read for the last time, to stay in the processor's cache.
-fn place(steps: &[Step], nodes: &[Node], first_free: usize) -> Program {
+fn place(steps: &[Step], nodes: &[Node], mut first_free: usize) -> Program {
     let mut reads_left = vec![0; nodes.len()];
     steps.iter().flat_map(|(node, _)| &node.operands).for_each(|&operand| reads_left[operand] += 1);
     let mut blocks: Vec<usize> = nodes.iter().map(|node| node.detail).collect();
-    let (mut program, mut free) = (Program { blocks: first_free, ..Program::default() }, [vec![], vec![]]);
+    let (mut program, mut free) = (Program::default(), [vec![], vec![]]);
     for &(ref node, value) in steps {
-        let mut operands: Vec<usize> = node.operands.iter().map(|&operand| blocks[operand]).collect();
+        let operands: Vec<usize> = node.operands.iter().map(|&operand| blocks[operand]).collect();
         for &operand in node.operands.iter().filter(|&&operand| nodes[operand].kind != Kind::Stored) {
             reads_left[operand] -= 1;
             free[usize::from(nodes[operand].is_bit)].extend((reads_left[operand] == 0).then_some(blocks[operand]));
         }
         if nodes[value].kind != Kind::Stored {
-            blocks[value] = free[usize::from(node.is_bit)].pop().unwrap_or(program.blocks);
-            program.blocks = program.blocks.max(blocks[value] + if node.is_bit { 1 } else { BLOCKS_A_PLANE });
+            blocks[value] = free[usize::from(node.is_bit)].pop().unwrap_or(first_free);
+            first_free = first_free.max(blocks[value] + if node.is_bit { 1 } else { BLOCKS_A_PLANE });
         }
-        if matches!(node.kind, Kind::ByLane | Kind::StoreByLane) {
-            let start = program.operand_lists.len();
-            program.operand_lists.append(&mut operands);
-            operands = vec![start, program.operand_lists.len()];
-        }
-        let [a, b, c] = [0, 1, 2].map(|pin| operands.get(pin).map_or(0, |&block| block as u32));
-        program.ops.push(Op { out: blocks[value] as u32, a, b, c, detail: node.detail as u32 });
-        let end = program.ops.len();
-        match program.runs.last_mut().filter(|run| (run.kind, run.is_bit) == (node.kind, node.is_bit)) {
-            Some(run) => run.ops.end = end,
-            None => program.runs.push(Run { kind: node.kind, is_bit: node.is_bit, ops: end - 1..end }),
-        }
+        program.push(node, blocks[value], operands);
     }
     program
 }

@@ -1,76 +1,104 @@
 //! Between streams of symbols, one for each lane and stored end to end, and planes, one for each clock.
 
+use super::kernels::{Job, Kernels};
 use super::{Instructions, LANES, Plane};
 use crate::algebra::Symbol;
 
 /// How many clocks are turned at a time: a cache line of each stream.
 pub const TILE: usize = 32;
-const SIDE: usize = 16;
+pub(super) const SIDE: usize = 16;
 
-type Square = [[u8; SIDE]; SIDE];
+/// Two squares of bytes, side by side.
+pub(super) type Squares = [[u8; 2 * SIDE]; SIDE];
 
-#[inline(always)]
-fn transposed(square: Square, instructions: Instructions) -> Square {
-    #[cfg(target_arch = "x86_64")]
-    if instructions != Instructions::Portable {
-        use std::arch::x86_64::{__m128i, _mm_unpackhi_epi8, _mm_unpacklo_epi8};
-        // Four perfect shuffles turn the eight bits of an index by four.
-        let mut rows: [__m128i; SIDE] = bytemuck::cast(square);
-        for _ in 0..4 {
-            let before = rows;
-            for row in 0..SIDE / 2 {
-                let (upper, lower) = (before[row], before[row + SIDE / 2]);
-                // SAFETY: every x86-64 processor has SSE2.
-                (rows[2 * row], rows[2 * row + 1]) =
-                    unsafe { (_mm_unpacklo_epi8(upper, lower), _mm_unpackhi_epi8(upper, lower)) };
-            }
-        }
-        return bytemuck::cast(rows);
-    }
-    let _ = instructions;
-    std::array::from_fn(|row| std::array::from_fn(|column| square[column][row]))
+/// The planes of one byte of the symbols. Place p of the streams is plane p modulo `TILE`.
+#[derive(Clone)]
+#[repr(align(64))]
+pub struct Tile(pub [Plane; TILE]);
+
+struct Gather<'a> {
+    streams: &'a [Symbol],
+    stride: usize,
+    start: usize,
+    tiles: &'a mut [Tile],
 }
 
-/// Fills `tile[byte][clock]` from each stream of `stride` symbols, from `start` on. Lanes without a stream get zeros,
-/// and clocks past a stream's end get any symbols.
-pub fn gather(streams: &[Symbol], stride: usize, start: usize, tile: &mut [[Plane; TILE]], with: Instructions) {
-    for (byte, planes) in tile.iter_mut().enumerate() {
-        for first_lane in (0..LANES).step_by(SIDE) {
-            for (planes, start) in planes.chunks_exact_mut(SIDE).zip((start..stride).step_by(SIDE)) {
-                let mut square = [[0; SIDE]; SIDE];
-                for (row, lane) in square.iter_mut().zip(first_lane..) {
-                    let rest = streams.get(lane * stride + start..).unwrap_or_default();
-                    match rest.first_chunk::<SIDE>() {
-                        Some(symbols) => *row = symbols.map(|symbol| (symbol >> (8 * byte)) as u8),
-                        None => row.iter_mut().zip(rest).for_each(|(to, symbol)| *to = (symbol >> (8 * byte)) as u8),
-                    }
+struct Scatter<'a> {
+    streams: &'a mut [Symbol],
+    stride: usize,
+    end: usize,
+    tiles: &'a [Tile],
+}
+
+/// Fills a tile for each byte from the streams of `stride` symbols, from `start` on, which is a multiple of `TILE`.
+/// Lanes without a stream get zeros, and places past a stream's end get the next one's symbols.
+pub fn gather(streams: &[Symbol], stride: usize, start: usize, tiles: &mut [Tile], with: Instructions) {
+    with.run(Gather { streams, stride, start, tiles });
+}
+
+/// Puts the last `TILE` places before `end` into the streams, or all of them if there are fewer.
+pub fn scatter(streams: &mut [Symbol], stride: usize, end: usize, tiles: &[Tile], with: Instructions) {
+    with.run(Scatter { streams, stride, end, tiles });
+}
+
+impl Job for Gather<'_> {
+    #[inline(always)]
+    fn work(self, kernels: impl Kernels) {
+        for (byte, tile) in self.tiles.iter_mut().enumerate() {
+            for first_lane in (0..LANES).step_by(SIDE) {
+                let mut rows: Squares = [[0; TILE]; SIDE];
+                for (row, lane) in rows.iter_mut().zip(first_lane..) {
+                    let rest = self.streams.get(lane * self.stride + self.start..).unwrap_or_default();
+                    *row = match (byte, rest.first_chunk()) {
+                        (0, Some(symbols)) => kernels.low_bytes(symbols),
+                        _ => bytes_of(rest, byte),
+                    };
                 }
-                for (plane, column) in planes.iter_mut().zip(transposed(square, with)) {
-                    plane[first_lane..first_lane + SIDE].copy_from_slice(&column);
+                for (clock, row) in kernels.transposed(rows).iter().enumerate() {
+                    tile.0[clock][first_lane..][..SIDE].copy_from_slice(&row[..SIDE]);
+                    tile.0[clock + SIDE][first_lane..][..SIDE].copy_from_slice(&row[SIDE..]);
                 }
             }
         }
     }
 }
 
-/// The reverse of `gather`, for symbols of one or two bytes.
-pub fn scatter(streams: &mut [Symbol], stride: usize, start: usize, tile: &[[Plane; TILE]], with: Instructions) {
-    for (group, first_lane) in streams.chunks_mut(SIDE * stride).zip((0..LANES).step_by(SIDE)) {
-        for (start, first_clock) in (start..stride).step_by(SIDE).zip((0..TILE).step_by(SIDE)) {
-            for (byte, planes) in tile.iter().enumerate() {
-                let mut square = [[0; SIDE]; SIDE];
-                for (row, plane) in square.iter_mut().zip(&planes[first_clock..]) {
-                    row.copy_from_slice(&plane[first_lane..first_lane + SIDE]);
+#[inline(never)]
+fn bytes_of(symbols: &[Symbol], byte: usize) -> [u8; TILE] {
+    let mut row = [0; TILE];
+    row.iter_mut().zip(symbols).for_each(|(to, symbol)| *to = (symbol >> (8 * byte)) as u8);
+    row
+}
+
+impl Job for Scatter<'_> {
+    #[inline(always)]
+    fn work(self, kernels: impl Kernels) {
+        let start = self.end.saturating_sub(TILE);
+        for (byte, tile) in self.tiles.iter().enumerate() {
+            for (group, first_lane) in self.streams.chunks_mut(SIDE * self.stride).zip((0..LANES).step_by(SIDE)) {
+                let mut rows: Squares = [[0; TILE]; SIDE];
+                for (row, place) in rows.iter_mut().zip(start..) {
+                    row[..SIDE].copy_from_slice(&tile.0[place % TILE][first_lane..][..SIDE]);
+                    row[SIDE..].copy_from_slice(&tile.0[(place + SIDE) % TILE][first_lane..][..SIDE]);
                 }
-                for (stream, row) in group.chunks_mut(stride).zip(transposed(square, with)) {
+                for (stream, row) in group.chunks_mut(self.stride).zip(&kernels.transposed(rows)) {
                     let rest = stream.get_mut(start..).unwrap_or_default();
-                    match (byte, rest.first_chunk_mut::<SIDE>()) {
-                        (0, Some(symbols)) => *symbols = row.map(Symbol::from),
-                        (0, None) => rest.iter_mut().zip(row).for_each(|(symbol, low)| *symbol = low.into()),
-                        _ => rest.iter_mut().zip(row).for_each(|(symbol, high)| *symbol |= Symbol::from(high) << 8),
+                    match (byte, rest.first_chunk_mut()) {
+                        (0, Some(symbols)) => *symbols = kernels.widened(row),
+                        _ => put_bytes(rest, byte, row),
                     }
                 }
             }
         }
     }
+}
+
+/// The low bytes must come first.
+#[inline(never)]
+fn put_bytes(symbols: &mut [Symbol], byte: usize, row: &[u8; TILE]) {
+    let kept: Symbol = if byte == 0 { 0 } else { 0xff };
+    symbols
+        .iter_mut()
+        .zip(row)
+        .for_each(|(symbol, &part)| *symbol = (*symbol & kept) | Symbol::from(part) << (8 * byte));
 }

@@ -81,15 +81,10 @@ impl<'a> Trial<'a> {
         let (circuit, mut outputs) = (self.circuit, Outputs::default());
         self.driver.restart(pause_seed.map(pauses));
         self.driver.run(frames, &mut outputs)?;
-        for frame in 0..frames.len() {
-            self.frames += 1;
-            if !outputs.agrees(circuit, frames, frame)? {
-                return self
-                    .shrink(self.replay(frames, pause_seed)?.expect("a watched run repeats an unwatched one"))
-                    .map(Some);
-            }
-        }
-        Ok(None)
+        let wrong = outputs.compare(circuit, frames)?.iter().position(|&agrees| !agrees);
+        self.frames += wrong.map_or(frames.len(), |frame| frame + 1);
+        let replay = |_| self.shrink(self.replay(frames, pause_seed)?.expect("a watched run repeats an unwatched one"));
+        wrong.map(replay).transpose()
     }
 
     /// With the registers compared too.
