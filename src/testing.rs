@@ -137,6 +137,8 @@ pub fn random_netlist(rng: &mut Rng) -> Netlist {
         b.connect(ram, &[read, pool.any(1), pool.expr(&ty, 1), pool.expr(&Type::BIT, 1)]);
     }
     for (chain, ty) in &chains {
+        // Several multiplexers on one select are what the compiled engine makes two versions for.
+        let load = (pool.rng.u8(..5) == 0).then(|| pool.net(&Type::BIT));
         let mut control = |share| (pool.rng.f32() < share).then(|| pool.net(&Type::BIT));
         let clocking = Clocking { enable: control(0.6), clear: control(0.2) };
         let sources = [pool.net(ty), pool.net(ty)];
@@ -147,6 +149,10 @@ pub fn random_netlist(rng: &mut Rng) -> Netlist {
                 _ if pool.rng.u8(..30) == 0 => pool.expr(ty, 2),
                 _ if pool.rng.bool() => chain[place - 1] + tap,
                 _ => chain[place - 1] - tap,
+            };
+            let next = match load {
+                Some(load) => mux(load, pool.expr(ty, 2), next),
+                None => next,
             };
             b.next(register, next, clocking);
         }

@@ -252,7 +252,7 @@ mod tests {
         for bits in 1..=64 {
             let (id, value) = (IdCode::from(rng.u32(..2_000_000)), rng.u64(..) >> (64 - bits));
             let (mut ours, mut theirs) = (vec![0; LINE_ROOM], Vec::new());
-let length = Variable::new(id, bits).line(value, true, &mut ours);
+            let length = Variable::new(id, bits).line(value, true, &mut ours);
             let (mut writer, digits) =
                 (Writer::new(&mut theirs), (0..bits).rev().map(|bit| vcd::Value::from(value >> bit & 1 == 1)));
             if bits == 1 { writer.change_scalar(id, value == 1) } else { writer.change_vector(id, digits) }.unwrap();

@@ -67,9 +67,9 @@ impl BinaryReader {
         // A short last frame waits for a chunk of its own, so that the others can be clocked side by side.
         let length = self.cut.unwrap_or(wanted).min(self.bytes.len()).max(1);
         let (frames, taken) = (&mut chunk.frames, self.bytes.len() / length * length);
-        frames.symbols.resize(8 * taken, 0);
-        let bytes = frames.symbols.as_chunks_mut().0.iter_mut().zip(self.bytes.drain(..taken));
-        bytes.for_each(|(bits, byte)| *bits = self.bits[usize::from(byte)]);
+        let bits = &self.bits[..256];
+        frames.symbols.extend(self.bytes[..taken].iter().flat_map(|&byte| bits[usize::from(byte)]));
+        self.bytes.drain(..taken);
         frames.ends.extend((8 * length..=8 * taken).step_by(8 * length));
         frames.is_open = self.cut.is_none() && taken > 0 && !self.source.fill_buf()?.is_empty();
         Ok(())

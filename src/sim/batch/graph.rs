@@ -17,6 +17,8 @@ pub enum Kind {
     Linear,
     /// a + b modulo `detail`, which is 256 or at most 128.
     AddModulo,
+    /// a times b in a field of 2^m elements, for m up to 8. `detail` is its polynomial.
+    Product,
     /// The entry a of the 16 from `detail` on.
     Shuffle,
     /// The entry a + 256b, counted from `detail`.
@@ -32,6 +34,10 @@ pub enum Kind {
     /// Access number `detail` to a RAM, whose address the control gives. `Store` writes a.
     Load,
     Store,
+    /// Stage number `detail` of those read from rings.
+    Stage,
+    /// Clocks a ring, whose sources are a, b and c, as the control says in shift number `detail`.
+    Shift,
     /// Works out the net number `detail` a lane at a time, from the bytes of all its operands.
     ByLane,
     /// Byte `detail` of what the `ByLane` just before worked out.
@@ -57,7 +63,7 @@ pub struct Node {
 pub struct Graph {
     /// Each after its operands.
     pub nodes: Vec<Node>,
-    /// At the clock edge: the writes to RAMs, and each `Stored` plane with its new value.
+    /// At the clock edge: the writes to RAMs and rings, and each `Stored` plane with its new value.
     pub stores: Vec<Value>,
     pub updates: Vec<(Value, Value)>,
     known: HashMap<Node, Value>,

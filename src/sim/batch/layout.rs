@@ -1,5 +1,6 @@
 //! Which nets differ between lanes, and where their state and the ports lie among the blocks.
 
+use super::ring::Ring;
 use super::{BLOCKS_A_PLANE, Block, Port, Watched};
 use crate::netlist::{Cell, Net, Netlist, Type};
 use std::collections::HashMap;
@@ -14,7 +15,10 @@ pub struct Layout<'a> {
     pub netlist: &'a Netlist,
     /// By net.
     pub varies: Vec<bool>,
-    /// The first block of each delay cell and RAM that varies. A RAM keeps bytes, even if it holds bits.
+    pub rings: Vec<Ring>,
+    /// For a delay cell in a ring: the ring's number, and its stage.
+    pub stages: HashMap<Net, (usize, usize)>,
+    /// The first block of each other delay cell and RAM that varies. A RAM keeps bytes, even if it holds bits.
     pub homes: Vec<(Net, usize)>,
     pub ports: HashMap<Net, Port>,
     pub watched: Vec<Watched>,
@@ -34,8 +38,11 @@ impl<'a> Layout<'a> {
             end += blocks;
             end - blocks
         };
-        let mut homes = Vec::new();
-        for net in netlist.nets().filter(|net| varies[net.index()]) {
+        let (rings, mut stages, mut homes) = (Ring::find(netlist, &varies, &mut allocate), HashMap::new(), Vec::new());
+        for (number, ring) in rings.iter().enumerate() {
+            stages.extend(ring.bank.members.iter().enumerate().map(|(stage, member)| (member.net, (number, stage))));
+        }
+        for net in netlist.nets().filter(|net| varies[net.index()] && !stages.contains_key(net)) {
             let entry = bytes(&netlist[net].ty) * BLOCKS_A_PLANE;
             match netlist[net].cell {
                 Cell::Delay { .. } => homes.push((net, allocate(if netlist[net].ty == Type::BIT { 1 } else { entry }))),
@@ -49,7 +56,7 @@ impl<'a> Layout<'a> {
             ports.entry(net).or_insert_with(|| Port { first: allocate(bytes * BLOCKS_A_PLANE), bytes });
         }
         let fits = end + netlist.len() <= MOST_BLOCKS;
-        fits.then(|| Layout { netlist, varies, homes, ports, watched: watched.to_vec(), end })
+        fits.then(|| Layout { netlist, varies, rings, stages, homes, ports, watched: watched.to_vec(), end })
     }
 
     pub fn home(&self, net: Net) -> usize {
@@ -61,7 +68,8 @@ impl<'a> Layout<'a> {
         let varying = self.netlist.nets().filter(|net| self.varies[net.index()]);
         let operands = varying.flat_map(|net| self.netlist[net].operands.iter().copied());
         let watched = self.watched.iter().flat_map(|watched| watched.when.into_iter().chain([watched.net]));
-        let read = operands.chain(watched).chain(self.netlist.outputs().iter().copied());
+        let rings = self.rings.iter().flat_map(|ring| ring.sources().chain(ring.enable()).chain(ring.clear()));
+        let read = operands.chain(watched).chain(rings).chain(self.netlist.outputs().iter().copied());
         let mut nets: Vec<Net> = read.filter(|net| !self.varies[net.index()]).collect();
         nets.sort_unstable();
         nets.dedup();
@@ -71,6 +79,7 @@ impl<'a> Layout<'a> {
     pub(super) fn initialise(&self, blocks: &mut [Block]) {
         blocks[..self.end].fill(Block::splat(0));
         blocks[ONES..][..BLOCKS_A_PLANE].fill(Block::splat(0xff));
+        self.rings.iter().for_each(|ring| ring.initialise(std::cell::Cell::from_mut(&mut *blocks).as_slice_of_cells()));
         for &(net, home) in &self.homes {
             let (&Cell::Delay { init }, ty) = (&self.netlist[net].cell, &self.netlist[net].ty) else { continue };
             if *ty == Type::BIT {

@@ -3,7 +3,8 @@
 use super::BLOCKS_A_PLANE;
 use super::graph::{ALL, Graph, Kind, Value, ZERO};
 use super::layout::{Layout, bytes};
-use super::tables::{Access, Tables};
+use super::ring::Ring;
+use super::tables::{Access, Shift, Tables};
 use crate::algebra::{Field, Symbol};
 use crate::netlist::{Cell, Net, Netlist, Relation, Type};
 use std::collections::{HashMap, HashSet};
@@ -45,6 +46,7 @@ pub fn lower(
             if layout.varies[net.index()] { lowering.cell(net) } else { lowering.from_control(net) };
     }
     layout.homes.iter().for_each(|&(net, _)| lowering.clock_edge(net));
+    (0..layout.rings.len()).for_each(|ring| lowering.shift(ring));
     for net in watched {
         let (port, value) = (lowering.stored(layout.ports[&net].first, &netlist[net].ty), lowering.as_bytes(net));
         lowering.graph.updates.extend(port.into_iter().zip(value));
@@ -104,6 +106,15 @@ impl Lowering<'_> {
         }
     }
 
+    /// The sources that a ring reads at this clock edge; nothing if it stays as it is.
+    fn read_by_ring(&mut self, ring: &Ring) -> Option<Vec<Net>> {
+        let cleared = ring.clear().map_or(Some(false), |clear| self.known(clear));
+        if cleared == Some(true) || ring.enable().and_then(|enable| self.known(enable)) == Some(false) {
+            return (cleared != Some(false)).then(Vec::new);
+        }
+        Some(ring.sources().collect())
+    }
+
     fn steered(&mut self, mux: Net) -> Option<Net> {
         let operands = &self.netlist[mux].operands;
         (self.netlist[mux].cell == Cell::Mux).then(|| self.known(operands[0]))?.map(|on| operands[2 - usize::from(on)])
@@ -112,6 +123,7 @@ impl Lowering<'_> {
     fn needed(&mut self, watched: &[Net]) -> Vec<bool> {
         let (layout, mut pending) = (self.layout, watched.to_vec());
         layout.homes.iter().for_each(|&(net, _)| pending.extend(self.read_at_edge(net)));
+        layout.rings.iter().for_each(|ring| pending.extend(self.read_by_ring(ring).unwrap_or_default()));
         let mut needed = vec![false; self.netlist.len()];
         while let Some(net) = pending.pop() {
             if !std::mem::replace(&mut needed[net.index()], true) && layout.varies[net.index()] {
@@ -148,6 +160,10 @@ impl Lowering<'_> {
     }
 
     fn state(&mut self, register: Net) -> Planes {
+        if let Some(&stage) = self.layout.stages.get(&register) {
+            self.tables.stages.push(stage);
+            return vec![self.graph.node(Kind::Stage, true, &[], self.tables.stages.len() - 1)];
+        }
         match (self.layout.home(register), &self.netlist[register].ty) {
             (home, &Type::BIT) => vec![self.graph.node(Kind::Stored, true, &[], home)],
             (home, ty) => self.stored(home, ty),
@@ -265,6 +281,14 @@ impl Lowering<'_> {
     /// The sum of b·x^i over the bits i that are set in a.
     fn product(&mut self, field: &Field, a: &[Value], b: &[Value]) -> Planes {
         let (ty, bits) = (Type::of(field), field.bits());
+        if bits <= 8 {
+            let polynomial = field.size() as usize | usize::from(field.mul(1 << (bits - 1), 2));
+            return vec![if a[0].min(b[0]) == ZERO {
+                ZERO
+            } else {
+                self.graph.bytes(Kind::Product, &[a[0], b[0]], polynomial)
+            }];
+        }
         (0..bits).fold(vec![ZERO; a.len()], |sum, i| {
             let spread: Vec<u64> = (0..bits).map(|bit| if bit == i { 0xff } else { 0 }).collect();
             let shifted: Vec<u64> = (0..bits).map(|bit| field.mul(1 << bit, 1 << i as Symbol).into()).collect();
@@ -320,6 +344,16 @@ impl Lowering<'_> {
             enable: enable.map(|enable| self.slot_of[&enable]),
         }));
         start..start + planes
+    }
+
+    fn shift(&mut self, number: usize) {
+        let ring = &self.layout.rings[number];
+        let Some(sources) = self.read_by_ring(ring) else { return };
+        let [enable, clear] = [ring.enable(), ring.clear()].map(|net| net.map(|net| self.slot_of[&net]));
+        self.tables.shifts.push(Shift { ring: number, enable, clear });
+        let sources: Planes = sources.iter().map(|net| self.values[net.index()][0]).collect();
+        let shift = self.graph.node(Kind::Shift, true, &sources, self.tables.shifts.len() - 1);
+        self.graph.stores.push(shift);
     }
 
     fn clock_edge(&mut self, net: Net) {

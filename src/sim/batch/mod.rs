@@ -12,6 +12,7 @@ mod graph;
 mod kernels;
 mod layout;
 mod lower;
+mod ring;
 mod run;
 mod schedule;
 mod tables;
@@ -134,7 +135,7 @@ impl<'a> Batch<'a> {
     pub fn clock(&mut self) {
         self.control.clock(&mut self.slots);
         let program = self.choices.find(&self.slots).unwrap_or_else(|| self.write_program());
-        let context = run::Context { netlist: self.layout.netlist, tables: &self.tables, slots: &self.slots };
+        let context = run::Context { layout: &self.layout, tables: &self.tables, slots: &self.slots };
         self.instructions.run(run::Clock {
             program: &self.programs[program],
             context: &context,

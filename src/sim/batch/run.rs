@@ -2,15 +2,15 @@
 
 use super::graph::Kind;
 use super::kernels::{Job, Kernels};
-use super::layout::bytes;
+use super::layout::{Layout, ZEROS, bytes};
 use super::schedule::{Op, Program};
 use super::tables::{Access, Tables};
 use super::{BLOCKS_A_PLANE, Block, LANES, Plane};
-use crate::netlist::{Cell, Net, Netlist};
+use crate::netlist::{Cell, Net};
 use bytemuck::{cast, cast_slice, cast_slice_mut};
 
 pub struct Context<'a> {
-    pub netlist: &'a Netlist,
+    pub layout: &'a Layout<'a>,
     pub tables: &'a Tables,
     /// The control's values in this clock.
     pub slots: &'a [u64],
@@ -31,7 +31,7 @@ impl Block {
     }
 
     #[inline(always)]
-    fn xor(self, other: Block) -> Block {
+    pub(super) fn xor(self, other: Block) -> Block {
         self.with(other, |a, b| a ^ b)
     }
 
@@ -131,6 +131,24 @@ fn run(kernels: impl Kernels, program: &Program, context: &Context, storage: &mu
             Kind::AddModulo => each_block!(blocks, ops, N, |op| modulus = op.detail as u8; |a, b| {
                 a.by_byte(b, |a, b| a.wrapping_add(b).min(a.wrapping_add(b).wrapping_sub(modulus)))
             }),
+            Kind::Product => each_block!(blocks, ops, N, |op| |a, b| product(op.detail, a, b)),
+            Kind::Stage => {
+                for op in ops {
+                    let (ring, stage) = tables.stages[op.detail as usize];
+                    blocks[op.out as usize].set(context.layout.rings[ring].stage(stage, blocks));
+                }
+            }
+            Kind::Shift => {
+                for op in ops {
+                    let (shift, is_set) =
+                        (tables.shifts[op.detail as usize], |slot: u32| context.slots[slot as usize] == 1);
+                    if shift.clear.is_some_and(is_set) {
+                        context.layout.rings[shift.ring].initialise(blocks);
+                    } else if shift.enable.is_none_or(is_set) {
+                        context.layout.rings[shift.ring].shift([op.a, op.b, op.c], blocks);
+                    }
+                }
+            }
             Kind::Shuffle => each_block!(blocks, ops, N, |op|
                 entries = bytemuck::pod_read_unaligned(&tables.entries[op.detail as usize..][..16]);
                 |a| kernels.shuffle(&entries, a)
@@ -164,7 +182,7 @@ fn run(kernels: impl Kernels, program: &Program, context: &Context, storage: &mu
             Kind::Load | Kind::Store => {
                 for op in ops {
                     let (from, to) = match (run.kind, entry(&tables.accesses[op.detail as usize], context.slots)) {
-                        (Kind::Load, entry) => (entry.unwrap_or(super::layout::ZEROS as u32), op.out),
+                        (Kind::Load, entry) => (entry.unwrap_or(ZEROS as u32), op.out),
                         (_, Some(entry)) => (op.a, entry),
                         (_, None) => continue,
                     };
@@ -187,6 +205,21 @@ fn run(kernels: impl Kernels, program: &Program, context: &Context, storage: &mu
             Kind::Stored => {}
         }
     }
+}
+
+/// By Horner's rule over the bits of a. The product is kept at the top of each byte, where a carry is a sign.
+#[inline(always)]
+fn product(polynomial: u32, mut a: Block, b: Block) -> Block {
+    let (bits, where_negative) = (polynomial.ilog2(), |sign: u8, value: u8| (sign as i8 >> 7) as u8 & value);
+    let raised = |block: Block| block.with(block, |word, _| word << (8 - bits));
+    let (b, low_terms, mut sum) = (raised(b), Block::splat((polynomial << (8 - bits)) as u8), Block::splat(0));
+    a = raised(a);
+    for _ in 0..bits {
+        let doubled = sum.by_byte(low_terms, |sum, low_terms| sum.wrapping_add(sum) ^ where_negative(sum, low_terms));
+        sum = doubled.xor(a.by_byte(b, where_negative));
+        a = a.by_byte(a, u8::wrapping_add);
+    }
+    sum.with(sum, |word, _| word >> (8 - bits))
 }
 
 /// The first block of the entry that the control addresses, if there is one and the access is enabled.
@@ -222,7 +255,7 @@ fn by_lane(
     context: &Context,
     blocks: &mut [Block],
 ) -> Vec<u64> {
-    let (netlist, node) = (context.netlist, &context.netlist[net]);
+    let (netlist, node) = (context.layout.netlist, &context.layout.netlist[net]);
     let operands = if kind == Kind::ByLane { node.combinational_operands() } else { &node.operands[1..] };
     let (mut values, mut planes) = (vec![0; LANES * operands.len()], planes.iter());
     for (pin, &operand) in operands.iter().enumerate() {

@@ -71,14 +71,14 @@ pub fn schedule(mut graph: Graph, first_free: usize) -> Program {
     let mut last_steps = Vec::new();
     for &(stored, next) in &graph.updates {
         let node = &graph.nodes[next];
-        if uses[next] == 1 && !matches!(node.kind, Kind::Stored | Kind::Load | Kind::Pick) {
+        if uses[next] == 1 && !matches!(node.kind, Kind::Stored | Kind::Load | Kind::Stage | Kind::Pick) {
             uses[next] = 0;
             last_steps.push((node.clone(), stored));
         } else {
             last_steps.push((copy(next, graph.nodes[stored].is_bit), stored));
         }
     }
-    // Stores were made last, so every read of a RAM comes before them.
+    // Stores were made last, so every read of a RAM or a ring comes before them.
     let live =
         graph.nodes.iter().cloned().zip(0..).filter(|(node, value)| uses[*value] > 0 && node.kind != Kind::Stored);
     let mut steps: Vec<Step> = live.collect();

@@ -24,11 +24,22 @@ pub struct Access {
     pub enable: Option<u32>,
 }
 
+/// A ring's number, and the control's slots for its enable and its clear.
+#[derive(Clone, Copy)]
+pub struct Shift {
+    pub ring: usize,
+    pub enable: Option<u32>,
+    pub clear: Option<u32>,
+}
+
 #[derive(Default)]
 pub struct Tables {
     pub linear: Vec<Linear>,
     pub entries: Vec<u8>,
     pub accesses: Vec<Access>,
+    pub shifts: Vec<Shift>,
+    /// Each a ring's number and a stage of it.
+    pub stages: Vec<(usize, usize)>,
     /// The cells that go by lane, and for a RAM its first block.
     pub cells: Vec<(Net, usize)>,
     /// For each tabulated cell, where the entries of each byte of its value begin.

@@ -1,11 +1,11 @@
 //! Writing the program: first the logic under its guards, then the clock edge.
 
-use super::banks::{self, Bank, Register};
 use super::guards::{ALWAYS, Guard, Guards};
 use super::tables::Tables;
 use super::{Code, Op, PackedBank, Program, Slot, Tap};
 use crate::algebra::{Field, Symbol};
 use crate::netlist::{Cell, Net, Netlist, Relation, Type};
+use crate::sim::banks::{self, Bank, Register};
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// Below this many operations, a branch costs more than it saves.
@@ -47,6 +47,8 @@ struct Lowering<'a> {
     values: Vec<Slot>,
     constants: HashMap<u64, Slot>,
     slots: Vec<u64>,
+    /// The slots that were made for operations' results.
+    results: Vec<Slot>,
     ops: Vec<Op>,
     tables: Tables,
     banks: Vec<PackedBank>,
@@ -74,8 +76,20 @@ pub fn lower(netlist: &Netlist, watched: &[Net]) -> Program {
     let cells = guards.spread(netlist);
     let (homes, constants, ops, tables, banks) = Default::default();
     let values = vec![UNUSED; netlist.len()];
-    let mut lowering =
-        Lowering { netlist, guards, cells, read_late, homes, values, constants, slots: vec![0], ops, tables, banks };
+    let mut lowering = Lowering {
+        netlist,
+        guards,
+        cells,
+        read_late,
+        homes,
+        values,
+        constants,
+        slots: vec![0],
+        results: vec![],
+        ops,
+        tables,
+        banks,
+    };
     groups.values().for_each(|group| lowering.house(group));
 
     lowering.logic(ALWAYS);
@@ -91,9 +105,13 @@ pub fn lower(netlist: &Netlist, watched: &[Net]) -> Program {
     }
     lowering.clears(&registers);
 
-    let visible = watched.iter().copied().chain(netlist.inputs()).map(|net| (net, lowering.value(net))).collect();
-    let Lowering { ops, banks, tables, constants, slots, .. } = lowering;
-    Program { ops, banks, tables, constants, initial_slots: slots, visible }
+    let visible: HashMap<Net, Slot> =
+        watched.iter().copied().chain(netlist.inputs()).map(|net| (net, lowering.value(net))).collect();
+    let Lowering { ops, banks, tables, constants, slots, results, .. } = lowering;
+    let mut is_passing = vec![false; slots.len()];
+    results.into_iter().for_each(|slot| is_passing[slot as usize] = true);
+    visible.values().for_each(|&slot| is_passing[slot as usize] = false);
+    Program { ops, banks, tables, constants, initial_slots: slots, visible, is_passing }
 }
 
 fn group_by_enable(netlist: &Netlist, registers: &[Register]) -> BTreeMap<Option<Net>, Group> {
@@ -151,6 +169,7 @@ impl Lowering<'_> {
 
     fn emit(&mut self, code: Code, [a, b, c]: [Slot; 3]) -> Slot {
         let out = self.allocate(&[0]);
+        self.results.push(out);
         self.ops.push(Op { code, out, a, b, c });
         out
     }

@@ -1,15 +1,15 @@
 //! The compiled engine: a netlist becomes a straight program over 64-bit slots, run once a clock.
 //!
-//! `banks` finds shift registers to pack into words, `guards` finds logic that matters only under a condition,
-//! `lower` writes the program, and `tape` runs it unless `native` can turn it into machine code.
+//! Tap banks are packed into words. `guards` finds logic that matters only under a condition, `lower` writes the
+//! program, `versions` trims it, and `tape` runs it unless `native` can turn it into machine code.
 
-mod banks;
 mod guards;
 mod lower;
 #[cfg(target_arch = "x86_64")]
 mod native;
 mod tables;
 mod tape;
+mod versions;
 
 use super::{Burst, Feed};
 use crate::netlist::{Net, Netlist};
@@ -118,6 +118,16 @@ pub struct Program {
     constants: HashMap<u64, Slot>,
     pub initial_slots: Vec<u64>,
     pub visible: HashMap<Net, Slot>,
+    /// By slot: whether it only passes a value from one operation to others within a clock.
+    is_passing: Vec<bool>,
+}
+
+impl Program {
+    /// The slots that an operation reads by name.
+    fn reads(&self, op: Op) -> impl Iterator<Item = Slot> {
+        let taps = if let Code::Bank { index } = op.code { &self.banks[index as usize].taps[..] } else { &[] };
+        [op.a, op.b, op.c].into_iter().chain(taps.iter().map(|tap| tap.source))
+    }
 }
 
 /// On other processors there is none.
@@ -143,7 +153,8 @@ pub struct Compiled {
 
 impl Compiled {
     pub fn new(netlist: &Netlist, watched: &[Net], portable: bool) -> Compiled {
-        let program = lower::lower(netlist, watched);
+        let mut program = lower::lower(netlist, watched);
+        versions::split(&mut program);
         let clock = if portable { None } else { Native::assemble(&program, None) };
         Compiled { program, clock, burst: None }
     }
@@ -173,5 +184,6 @@ impl Compiled {
 /// How many delay cells each fused bank would hold.
 #[cfg(test)]
 pub fn bank_sizes(netlist: &Netlist) -> Vec<usize> {
+    use super::banks;
     banks::find(netlist, &banks::registers(netlist)).iter().map(|bank| bank.members.len()).collect()
 }

@@ -1,7 +1,7 @@
 //! A program as x86-64 code. Dispatching an operation costs more than doing it, so this removes the dispatch.
 //!
-//! Every result is stored to its slot, and a few registers keep copies of recent ones. Rare operations call back
-//! into `tape`.
+//! A few registers keep copies of recent results, and a result goes to its slot only if something looks for it there.
+//! Rare operations call back into `tape`.
 
 use super::{Code, Op, PackedBank, Program, Slot, tape};
 use crate::sim::{Burst, Feed};
@@ -62,19 +62,11 @@ impl Native {
         {
             return None;
         }
-        let constants = program.constants.iter().map(|(&value, &slot)| (slot, value)).chain([(0, 0)]).collect();
-        let mut emitter =
-            Emitter { code: Assembler::new().ok()?, program, constants, cached: Default::default(), clock: 0 };
-        let (entry, again, done) =
-            (emitter.code.offset(), emitter.code.new_dynamic_label(), emitter.code.new_dynamic_label());
-        asm!(emitter
-            ; push rbx; push rbp; push r12; push r13; push r14; push r15; push rax
-            ; mov slots, rdi; mov context, rsi; mov r15, [context + field!(bytes)]
-            ; =>again
-        );
-        emitter.operations(0..program.ops.len());
-        feed.inspect(|feed| emitter.feed(feed, again, done));
-        asm!(emitter; =>done; pop rax; pop r15; pop r14; pop r13; pop r12; pop rbp; pop rbx; ret);
+        // A first pass shows which results have left the registers by the time they are read.
+        let (rehearsal, _) = Emitter::program(program, feed, vec![true; program.initial_slots.len()])?;
+        let needs_storing =
+            rehearsal.fetched.iter().zip(&program.is_passing).map(|(&fetched, &passing)| fetched || !passing);
+        let (emitter, entry) = Emitter::program(program, feed, needs_storing.collect())?;
         Some(Native { buffer: emitter.code.finalize().ok()?, entry })
     }
 
@@ -123,6 +115,11 @@ struct Emitter<'a> {
     /// For each register of `CACHE`: the slot it copies, and when it was last used.
     cached: [(Option<Slot>, u64); CACHE.len()],
     clock: u64,
+    /// The slot that rax copies.
+    in_rax: Option<Slot>,
+    /// By slot: whether to write it to memory, and whether it has been read from there.
+    stored: Vec<bool>,
+    fetched: Vec<bool>,
 }
 
 fn at(slot: Slot) -> i32 {
@@ -142,7 +139,24 @@ macro_rules! combine {
     };
 }
 
-impl Emitter<'_> {
+impl<'a> Emitter<'a> {
+    fn program(program: &'a Program, feed: Option<&Feed>, stored: Vec<bool>) -> Option<(Emitter<'a>, AssemblyOffset)> {
+        let constants = program.constants.iter().map(|(&value, &slot)| (slot, value)).chain([(0, 0)]).collect();
+        let (mut code, fetched) = (Assembler::new().ok()?, vec![false; stored.len()]);
+        let (entry, again, done) = (code.offset(), code.new_dynamic_label(), code.new_dynamic_label());
+        let (cached, clock, in_rax) = Default::default();
+        let mut emitter = Emitter { code, program, constants, cached, clock, in_rax, stored, fetched };
+        asm!(emitter
+            ; push rbx; push rbp; push r12; push r13; push r14; push r15; push rax
+            ; mov slots, rdi; mov context, rsi; mov r15, [context + field!(bytes)]
+            ; =>again
+        );
+        emitter.operations(0..program.ops.len());
+        feed.inspect(|feed| emitter.feed(feed, again, done));
+        asm!(emitter; =>done; pop rax; pop r15; pop r14; pop r13; pop r12; pop rbp; pop rbx; ret);
+        Some((emitter, entry))
+    }
+
     /// The register that copies `slot`, and whether it did already. Otherwise the least recently used is given up.
     fn claim(&mut self, slot: Slot) -> (u8, bool) {
         let held = self.cached.iter().position(|(copied, _)| *copied == Some(slot));
@@ -155,6 +169,7 @@ impl Emitter<'_> {
     fn register(&mut self, slot: Slot) -> u8 {
         let (register, held) = self.claim(slot);
         if !held {
+            self.fetched[slot as usize] = true;
             asm!(self; mov Rq(register), [slots + at(slot)]);
         }
         register
@@ -189,6 +204,7 @@ impl Emitter<'_> {
             self.operations(index..index + count as usize);
             index += count as usize;
             asm!(self; =>skip);
+            self.in_rax = None;
             // A copy survives only if it is there whichever way the branch went.
             self.cached
                 .iter_mut()
@@ -199,7 +215,9 @@ impl Emitter<'_> {
     }
 
     fn operation(&mut self, Op { code, out, a, b, c }: Op, index: usize) {
-        self.load(RAX, a);
+        if self.in_rax.take() != Some(a) {
+            self.load(RAX, a);
+        }
         match code {
             Code::Copy => {}
             Code::Xor => combine!(self, xor, b),
@@ -249,7 +267,9 @@ impl Emitter<'_> {
             }
             Code::Extract { shift } => {
                 asm!(self; shr rax, shift as i8);
-                combine!(self, and, c);
+                if self.constants.get(&c) != Some(&(u64::MAX >> shift)) {
+                    combine!(self, and, c);
+                }
             }
             Code::Append { shift } => {
                 asm!(self; shl rax, shift as i8);
@@ -284,11 +304,16 @@ impl Emitter<'_> {
                     ; mov rdi, [context + field!(program)]; mov rsi, slots; mov edx, index as i32
                     ; mov rax, QWORD (on_tape as *const ()).expose_provenance() as i64; call rax
                 );
+                self.program.reads(Op { code, out, a, b, c }).for_each(|slot| self.fetched[slot as usize] = true);
                 return self.forget(|_| true);
             }
         }
         let (register, _) = self.claim(out);
-        asm!(self; mov [slots + at(out)], rax; mov Rq(register), rax);
+        asm!(self; mov Rq(register), rax);
+        if self.stored[out as usize] {
+            asm!(self; mov [slots + at(out)], rax);
+        }
+        self.in_rax = Some(out);
     }
 
     fn bank(&mut self, bank: &PackedBank) {
@@ -301,7 +326,13 @@ impl Emitter<'_> {
                 if tap.shift > 0 {
                     asm!(self; shr edx, tap.shift as i8);
                 }
-                asm!(self; movzx edx, dl; imul edx, edx, 8 * bank.words as i32; add rdx, [context + field!(rows)]);
+                asm!(self; movzx edx, dl);
+                if bank.words.is_power_of_two() {
+                    asm!(self; shl edx, 3 + bank.words.ilog2() as i8);
+                } else {
+                    asm!(self; imul edx, edx, 8 * bank.words as i32);
+                }
+                asm!(self; add rdx, [context + field!(rows)]);
             }
             // From the top down, so that each word takes its carry from one that has not moved yet.
             for word in words.clone().rev() {
