@@ -18,7 +18,7 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
 pub const NOTATIONS: &[(&str, Notation)] =
     &[("integer", Notation::Integer), ("power", Notation::Power), ("polynomial", Notation::Polynomial)];
 
-#[derive(clap::Args)]
+#[derive(Default, clap::Args)]
 #[command(next_help_heading = "Building a circuit")]
 pub struct Build {
     /// Where a multiplier or divider has its adders [default: inside]

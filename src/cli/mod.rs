@@ -18,6 +18,7 @@ mod report;
 mod run;
 mod source;
 mod stream;
+mod sweep;
 mod trace;
 
 use crate::error::Result;
@@ -61,6 +62,9 @@ enum Command {
     /// Write a circuit to a file
     #[command(after_help = export::EXAMPLES)]
     Export(export::Args),
+    /// Measure error rates through an encoder circuit, a channel and decoder circuits
+    #[command(after_help = sweep::EXAMPLES)]
+    Sweep(sweep::Args),
     /// Describe a code or a circuit
     #[command(after_help = info::EXAMPLES)]
     Info(info::Args),
@@ -80,6 +84,7 @@ enum Outcome {
     Fine,
     Uncorrectable,
     Disagrees,
+    Interrupted,
 }
 
 /// Writes to standard error, where a failure has nobody left to be told.
@@ -96,6 +101,7 @@ fn dispatch(command: Command) -> Result<Outcome> {
         Command::Check(args) => check::main(args),
         Command::Identify(args) => identify::main(args),
         Command::Export(args) => export::main(args),
+        Command::Sweep(args) => sweep::main(args),
         Command::Info(args) => info::main(args),
         Command::List(args) => list::main(args),
         Command::Completions { shell } => {
@@ -112,6 +118,7 @@ pub fn main() -> ExitCode {
         Ok(Outcome::Fine) => 0,
         Ok(Outcome::Disagrees) => 1,
         Ok(Outcome::Uncorrectable) => 3,
+        Ok(Outcome::Interrupted) => interrupt::STATUS,
         Err(error) if error.is_closed_pipe() => 0,
         Err(error) => {
             note(format_args!("error: {error}"));

@@ -18,3 +18,8 @@ pub fn of_bytes(size: Option<u64>) -> ProgressBar {
         },
     )
 }
+
+/// The message names the point being measured.
+pub fn of_frames(count: u64) -> ProgressBar {
+    bar(Some(count), "{wide_bar} at {msg}, {human_pos}/{human_len} frames, {eta}")
+}

@@ -143,6 +143,14 @@ pub fn mismatch_json(mismatch: &Mismatch) -> Value {
     })
 }
 
+/// Like `{:#x}`, which takes longer than the batch engine needs for a short frame.
+fn push_hex_line(value: u128, out: &mut Vec<u8>) {
+    let (bytes, digits) = (value.to_le_bytes(), 0..=value.max(1).ilog2() as usize / 4);
+    out.extend(b"0x");
+    out.extend(digits.rev().map(|digit| b"0123456789abcdef"[usize::from(bytes[digit / 2] >> (digit % 2 * 4) & 15)]));
+    out.push(b'\n');
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
     Text,
@@ -203,7 +211,9 @@ impl<'a> Printer<'a> {
         let systematic = contract.code.as_block().filter(|block| block.is_systematic());
         match (self.format, contract.crc()) {
             (Format::Text | Format::Binary, Some(crc)) => {
-                frames.into_iter().try_for_each(|bits| writeln!(self.sink, "{:#x}", crc.value_of(bits)))?
+                self.scratch.clear();
+                frames.for_each(|bits| push_hex_line(crc.value_of(bits), &mut self.scratch));
+                self.sink.write_all(&self.scratch)?
             }
             (Format::Binary, None) if is_plain && (self.whole_words || !contract.role.decodes()) => {
                 write_symbols(field, &outputs.symbols, &mut self.scratch, &mut self.sink)?

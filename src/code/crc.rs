@@ -24,6 +24,13 @@ pub fn number_of(bits: impl IntoIterator<Item = Symbol>) -> u128 {
     bits.into_iter().fold(0, |high, bit| high << 1 | u128::from(bit))
 }
 
+/// Eight bits as a byte, the first highest. The product gathers four of them from their 16-bit places.
+#[inline]
+fn packed(bits: &[Symbol; 8]) -> u8 {
+    let word = |four: &[Symbol]| four.iter().rev().fold(0, |high, &bit| high << 16 | u64::from(bit));
+    ((word(&bits[..4]) << 4 | word(&bits[4..])).wrapping_mul(0x0008_0004_0002_0001) >> 48) as u8
+}
+
 impl Crc {
     pub(super) fn from_keys(keys: &Keys) -> Result<Crc> {
         let width: usize = keys.required_number("width")?;
@@ -91,7 +98,10 @@ impl Crc {
     }
 
     pub fn value_of(&self, bits_sent: &[Symbol]) -> u128 {
-        self.mirrored(number_of(bits_sent.iter().copied()))
+        let (first_bits, bytes) = bits_sent.as_rchunks();
+        self.mirrored(
+            bytes.iter().fold(number_of(first_bits.iter().copied()), |high, bits| high << 8 | u128::from(packed(bits))),
+        )
     }
 
     /// (register·x^n + message(x)·x^width) mod g(x), by long division a byte of the message at a time.
@@ -104,8 +114,7 @@ impl Crc {
         let (bytes, last_bits) = message.as_chunks::<8>();
         let mut rest = register << (128 - self.width);
         for bits in bytes {
-            let byte = bits.iter().zip((0..8).rev()).fold(0, |byte, (bit, place)| byte | bit << place);
-            rest = (rest << 8) ^ multiples[usize::from((rest >> 120) as u8 ^ byte as u8)];
+            rest = (rest << 8) ^ multiples[usize::from((rest >> 120) as u8 ^ packed(bits))];
         }
         if !last_bits.is_empty() {
             rest = divide_out(rest ^ number_of(last_bits.iter().copied()) << (128 - last_bits.len()), last_bits.len());

@@ -19,6 +19,7 @@ mod outputs;
 mod ports;
 mod prove;
 pub mod recorded;
+pub mod sweep;
 pub mod timing;
 
 pub use circuit::{Circuit, Part};

@@ -4,6 +4,7 @@ pub mod dot;
 pub mod gtkw;
 pub mod handout;
 pub mod page;
+pub mod plot;
 pub mod schematic;
 pub mod table;
 pub mod vcd;

@@ -13,15 +13,17 @@ use vcd::{IdCode, ReferenceIndex, SimulationCommand, TimescaleUnit, VarType, Wri
 pub const PERIOD: u64 = 10;
 const FLUSH_AT: usize = 1 << 18;
 const LONGEST_LINE: usize = 80;
-/// Enough that no offset of one byte needs checking.
-const LINE_ROOM: usize = 256 + 8;
 
-/// Each byte as its eight binary digits.
-const DIGITS: [[u8; 8]; 256] = {
-    let mut table = [[b'0'; 8]; 256];
-    let mut i = 0;
-    while i < 256 * 8 {
-        table[i / 8][i % 8] += ((i / 8) >> (7 - i % 8) & 1) as u8;
+/// Entry 2^w + v has the w bits of v as bytes of 0 and 1, where a change line of that width has its digits.
+static DIGITS: [[u8; 16]; 512] = {
+    let mut table = [[0; 16]; 512];
+    let mut i: usize = 2 * 8;
+    while i < 512 * 8 {
+        let (entry, digit) = (i / 8, i % 8);
+        let width = entry.ilog2() as usize;
+        if digit < width {
+            table[entry][digit + (width > 1) as usize] = (entry >> (width - 1 - digit) & 1) as u8;
+        }
         i += 1;
     }
     table
@@ -75,51 +77,70 @@ impl Buffer {
     }
 }
 
-/// A variable, with the end of its change line ready to copy.
-struct Variable {
-    bits: u8,
-    /// Where in the line the ending starts, and how long the line is.
-    ending_at: u8,
-    length: u8,
-    ending: [u8; 8],
+/// A variable, with its change line for the value 0 ready to fill in. Lines of up to `ROOM` bytes fit.
+struct Variable<const ROOM: usize = LONGEST_LINE> {
+    zero: [u8; ROOM],
     last: u64,
+    bits: u8,
+    length: u8,
 }
 
-impl Variable {
-    fn declare(writer: &mut Writer<impl Write>, kind: VarType, name: &str, bits: u32) -> io::Result<Variable> {
+/// A net of up to eight bits, as nearly all are. Its line is one vector register, and begins at `digits` in the table.
+struct Narrow {
+    variable: Variable<16>,
+    net: Net,
+    digits: u16,
+}
+
+impl<const ROOM: usize> Variable<ROOM> {
+    fn declare(writer: &mut Writer<impl Write>, kind: VarType, name: &str, bits: u32) -> io::Result<Self> {
         let range = (bits > 1).then(|| ReferenceIndex::Range(bits as i32 - 1, 0));
         Ok(Variable::new(writer.add_var(kind, bits, name, range)?, bits as u8))
     }
 
-    fn new(id: IdCode, bits: u8) -> Variable {
-        let text = format!("{}{id}\n", if bits > 1 { " " } else { "" });
-        let (mut ending, ending_at) = ([0; 8], bits + u8::from(bits > 1));
-        ending[..text.len()].copy_from_slice(text.as_bytes());
-        Variable { bits, ending_at, length: ending_at + text.len() as u8, ending, last: 0 }
+    fn new(id: IdCode, bits: u8) -> Self {
+        let text = if bits > 1 { format!("b{} {id}\n", "0".repeat(bits.into())) } else { format!("0{id}\n") };
+        let mut zero = [0; ROOM];
+        zero[..text.len()].copy_from_slice(text.as_bytes());
+        Variable { bits, length: text.len() as u8, last: u64::MAX, zero }
+    }
+}
+
+impl Narrow {
+    fn new(net: Net, variable: Variable<16>) -> Narrow {
+        Narrow { net, digits: 1 << variable.bits, variable }
     }
 
-    /// Writes the line whether or not it is wanted, since data changes too unpredictably to branch on. Returns how
-    /// much of it counts.
+    /// Symbols change too unpredictably to branch on, so the line is always written. Returns how much of it counts.
     #[inline(always)]
-    fn line(&mut self, value: u64, always: bool, room: &mut [u8]) -> usize {
-        let Some(line) = room.first_chunk_mut::<LINE_ROOM>() else { unreachable!("the buffer has room for a cycle") };
-        let (digits, first) = (value << (64 - self.bits), usize::from(self.bits > 1));
-        line[0] = b'b';
-        line[first..][..8].copy_from_slice(&DIGITS[(digits >> 56) as usize]);
-        if self.bits > 8 {
-            for (text, byte) in
-                line[1..].chunks_exact_mut(8).zip(digits.to_be_bytes()).take(self.bits.div_ceil(8).into())
-            {
-                text.copy_from_slice(&DIGITS[usize::from(byte)]);
-            }
-        }
-        line[usize::from(self.ending_at)..][..8].copy_from_slice(&self.ending);
-        usize::from(self.length) * usize::from(always | (std::mem::replace(&mut self.last, value) != value))
+    fn line(&mut self, value: u64, room: &mut [u8]) -> usize {
+        let (variable, digits) =
+            (&mut self.variable, &DIGITS[(usize::from(self.digits) + value as usize) % DIGITS.len()]);
+        room[..16].copy_from_slice(&std::array::from_fn::<u8, 16, _>(|at| variable.zero[at] | digits[at]));
+        std::hint::select_unpredictable(
+            std::mem::replace(&mut variable.last, value) == value,
+            0,
+            variable.length.into(),
+        )
     }
+}
 
+impl Variable {
     #[inline]
     fn update(&mut self, value: u64, always: bool, out: &mut Buffer) {
-        out.length += self.line(value, always, &mut out.bytes[out.length..]);
+        if std::mem::replace(&mut self.last, value) == value && !always {
+            return;
+        }
+        let line = &mut out.bytes[out.length..][..LONGEST_LINE];
+        line.copy_from_slice(&self.zero);
+        out.length += usize::from(self.length);
+        if self.bits == 1 {
+            return line[0] |= value as u8;
+        }
+        let bytes = (value << (64 - self.bits)).to_be_bytes().into_iter().take(self.bits.div_ceil(8).into());
+        for (text, byte) in line[1..].as_chunks_mut::<8>().0.iter_mut().zip(bytes) {
+            *text = std::array::from_fn(|at| text[at] | DIGITS[256 + usize::from(byte)][1 + at]);
+        }
     }
 
     /// High impedance stands for "nothing is expected". Symbols never reach `u64::MAX`.
@@ -129,17 +150,34 @@ impl Variable {
             None if always || self.last != u64::MAX => {
                 self.last = u64::MAX;
                 out.push(if self.bits > 1 { b"bz" } else { b"z" });
-                out.push(&self.ending[..usize::from(self.length - self.ending_at)]);
+                out.push(&self.zero[usize::from(self.bits + u8::from(self.bits > 1))..self.length.into()]);
             }
             None => {}
         }
     }
 }
 
+#[derive(Default)]
+struct Nets {
+    narrow: Vec<Narrow>,
+    wide: Vec<(Net, Variable)>,
+}
+
+impl Nets {
+    fn update(&mut self, values: &[u64], is_first: bool, out: &mut Buffer) {
+        let (bytes, mut length) = (&mut out.bytes[..], out.length);
+        for narrow in &mut self.narrow {
+            length += narrow.line(values[narrow.net.index()], &mut bytes[length..length + 16]);
+        }
+        out.length = length;
+        self.wide.iter_mut().for_each(|(net, variable)| variable.update(values[net.index()], is_first, out));
+    }
+}
+
 pub struct VcdWriter<W: Write> {
     writer: Writer<W>,
     clock: Variable,
-    nets: Vec<(Net, Variable)>,
+    nets: Nets,
     expected: Vec<Variable>,
     mismatch: Option<Variable>,
     buffer: Buffer,
@@ -160,7 +198,7 @@ impl<W: Write> VcdWriter<W> {
             netlist.lineage(netlist[net].block).into_iter().for_each(|block| _ = members.entry(block).or_default());
             members.entry(netlist[net].block).or_default().push(net);
         }
-        let mut nets = Vec::new();
+        let mut nets = Nets::default();
         declare_block(&mut writer, netlist, BlockId::TOP, &members, &mut nets)?;
         let (mut expected, mut mismatch) = (Vec::new(), None);
         if contents.compared {
@@ -177,7 +215,7 @@ impl<W: Write> VcdWriter<W> {
             writer.upscope()?;
         }
         writer.enddefinitions()?;
-        let a_cycle = (nets.len() + expected.len() + 8) * LONGEST_LINE + LINE_ROOM;
+        let a_cycle = (contents.nets.len() + expected.len() + 8) * LONGEST_LINE;
         let buffer = Buffer { bytes: vec![0; FLUSH_AT + a_cycle], length: 0 };
         Ok(VcdWriter { writer, clock, nets, expected, mismatch, buffer, span: None })
     }
@@ -185,17 +223,17 @@ impl<W: Write> VcdWriter<W> {
     pub fn cycle(&mut self, sample: &Sample) -> io::Result<()> {
         let first = self.span.is_none();
         self.span.get_or_insert(sample.cycle..sample.cycle).end = sample.cycle + 1;
+        let start = self.buffer.length;
         self.buffer.timestamp(sample.cycle * PERIOD);
+        let (stamp, stamp_length) =
+            (self.buffer.bytes[start..].first_chunk::<24>().copied(), self.buffer.length - start);
         if first {
             self.flush()?;
             self.writer.begin(SimulationCommand::Dumpvars)?;
         }
         let out = &mut self.buffer;
         self.clock.update(1, true, out);
-        let (bytes, values) = (&mut out.bytes[..], sample.values);
-        out.length = self.nets.iter_mut().fold(out.length, |length, (net, variable)| {
-            length + variable.line(values[net.index()], first, &mut bytes[length..])
-        });
+        self.nets.update(sample.values, first, out);
         self.expected
             .iter_mut()
             .zip(sample.expected)
@@ -205,7 +243,11 @@ impl<W: Write> VcdWriter<W> {
             self.flush()?;
             self.writer.end()?;
         }
-        self.buffer.timestamp(sample.cycle * PERIOD + PERIOD / 2);
+        // The falling edge's time differs only in its last digit.
+        let Buffer { bytes, length } = &mut self.buffer;
+        bytes[*length..][..24].copy_from_slice(&stamp.unwrap_or_default());
+        *length += stamp_length;
+        bytes[*length - 2] += (PERIOD / 2) as u8;
         self.clock.update(0, true, &mut self.buffer);
         if self.buffer.length >= FLUSH_AT { self.flush() } else { Ok(()) }
     }
@@ -229,11 +271,14 @@ fn declare_block(
     netlist: &Netlist,
     block: BlockId,
     members: &HashMap<BlockId, Vec<Net>>,
-    nets: &mut Vec<(Net, Variable)>,
+    nets: &mut Nets,
 ) -> io::Result<()> {
     for &net in members.get(&block).into_iter().flatten() {
         let kind = if netlist[net].is_register() { VarType::Reg } else { VarType::Wire };
-        nets.push((net, Variable::declare(writer, kind, netlist.local_name(net), netlist[net].ty.bits())?));
+        match (netlist.local_name(net), netlist[net].ty.bits()) {
+            (name, bits @ ..=8) => nets.narrow.push(Narrow::new(net, Variable::declare(writer, kind, name, bits)?)),
+            (name, bits) => nets.wide.push((net, Variable::declare(writer, kind, name, bits)?)),
+        }
     }
     for inner in netlist.children(block).filter(|inner| members.contains_key(inner)) {
         writer.add_module(&netlist[inner].name)?;
@@ -251,12 +296,18 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(8);
         for bits in 1..=64 {
             let (id, value) = (IdCode::from(rng.u32(..2_000_000)), rng.u64(..) >> (64 - bits));
-            let (mut ours, mut theirs) = (vec![0; LINE_ROOM], Vec::new());
-            let length = Variable::new(id, bits).line(value, true, &mut ours);
+            let (mut ours, mut theirs) = (Buffer { bytes: vec![0; LONGEST_LINE], length: 0 }, Vec::new());
+            Variable::new(id, bits).update(value, true, &mut ours);
             let (mut writer, digits) =
                 (Writer::new(&mut theirs), (0..bits).rev().map(|bit| vcd::Value::from(value >> bit & 1 == 1)));
             if bits == 1 { writer.change_scalar(id, value == 1) } else { writer.change_vector(id, digits) }.unwrap();
-            assert_eq!(ours[..length], theirs);
+            assert_eq!(ours.bytes[..ours.length], theirs);
+            if bits <= 8 {
+                let net = crate::testing::random_netlist(&mut rng).outputs()[0];
+                let (mut narrow, mut line) = (Narrow::new(net, Variable::new(id, bits)), [0; 16]);
+                assert_eq!((narrow.line(value, &mut line), narrow.line(value, &mut [0; 16])), (theirs.len(), 0));
+                assert_eq!(line[..theirs.len()], theirs);
+            }
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The binary, as users and scripts see it.
 
+mod batches;
 mod commands;
 mod decoders;
 mod designs;
@@ -8,6 +9,7 @@ mod files;
 mod pictures;
 mod standards;
 mod support;
+mod sweeps;
 mod traces;
 mod vectors;
 mod verilog;
