@@ -1,62 +1,103 @@
 //! Timing whole processes.
 
-use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-pub const LFSRSIM: &str = env!("CARGO_BIN_EXE_lfsrsim");
-const REPEATS: usize = 5;
+const ROUNDS: usize = 7;
+/// What the jobs write, which is removed before each is timed.
+const OUTPUTS: [&str; 3] = ["ours", "theirs", "trace.vcd"];
 
-/// A command line, run in a scratch folder.
-#[derive(Clone)]
-pub struct Job<'a> {
-    pub folder: &'a Path,
-    pub words: Vec<String>,
+/// Where the jobs run.
+pub struct Folder(tempfile::TempDir);
+
+pub fn lfsrsim(arguments: &str) -> String {
+    format!("{} {arguments}", quoted(env!("CARGO_BIN_EXE_lfsrsim")))
 }
 
-impl<'a> Job<'a> {
-    /// `arguments` is split as a shell would split it.
-    pub fn new(folder: &'a Path, program: &str, arguments: &str) -> Job<'a> {
-        let arguments = shlex::split(arguments).expect("balanced quotes");
-        Job { folder, words: [vec![program.to_string()], arguments].concat() }
+pub fn quoted(word: &str) -> String {
+    shlex::try_quote(word).expect("a path has no NUL").into_owned()
+}
+
+/// To two or three figures.
+pub fn figure(value: f64) -> String {
+    format!("{value:.0$}", if value < 1.0 { 2 } else { usize::from(value < 10.0) })
+}
+
+impl Folder {
+    pub fn new() -> Folder {
+        Folder(tempfile::tempdir().expect("a scratch folder"))
     }
 
-    /// Standard output and error. Exit status 3, an uncorrectable frame, is no failure.
-    pub fn run(&self) -> (String, String) {
-        let mut command = Command::new(&self.words[0]);
-        let output = command.args(&self.words[1..]).current_dir(self.folder).stdin(Stdio::null()).output();
-        let output = output.unwrap_or_else(|error| panic!("cannot run {}: {error}", self.words[0]));
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.0.path().join(name)).unwrap_or_else(|error| panic!("cannot read {name}: {error}"))
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8_lossy(&self.read(name)).into_owned()
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.0.path().join(name), contents).expect("the scratch folder is writable");
+    }
+
+    pub fn write_random(&self, name: &str, count: usize) {
+        let mut bytes = vec![0; count];
+        fastrand::Rng::with_seed(1).fill(&mut bytes);
+        self.write(name, bytes);
+    }
+
+    /// `line` is split as a shell would split it. Returns standard output and error.
+    pub fn run(&self, line: &str) -> (String, String) {
+        let words = shlex::split(line).expect("balanced quotes");
+        let program =
+            Some(self.0.path().join(&words[0])).filter(|path| path.is_file()).unwrap_or(words[0].clone().into());
+        let output = Command::new(program).args(&words[1..]).current_dir(self.0.path()).stdin(Stdio::null()).output();
+        let output = output.unwrap_or_else(|error| panic!("cannot run {}: {error}", words[0]));
         let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        assert!(matches!(output.status.code(), Some(0 | 3)), "{} failed:\n{out}{err}", self.words.join(" "));
+        assert!(output.status.success(), "{line} failed:\n{out}{err}");
         (out, err)
     }
 
-    pub fn seconds_once(&self) -> f64 {
+    pub fn seconds_once(&self, line: &str) -> f64 {
+        OUTPUTS.iter().for_each(|name| _ = std::fs::remove_file(self.0.path().join(name)));
         let start = Instant::now();
-        self.run();
+        self.run(line);
         start.elapsed().as_secs_f64()
     }
 
-    pub fn seconds(&self) -> f64 {
-        race(&[self])[0]
+    /// The median time of each job. They take turns, so that a busy spell on the machine falls on all alike.
+    pub fn race(&self, jobs: &[String]) -> Vec<f64> {
+        medians(|| jobs.iter().map(|job| self.seconds_once(job)).collect())
+    }
+
+    /// Like `race`, for jobs that must all write the same bytes, to `ours` or `theirs`.
+    pub fn race_to_agree(&self, jobs: &[String]) -> Vec<f64> {
+        let mut first = None;
+        let mut time = |job: &String| {
+            let seconds = self.seconds_once(job);
+            let output = self.read(if self.0.path().join("ours").exists() { "ours" } else { "theirs" });
+            assert!(
+                !output.is_empty() && *first.get_or_insert_with(|| output.clone()) == output,
+                "{job} gave other bytes"
+            );
+            seconds
+        };
+        medians(|| jobs.iter().map(&mut time).collect())
     }
 
     /// Peak resident memory, from GNU time.
-    pub fn mebibytes(&self) -> f64 {
-        let words = [["/usr/bin/time", "-f", "%M"].map(String::from).to_vec(), self.words.clone()].concat();
-        let (_, report) = Job { folder: self.folder, words }.run();
+    pub fn mebibytes(&self, line: &str) -> f64 {
+        let (_, report) = self.run(&format!("/usr/bin/time -f %M {line}"));
         report.lines().last().and_then(|line| line.parse::<f64>().ok()).expect("GNU time prints KiB") / 1024.0
     }
 }
 
-/// The best time of each job. They take turns, so that a busy spell on the machine falls on all alike.
-pub fn race(jobs: &[&Job]) -> Vec<f64> {
-    let round = |best: Vec<f64>, _| jobs.iter().zip(best).map(|(job, best)| job.seconds_once().min(best)).collect();
-    (0..REPEATS).fold(vec![f64::INFINITY; jobs.len()], round)
-}
-
-pub fn write_random(path: &Path, count: usize) {
-    let mut bytes = vec![0; count];
-    fastrand::Rng::with_seed(1).fill(&mut bytes);
-    std::fs::write(path, bytes).expect("the scratch folder is writable");
+pub fn medians(mut round: impl FnMut() -> Vec<f64>) -> Vec<f64> {
+    let rounds: Vec<Vec<f64>> = (0..ROUNDS).map(|_| round()).collect();
+    let median = |job: usize| {
+        let mut times: Vec<f64> = rounds.iter().map(|times| times[job]).collect();
+        times.sort_by(f64::total_cmp);
+        times[ROUNDS / 2]
+    };
+    (0..rounds[0].len()).map(median).collect()
 }

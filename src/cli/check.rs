@@ -45,6 +45,9 @@ pub struct Args {
     /// Only clock frames through
     #[arg(long)]
     no_proof: bool,
+    /// Write a Verilog or JSON design, with what was inferred round it, as a circuit file for the other commands
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
 }
 
 /// What is printed: lines for people, and the same for programs.
@@ -152,6 +155,9 @@ pub fn main(args: Args) -> Result<Outcome> {
         Kind::Circuit if args.design.is_given() => {
             bail!("--top, --port, --tie and --param are for Verilog, JSON or a VCD")
         }
+        Kind::Circuit | Kind::Trace if args.save.is_some() => {
+            bail!("--save is for Verilog or JSON; `export` writes a circuit")
+        }
         Kind::Trace => return check_trace(&args, &paths[0], out),
         Kind::Circuit => {
             let circuit = args.source.circuit()?;
@@ -162,6 +168,12 @@ pub fn main(args: Args) -> Result<Outcome> {
         }
         Kind::Verilog | Kind::Json => check_design(&args, &paths, settings, &mut report)?,
     };
+    if let Some(path) = &args.save {
+        if Circuit::new(circuit.netlist.clone())?.part != circuit.part {
+            bail!("--save: a circuit file gives whole codewords, and this design gives only part of each");
+        }
+        files.write(Some(path), &crate::netlist::file::save(&circuit.netlist))?;
+    }
     describe(&mut report, &circuit, &finding);
     report.print(args.output.json, out)?;
     match &finding.counterexample {

@@ -16,6 +16,7 @@ pub const CHUNK_SYMBOLS: usize = 1 << 16;
 /// Bounds the memory that long frames or many threads can take.
 const LARGEST_CHUNK: usize = 1 << 23;
 
+#[expect(clippy::large_enum_variant, reason = "there is only one")]
 enum Runner<'a> {
     Reference,
     Plain(Driver<'a>),

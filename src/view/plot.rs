@@ -32,6 +32,7 @@ pub struct Plot {
     pub subtitle: String,
     pub level_name: &'static str,
     pub is_logarithmic: bool,
+    pub is_discrete: bool,
     /// By increasing level; it also sets the range of levels.
     pub theory: Vec<(f64, f64)>,
     pub series: Vec<Series>,
@@ -51,7 +52,7 @@ impl Axes {
     }
 
     fn y(&self, rate: f64) -> f64 {
-        TOP + 12.0 + (HEIGHT - 12.0) * -rate.max(1e-99).log10() / self.decades
+        TOP + 12.0 + (HEIGHT - 24.0) * -rate.max(1e-99).log10() / self.decades
     }
 
     /// Round numbers within the range.
@@ -112,13 +113,20 @@ impl Plot {
 
     pub fn svg(&self) -> String {
         let axes = self.axes();
-        let at = |level: f64, rate: f64| format!("{:.1} {:.1}", axes.x(level), axes.y(rate));
-        let curve =
-            joined(self.theory.iter().filter(|(_, rate)| *rate > 0.0).map(|&(level, rate)| at(level, rate)), "L");
-        let mut data = if curve.is_empty() { String::new() } else { path(&format!("M{curve}"), "#000", "none") };
+        let beside = |level: f64, rate: f64, nudge: f64| format!("{:.1} {:.1}", axes.x(level) + nudge, axes.y(rate));
+        let curve = joined(
+            self.theory.iter().filter(|(_, rate)| *rate > 0.0).map(|&(level, rate)| beside(level, rate, 0.0)),
+            "L",
+        );
+        let dash = if curve.contains('L') { "" } else { "m-12 0h24" };
+        let mut data = if curve.is_empty() { String::new() } else { path(&format!("M{curve}{dash}"), "#000", "none") };
         let mut legend =
             vec![("m-12 0h24", "#000", "none", "word errors of a bounded-distance decoder, in theory".into())];
-        for (series, &(colour, shape)) in self.series.iter().zip(MARKS.iter().cycle()) {
+        for (index, (series, &(colour, shape))) in self.series.iter().zip(MARKS.iter().cycle()).enumerate() {
+            // Whole lengths leave room to set equal results side by side.
+            let nudge =
+                if self.is_discrete { 12.0 * (index as f64 - (self.series.len() - 1) as f64 / 2.0) } else { 0.0 };
+            let at = |level: f64, rate: f64| beside(level, rate, nudge);
             for (points, fill, what) in
                 [(&series.miscorrected, "#fff", "miscorrected"), (&series.word_errors, colour, "word errors")]
             {

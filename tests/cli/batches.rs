@@ -65,7 +65,7 @@ fn a_file_is_cut_into_frames_for_a_crc() {
 #[test]
 fn a_rare_fault_is_located_in_its_own_frame() {
     let folder = Folder::new();
-    let text = lfsrsim("export --code rs:q=256,n=12,k=8 --format toml").expect(0).out;
+    let text = lfsrsim("export --code rs:q=256,n=12,k=8").expect(0).out;
     let line = text.lines().find(|line| line.starts_with("out_data")).unwrap();
     folder
         .write("rare.toml", text.replace(line, "out_data = \"control.taking ? (in_data == 255 ? 0 : in_data) : r3\""));

@@ -182,3 +182,18 @@ fn identify_names_presets_and_admits_thin_evidence() {
     assert_eq!(scrap["confident"], false);
     assert_says(&scrap["note"], "too thin");
 }
+
+#[test]
+#[ignore = "needs Yosys"]
+fn a_saved_design_runs_as_a_circuit() {
+    let folder = Folder::new();
+    folder.run("export --code rs:q=256,n=20,k=16 -o encoder.v").expect(0);
+    folder.tool("yosys -q -p 'read_verilog encoder.v; synth -flatten; write_json gates.json'");
+    folder.run("check gates.json --save gates.toml").expect(0);
+    let file = crate::support::random_bytes(9, 16 * 700);
+    let encode =
+        |flags| folder.pipe(&format!("encode --code rs:q=256,n=20,k=16 --binary {flags}"), file.clone()).expect(0);
+    let ran = encode("--arch gates.toml --engine batch --no-compare");
+    assert!(ran.bytes == encode("--reference").bytes && !ran.err.contains("one stream"), "{}", ran.err);
+    folder.run("check gates.toml --save again.toml").refused("--save is for Verilog");
+}

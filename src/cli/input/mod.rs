@@ -89,7 +89,7 @@ pub struct Chunk {
 
 pub enum Reader {
     Text(Box<text::TextReader>),
-    Binary(binary::BinaryReader),
+    Binary(Box<binary::BinaryReader>),
     Ready(Frames),
 }
 
@@ -121,7 +121,7 @@ impl Reader {
         }
         if let Some(text) = &input.text {
             let bytes = Box::new(Cursor::new(text.clone().into_bytes()));
-            return Ok(Reader::Binary(binary::BinaryReader::new(bytes, "--text".into(), shape)));
+            return Ok(Reader::Binary(Box::new(binary::BinaryReader::new(bytes, "--text".into(), shape))));
         }
         if !input.input.is_empty() {
             let source = Box::new(Cursor::new(input.input.join("\n").into_bytes()));
@@ -145,7 +145,7 @@ impl Reader {
         }
         if input.binary {
             let reader = binary::BinaryReader::new(source, origin, shape);
-            return Ok(Reader::Binary(reader.cut_into(input.frame_length.map(|length| length as usize))?));
+            return Ok(Reader::Binary(Box::new(reader.cut_into(input.frame_length.map(|length| length as usize))?)));
         }
         let source = files::as_utf8(source).map_err(|error| error.within(&origin))?;
         Ok(Reader::Text(Box::new(text::TextReader::new(Box::new(source), origin, shape, input.radix, true))))

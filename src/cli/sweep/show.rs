@@ -21,8 +21,17 @@ fn words(channel: Channel) -> [&'static str; 3] {
 fn short(rate: f64) -> String {
     match rate {
         0.0 | 1.0 => rate.to_string(),
-        ..0.01 => format!("{rate:.2e}"),
+        ..0.01 => format!("{rate:.1e}"),
         _ => format!("{rate:.4}"),
+    }
+}
+
+/// The margin is the wider side of the interval.
+fn with_margin([rate, low, high]: [f64; 3]) -> String {
+    match (rate, (rate - low).max(high - rate)) {
+        (0.0, _) => format!("<{high:.1e}"),
+        (..0.01, margin) => format!("{} ±{margin:.1e}", short(rate)),
+        (_, margin) => format!("{} ±{:.4}", short(rate), margin.max(1e-4)),
     }
 }
 
@@ -37,25 +46,18 @@ pub fn table(record: &Record) -> Result<String> {
     let mut text = format!("code       {}\nchannel    {about}\n", printable(&plan.code));
     text +=
         &format!("frames     {} a point from {}, seed {}{shard}\n", plan.frames, printable(&plan.encoder), plan.seed);
+    text += "rates      shares of the frames, with ± and < at 95% confidence\n";
     for decoder in &plan.decoders {
-        let heading = [level, "corrected", "flagged", "miscorrected", "word errors", "95% interval", "theory"];
+        let heading = [level, "clean", "corrected", "flagged", "miscorrected", "word errors", "theory"];
         let row = |point: &Point| {
-            let rates = point.counts().map(|(_, count)| point.rate(count));
-            let ([corrected, flagged, miscorrected, lost], [_, low, high]) =
-                (rates.map(|rate| short(rate[0])), rates[3].map(short));
-            [
-                point.level.to_string(),
-                corrected,
-                flagged,
-                miscorrected,
-                lost,
-                format!("{low} to {high}"),
-                short(theory(point.level)),
-            ]
+            let [corrected, flagged, miscorrected, lost] =
+                point.counts().map(|(_, count)| with_margin(point.rate(count)));
+            let (clean, theory) = (short(point.rate(point.tally.clean)[0]), short(theory(point.level)));
+            [point.level.to_string(), clean, corrected, flagged, miscorrected, lost, theory]
         };
         let points = record.points.iter().filter(|point| point.decoder == *decoder);
         let rows: Vec<[String; 7]> = [heading.map(String::from)].into_iter().chain(points.map(row)).collect();
-        let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
+        let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
         text += &format!("\n{}\n", printable(decoder));
         for row in &rows {
             text += &joined(row.iter().enumerate().map(|(column, cell)| format!("{cell:>0$}", width(column))), "  ");
@@ -109,6 +111,7 @@ pub fn svg(record: &Record) -> Result<String> {
         subtitle: format!("{} frames a point; bars are 95% intervals", plan.frames),
         level_name: words(plan.channel)[2],
         is_logarithmic,
+        is_discrete: plan.channel == Channel::Burst,
         theory: levels.into_iter().map(|level| (level, theory(level))).collect(),
         series: plan.decoders.iter().map(series).collect(),
     };

@@ -43,7 +43,7 @@ pub fn lower(
     let needed = lowering.needed(&watched);
     for &net in netlist.order().iter().filter(|net| needed[net.index()]) {
         lowering.values[net.index()] =
-            if layout.varies[net.index()] { lowering.cell(net) } else { lowering.from_control(net) };
+            if layout.varies[net.index()] { lowering.cell(net) } else { lowering.broadcast(net) };
     }
     layout.homes.iter().for_each(|&(net, _)| lowering.clock_edge(net));
     (0..layout.rings.len()).for_each(|ring| lowering.shift(ring));
@@ -143,7 +143,7 @@ impl Lowering<'_> {
         value.to_le_bytes()[..bytes(ty)].iter().map(|&byte| self.graph.fill(byte)).collect()
     }
 
-    fn from_control(&mut self, net: Net) -> Planes {
+    fn broadcast(&mut self, net: Net) -> Planes {
         let (node, slot) = (&self.netlist[net], self.slot_of[&net] as usize);
         let is_known = self.already_consulted.contains(&(slot as u32));
         match node.constant().or(self.steering.filter(|_| is_known).map(|slots| slots[slot])) {

@@ -3,6 +3,8 @@
 //! A few registers keep copies of recent results, and a result goes to its slot only if something looks for it there.
 //! Rare operations call back into `tape`.
 
+#![expect(clippy::useless_conversion, reason = "the assembler's macro converts every register number")]
+
 use super::{Code, Op, PackedBank, Program, Slot, tape};
 use crate::sim::{Burst, Feed};
 use dynasmrt::x64::Assembler;

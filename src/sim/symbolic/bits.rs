@@ -93,7 +93,7 @@ impl Bits {
         let mut image = Bits { forms, table: None, exception: self.exception.clone() };
         if let Some(table) = &self.table {
             let apply = |&value: &u64| {
-                columns.iter().enumerate().fold(0, |sum, (bit, column)| sum ^ column * (value >> bit & 1))
+                columns.iter().enumerate().fold(0, |sum, (bit, column)| sum ^ (column * (value >> bit & 1)))
             };
             image.add_table(table.basis.clone(), table.values.iter().map(apply).collect());
         }
