@@ -88,11 +88,12 @@ fn edit_to_trace(folder: &Folder) {
     let times = medians(|| {
         round += 1;
         let model = format!("edit{round}");
-        let build = |edit: &str| {
+        let build = |(edit, flags): (&str, &str)| {
             folder.write("edited.v", verilog.replace("feedback", edit));
-            folder.seconds_once(&RS.build_command(&model, "edited.v", "--trace"))
+            folder.seconds_once(&RS.build_command(&model, "edited.v", flags))
         };
-        let [first, again] = ["feedback", "fed_back"].map(build);
+        let [first, again] =
+            [("feedback", "--trace"), ("fed_back", "--trace -MAKEFLAGS --old-file=Vtop.mk")].map(build);
         let run = folder.seconds_once(&format!("{model}/Vtop input theirs trace.vcd"));
         vec![folder.seconds_once(&ours), first + run, again + run]
     });

@@ -107,3 +107,13 @@ fn every_link_leads_somewhere_and_every_figure_is_current() {
         }
     }
 }
+
+#[test]
+fn the_plots_are_what_sweep_draws() {
+    let folder = Folder::new();
+    for channel in ["symmetric", "burst"] {
+        let flags = "--code rs:q=16,n=15,k=9 --decoder ribm-decoder,trapping-decoder --output plot.svg";
+        folder.run(&format!("sweep {flags} --channel {channel}")).expect(0);
+        keep_current(&format!("docs/figures/sweep-{channel}.svg"), &folder.read("plot.svg"));
+    }
+}

@@ -27,6 +27,8 @@ pub struct Machine<'a> {
     pub state: Vec<Vec<Value>>,
     /// This cycle's values, worked out on demand.
     values: Vec<Option<Value>>,
+    /// Empty between calls, and kept for its memory.
+    pending: Vec<Net>,
     /// Guesses that were stored, each with where. If there are any, the run proves nothing.
     pub guesses: Vec<(Net, Equations)>,
     /// A measure of the time spent.
@@ -57,6 +59,7 @@ impl<'a> Machine<'a> {
             places: Rc::new(places),
             state,
             values: vec![None; netlist.len()],
+            pending: vec![],
             guesses: vec![],
             work: 0,
         }
@@ -71,8 +74,17 @@ impl<'a> Machine<'a> {
         self.values[input.index()] = Some(value);
     }
 
+    #[inline]
     pub fn get(&mut self, wanted: Net) -> Value {
-        let mut pending = vec![wanted];
+        if self.values[wanted.index()].is_none() {
+            self.work_out(wanted);
+        }
+        self.values[wanted.index()].clone().unwrap_or(Value::Opaque(wanted))
+    }
+
+    fn work_out(&mut self, wanted: Net) {
+        let mut pending = std::mem::take(&mut self.pending);
+        pending.push(wanted);
         while let Some(&net) = pending.last() {
             if self.values[net.index()].is_none() {
                 match self.attempt(net) {
@@ -86,7 +98,7 @@ impl<'a> Machine<'a> {
                 pending.pop();
             }
         }
-        self.values[wanted.index()].clone().unwrap_or(Value::Opaque(wanted))
+        self.pending = pending;
     }
 
     /// The net's value, or an operand that must be worked out first.
@@ -109,6 +121,12 @@ impl<'a> Machine<'a> {
                 let decisive = if node.cell == Cell::Or { node.ty.largest() } else { 0 };
                 if operand(0)?.known() == Some(decisive) || operand(1)?.known() == Some(decisive) {
                     return Ok(Value::Known(decisive));
+                }
+            }
+            // The commonest cell by far.
+            Cell::Add if node.ty.has_characteristic_two() => {
+                if let (Value::Bits(a), Value::Bits(b)) = (operand(0)?, operand(1)?) {
+                    return Ok(Bits::clone(a).plus(b).map_or(Value::Opaque(net), Value::of));
                 }
             }
             _ => {}
@@ -136,14 +154,16 @@ impl<'a> Machine<'a> {
 
     /// The clock edge.
     pub fn clock(&mut self) {
-        let (netlist, mut writes) = (self.netlist, Vec::new());
+        let (netlist, mut writes) = (self.netlist, Vec::with_capacity(self.stateful.len()));
         for (place, &net) in self.stateful.clone().iter().enumerate() {
             let node = &netlist[net];
             let mut operand = |pin: usize| self.get(node.operands[pin]);
             match node.cell {
                 Cell::Delay { init } => {
                     let (enable, clear) = (operand(1), operand(2));
-                    if (enable.known(), clear.known()) != (Some(0), Some(0)) {
+                    if (enable.known(), clear.known()) == (Some(1), Some(0)) {
+                        writes.push((place, 0, operand(0)));
+                    } else if (enable.known(), clear.known()) != (Some(0), Some(0)) {
                         let next = if clear.known() == Some(1) { Value::Known(init) } else { operand(0) };
                         let moved = value::choose(net, &node.ty, &enable, &next, &self.state[place][0]);
                         writes.push((place, 0, value::choose(net, &node.ty, &clear, &Value::Known(init), &moved)));
