@@ -238,7 +238,8 @@ fn check_trace(args: &Args, path: &std::path::Path, out: Sink) -> Result<Outcome
     }
     let (contract, hints, mut report) =
         (contract(&args.source, [None, None], "")?, args.design.hints(None)?, Report::default());
-    let source = files::as_utf8(files::open(path)?)?;
+    // The parser takes a last line without its ending for a broken one.
+    let source = std::io::Read::chain(files::as_utf8(files::open(path)?)?, &b"\n"[..]);
     let checked = recorded::check(source, &contract, args.design.top.as_deref(), &hints)
         .map_err(|error| error.within(shown(path)))?;
     report.add(

@@ -5,6 +5,7 @@ use crate::error::{Result, bail, error};
 use crate::netlist::import::Design;
 use crate::text::{printable, quoted, whole_number};
 use crate::verify::design::Hints;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -114,12 +115,29 @@ impl Args {
     }
 }
 
+/// The file, or a plain copy in `spare_folder` if it has a byte-order mark, UTF-16 or bare carriage returns. Yosys
+/// would find no module in those.
+fn readable(file: &Path, spare_folder: &Path) -> Result<PathBuf> {
+    let mut start = Vec::new();
+    if file.is_file() {
+        super::files::open(file)?.take(4096).read_to_end(&mut start)?;
+    }
+    let has_bare_return = start.windows(2).any(|pair| pair[0] == b'\r' && pair[1] != b'\n');
+    if !has_bare_return && !matches!(start[..], [0xef | 0xfe | 0xff | 0, ..] | [_, 0, ..]) {
+        return Ok(file.into());
+    }
+    let copy = spare_folder.join(file.file_name().unwrap_or_default());
+    std::fs::create_dir(spare_folder)?;
+    std::fs::write(&copy, read_text(file, LARGEST_NETLIST)?.replace("\r\n", "\n").replace('\r', "\n"))?;
+    Ok(copy)
+}
+
 /// The files as one flat module in JSON. They go to Yosys as arguments, and never into its script.
 fn yosys(files: &[PathBuf], top: Option<&str>, parameters: &str) -> Result<String> {
     let choice = top.map_or(Ok("-auto-top".into()), |top| word(top, "the module").map(|top| format!("-top {top}")))?;
     let script =
         format!("hierarchy -check {choice}{parameters}; proc; flatten; opt_expr -keepdc; opt_clean; memory_collect");
-    let mut paths = Vec::new();
+    let (scratch, mut paths) = (tempfile::tempdir()?, Vec::new());
     for file in files {
         super::files::open(file)?;
         match (
@@ -131,14 +149,15 @@ fn yosys(files: &[PathBuf], top: Option<&str>, parameters: &str) -> Result<Strin
             _ => bail!("{} is not Verilog; several files must all be .v or .sv", shown(file)),
         }
         // Yosys expands wildcards itself. An absolute path cannot look like an option.
-        let path = std::path::absolute(file)?.to_string_lossy().into_owned();
+        let path = std::path::absolute(readable(file, &scratch.path().join(paths.len().to_string()))?)?
+            .to_string_lossy()
+            .into_owned();
         paths.push(if cfg!(unix) {
             path.chars().flat_map(|c| "*?[\\".contains(c).then_some('\\').into_iter().chain([c])).collect()
         } else {
             path
         });
     }
-    let scratch = tempfile::tempdir()?;
     let netlist = scratch.path().join("netlist.json");
     let run = |dialect: &str| {
         let mut command = Command::new("yosys");

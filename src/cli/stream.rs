@@ -174,7 +174,9 @@ impl<'a> Stream<'a> {
         let Some((circuit, threads)) = self.results.circuit.zip(self.threads.take()) else { return };
         self.fleet = Fleet::new(circuit, self.engine, threads);
         if self.fleet.is_none() && self.engine == Some(Engine::Batch) {
-            super::note("note: this circuit runs as one stream; a batch needs a handshake that the data cannot affect");
+            super::note(
+                "note: this circuit runs as one stream; a batch needs a handshake that the data cannot affect, and memories of modest size",
+            );
         }
     }
 

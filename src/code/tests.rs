@@ -33,7 +33,7 @@ fn the_9_5_code_has_distance_5_and_is_linear_over_gf8() {
 }
 
 #[test]
-fn generator_polynomials_are_those_of_the_errata() {
+fn generator_polynomials_are_those_of_the_sources() {
     for (spec, g) in [
         ("rs:q=5,n=4,k=2", "x^2 + 4x + 3"),
         ("rs:q=7,n=6,k=4,alpha=5", "x^2 + 5x + 6"),

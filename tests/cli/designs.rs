@@ -197,3 +197,27 @@ fn a_saved_design_runs_as_a_circuit() {
     assert!(ran.bytes == encode("--reference").bytes && !ran.err.contains("one stream"), "{}", ran.err);
     folder.run("check gates.toml --save again.toml").refused("--save is for Verilog");
 }
+
+#[test]
+#[ignore = "needs Yosys"]
+fn verilog_is_read_however_it_was_saved() {
+    let folder = Folder::new();
+    folder.run("export --code rs:q=8,n=7,k=3 -o plain.v").expect(0);
+    let text = folder.read("plain.v");
+    let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [format!("\u{feff}{text}").into_bytes(), utf16, text.replace('\n', "\r").into_bytes()] {
+        folder.write("saved.v", bytes);
+        assert_eq!(folder.run("check saved.v --json").expect(0).json()["verdict"], "proved");
+    }
+    folder.write("saved.v", "");
+    folder.run("check saved.v").refused("there is no module");
+}
+
+#[test]
+fn a_trace_needs_no_final_line_ending() {
+    let folder = Folder::new();
+    folder.run("run rs_15_11 --vcd whole.vcd").expect(0);
+    folder.write("cut.vcd", folder.read("whole.vcd").trim_end());
+    let report = |name| folder.run(&format!("check {name} --code rs:q=16,n=15,k=11")).expect(0).out;
+    assert_eq!(report("cut.vcd"), report("whole.vcd"));
+}

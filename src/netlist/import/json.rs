@@ -164,6 +164,7 @@ pub fn flatten(json: &str, top: Option<&str>) -> Result<Flat> {
     let name = match (top, &marked[..], &roots[..]) {
         (Some(top), ..) if modules.contains_key(top) => top,
         (Some(top), ..) => bail!("there is no module {}{}", quoted(top), suggestion(top, modules.keys())),
+        (None, [], []) => bail!("there is no module with any logic in it"),
         (None, [only], _) | (None, _, [only]) => only,
         _ => bail!(
             "cannot tell which module is the top; give --top with one of: {}",

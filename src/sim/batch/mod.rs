@@ -95,7 +95,13 @@ impl<'a> Batch<'a> {
     pub fn pays_off(&self) -> bool {
         let netlist = self.layout.netlist;
         let varying = || netlist.nets().filter(|&net| self.layout.varies[net.index()]);
-        32 * varying().filter(|&net| lower::goes_by_lane(&self.layout, net)).count() <= varying().count()
+        let cost = |net: Net| match netlist[net].ty.field() {
+            _ if lower::goes_by_lane(&self.layout, net) => 32,
+            // Even its adders are tables, where one stream has plain arithmetic.
+            Some(field) if field.characteristic() > 128 => 2,
+            _ => 0,
+        };
+        varying().map(cost).sum::<usize>() <= varying().count()
     }
 
     /// For an input or output that is the same in every lane.

@@ -49,8 +49,8 @@ impl Tally {
 /// Part of what a seed means: changing this changes the results.
 pub fn frames_a_block(n: usize) -> u64 {
     match n {
-        ..=2048 => 512 * 64usize.div_ceil(n) as u64,
-        _ => 64,
+        ..=8192 => 512 * 64usize.div_ceil(n) as u64,
+        _ => 32,
     }
 }
 
