@@ -87,8 +87,8 @@ pub struct Input {
     /// Raw bytes in and out, frames back to back: a byte a symbol, or two (high first) past GF(256)
     #[arg(long)]
     pub binary: bool,
-    /// With --binary, for a CRC, multiplier or divider: cut the input into frames of N bytes or symbols
-    #[arg(long, value_name = "N", requires = "binary", value_parser = clap::value_parser!(u32).range(1..=1 << 19))]
+    /// With --binary or --text, for a CRC, multiplier or divider: cut the input into frames of N bytes or symbols
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1 << 19))]
     pub frame_length: Option<u32>,
     /// Read bare digits in this radix, as a stream that is cut into frames: hex dumps and $readmemh files
     #[arg(long, value_parser = one_of(&[("16", 16u32), ("hex", 16), ("2", 2), ("bin", 2), ("8", 8), ("10", 10)]), conflicts_with = "binary")]

@@ -144,6 +144,9 @@ pub fn main(args: Args) -> Result<Outcome> {
         args.source.given().map(PathBuf::from).into_iter().chain(args.more_files.clone()).collect();
     let mut files = Claimed::reading(paths.iter().map(PathBuf::as_path));
     let (out, mut report) = (files.create(args.output.output.as_deref())?, Report::default());
+    if let Some(path) = args.save.as_ref().filter(|path| design::kind_of(path) != Kind::Circuit) {
+        bail!("--save writes a circuit file, so {} should end in .toml", shown(path));
+    }
     let settings = Settings {
         engine: args.simulation.engine,
         seed: args.simulation.seed,
@@ -173,6 +176,7 @@ pub fn main(args: Args) -> Result<Outcome> {
             bail!("--save: a circuit file gives whole codewords, and this design gives only part of each");
         }
         files.write(Some(path), &crate::netlist::file::save(&circuit.netlist))?;
+        super::note(format_args!("wrote {}", shown(path)));
     }
     describe(&mut report, &circuit, &finding);
     report.print(args.output.json, out)?;

@@ -132,16 +132,23 @@ fn pump(args: &Args, contract: &Contract, circuit: Option<&Circuit>, whole_words
             .in_batches(args.simulation.start_threads()),
         (None, _) => Stream::reference(contract),
     };
+    if trace.is_some() && args.simulation.engine == Some(crate::sim::Engine::Batch) {
+        note("note: a trace is of one stream, so the frames do not run as a batch");
+    }
     let mut chunk = Chunk::default();
     while !stream.is_stuck() {
         let wanted = stream.appetite(&chunk, args.input.frame_length);
-        reader.read(&mut chunk, wanted)?;
-        if chunk.frames.is_empty() {
+        // The frames before a fault in the input still go out, however the input was cut into chunks. Half of a
+        // JSON object would be of no use.
+        let read = reader.read(&mut chunk, wanted);
+        if chunk.frames.is_empty() || (read.is_err() && format == Format::Json) {
+            read?;
             break;
         }
         if stream.process(&mut chunk, &mut |sample| trace.as_mut().map_or(Ok(()), |trace| trace.cycle(sample)))? {
             printer.print(&chunk, &stream.results)?;
         }
+        read?;
     }
     drop(reader);
     let mismatch = stream.totals.mismatch.as_ref();

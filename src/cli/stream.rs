@@ -175,7 +175,7 @@ impl<'a> Stream<'a> {
         self.fleet = Fleet::new(circuit, self.engine, threads);
         if self.fleet.is_none() && self.engine == Some(Engine::Batch) {
             super::note(
-                "note: this circuit runs as one stream; a batch needs a handshake that the data cannot affect, and memories of modest size",
+                "note: this circuit runs as one stream; a batch needs in_valid and out_valid, timing that the data cannot affect, and modest memories",
             );
         }
     }

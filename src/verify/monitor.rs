@@ -102,6 +102,7 @@ impl<'a> Monitor<'a> {
             state_frames: 0,
             checkpoint_frames: vec![0; self.circuit.checkpoints.len()],
             expectations: vec![],
+            unflagged: None,
             first: None,
             sink,
         };
@@ -141,6 +142,8 @@ struct Watch<'a> {
     state_frames: usize,
     /// How many frames have passed each checkpoint.
     checkpoint_frames: Vec<usize>,
+    /// A frame that ends in this cycle, and that the circuit has no port to flag.
+    unflagged: Option<usize>,
     /// Empty between cycles, and kept for its memory.
     expectations: Vec<Expectation>,
     first: Option<Mismatch>,
@@ -170,7 +173,12 @@ impl Watch<'_> {
             let (signal, finding) = (self.circuit.netlist.path(net), Ok((value, self.values[net.index()])));
             self.first = Some(Mismatch { frame, cycle: tick.cycle, signal, finding });
         }
-        Ok(wrong.is_some())
+        let unflagged = self.unflagged.take();
+        if let (Some(frame), None) = (unflagged, &self.first) {
+            let finding = Err("the word cannot be corrected, and there is no such port to say so".into());
+            self.first = Some(Mismatch { frame, cycle: tick.cycle, signal: "out_failed".into(), finding });
+        }
+        Ok(wrong.is_some() || unflagged.is_some())
     }
 
     fn expect_outputs(&mut self, tick: &Tick, expectations: &mut Vec<Expectation>) {
@@ -189,6 +197,9 @@ impl Watch<'_> {
             }
             let Some(status) = answer.status else { continue };
             let (last, failed) = (place + 1 == answer.output.len(), status == Status::Uncorrectable);
+            self.unflagged = self
+                .unflagged
+                .or((last && failed && ports.failed.is_none() && !self.circuit.is_lenient).then_some(frame));
             let flags = [
                 (ports.corrected.filter(|_| !failed), answer.positions.contains(&place).into()),
                 (ports.failed.filter(|_| last), failed.into()),

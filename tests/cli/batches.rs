@@ -59,6 +59,8 @@ fn a_file_is_cut_into_frames_for_a_crc() {
     }
     let product = folder.pipe("encode --code poly:q=2,g=x+1 --binary --frame-length 2", [1, 1, 1, 0, 1]).expect(0);
     assert_eq!(product.bytes, [1, 0, 1, 1, 1, 0, 1, 1]);
+    assert_eq!(folder.run("encode --code crc-32 --text aa --frame-length 1").expect(0).out, "0xe8b7be43\n".repeat(2));
+    folder.run("encode --code crc-32 --input 1 --frame-length 1").refused("cuts up --binary or --text");
     folder.pipe("encode --code dvb --binary --frame-length 9", "a").refused("fixes a message at k = 188");
 }
 
@@ -81,5 +83,18 @@ fn a_rare_fault_is_located_in_its_own_frame() {
             (&20_001.into(), &(12 * (20_001 - start) + 3).into()),
             "{flags}"
         );
+    }
+}
+
+#[test]
+fn the_frames_before_bad_input_come_out_on_every_engine() {
+    let folder = Folder::new();
+    for flags in ENGINES {
+        let encode =
+            |more, input: Vec<u8>| folder.pipe(&format!("encode --code rs:q=8,n=7,k=3{more} {flags}"), input).expect(2);
+        assert!(encode("", ("4 2 3\n".repeat(30_000) + "4 2 x").into()).out == "4 2 3 3 5 2 5\n".repeat(30_000));
+        let bytes = |last: &[u8]| [&[4, 2, 3].repeat(30_000), last].concat();
+        assert!(encode(" --binary", bytes(&[1, 8, 1, 1, 1, 1])).bytes == [4, 2, 3, 3, 5, 2, 5].repeat(30_000));
+        assert_eq!(encode(",form=evaluation --binary", bytes(&[1])).bytes.len(), 7 * 30_000);
     }
 }

@@ -96,3 +96,13 @@ fn tables_and_costs() {
     assert_snapshot!("info", lfsrsim("info solomon_5_3").expect(0).out);
     lfsrsim("run table-decoder --code rs:q=256,n=255,k=251").refused("256^4 = 4294967296 rows");
 }
+
+#[test]
+fn a_decoder_needs_its_failure_flag_unless_the_code_is_perfect() {
+    let folder = crate::support::Folder::new();
+    for (name, status) in [("rs_15_11_decoder", 1), ("hamming_7_4_decoder", 0)] {
+        folder.write("mute.toml", crate::support::with_line(&crate::support::bundled(name), "out_failed =", ""));
+        let ran = folder.run("check mute.toml").expect(status);
+        assert_eq!(ran.out.contains("signal out_failed: the word cannot be corrected"), status == 1, "{}", ran.out);
+    }
+}

@@ -221,3 +221,12 @@ fn a_trace_needs_no_final_line_ending() {
     let report = |name| folder.run(&format!("check {name} --code rs:q=16,n=15,k=11")).expect(0).out;
     assert_eq!(report("cut.vcd"), report("whole.vcd"));
 }
+
+#[test]
+#[ignore = "needs Yosys"]
+fn numbered_ports_are_reported_by_their_first_lane() {
+    let folder = Folder::new();
+    folder.run("export crc --code crc-8/smbus --parallel 8 -o crc.v").expect(0);
+    let ports = folder.run("check crc.v --json").expect(0).json()["ports"].clone();
+    assert_eq!([&ports["in_data"], &ports["in_valid"], &ports["out_data"]], ["in_data0", "in_valid0", "out_data0"]);
+}

@@ -115,3 +115,8 @@ pub fn random_bytes(seed: u64, count: usize) -> Vec<u8> {
     fastrand::Rng::with_seed(seed).fill(&mut bytes);
     bytes
 }
+
+/// `text` with its first line that begins with `start` replaced.
+pub fn with_line(text: &str, start: &str, line: &str) -> String {
+    text.replacen(text.lines().find(|line| line.starts_with(start)).unwrap(), line, 1)
+}

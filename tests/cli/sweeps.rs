@@ -90,6 +90,17 @@ fn shards_merge_to_the_whole_and_wrong_ones_are_refused() {
 }
 
 #[test]
+fn shards_of_different_circuits_with_one_name_do_not_merge() {
+    let folder = Folder::new();
+    for (shard, circuit) in [(1, "rs_15_11_decoder"), (2, "rs_15_11_trapping")] {
+        folder.write("mine.toml", bundled(circuit));
+        let flags = "--code rs:q=16,n=15,k=11 --decoder mine.toml --points 0.1 --frames 10";
+        folder.run(&format!("sweep {flags} --shard {shard}/2 -o {shard}.json"));
+    }
+    folder.run("sweep --merge 1.json 2.json").refused("differ in their circuits");
+}
+
+#[test]
 #[ignore = "needs GNU parallel"]
 fn gnu_parallel_spreads_a_sweep() {
     let (folder, program) = (Folder::new(), shlex::try_quote(env!("CARGO_BIN_EXE_lfsrsim")).unwrap());
@@ -142,7 +153,11 @@ fn a_wrong_circuit_is_reported() {
     let folder = Folder::new();
     folder.run("export ribm-decoder --code rs:q=16,n=15,k=11,fcr=0 -o other.toml").expect(0);
     folder.run("export --code rs:q=16,n=15,k=11,fcr=0 -o encoder.toml").expect(0);
-    for flag in ["--decoder other.toml", "--encoder encoder.toml --decoder other.toml"] {
+    folder.write(
+        "stuck.toml",
+        crate::support::with_line(&bundled("rs_15_11_decoder"), "out_valid =", "out_valid = \"0\""),
+    );
+    for flag in ["--decoder stuck.toml", "--decoder other.toml", "--encoder encoder.toml --decoder other.toml"] {
         let ran = folder.run(&format!("sweep --code rs:q=16,n=15,k=11 {flag} --frames 100 --points 0.01")).expect(1);
         assert!(ran.err.contains("DISAGREES"));
     }
@@ -155,6 +170,7 @@ fn bad_sweeps_are_refused() {
         ("--points nan", "between 0 and 1"),
         ("--points 0..0.1", "cannot reach 0"),
         ("--points 0.1..0.2:1", "count must be"),
+        ("--points 0,01", "decimal comma"),
         ("--points x", "not a number"),
         ("--channel burst --points 24", "from 1 to n = 23"),
         ("--channel erasure", "takes no erasures"),

@@ -2,7 +2,7 @@
 
 use super::{Chunk, LONGEST_FRAME, Shape};
 use crate::algebra::{Field, Symbol};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail, error};
 use crate::text::counted;
 use std::io::{self, BufRead, BufReader, Read, Write};
 
@@ -81,51 +81,57 @@ impl BinaryReader {
         self.bytes.clear();
         self.bytes.reserve(symbols * width);
         self.source.by_ref().take((wanted * width) as u64).read_to_end(&mut self.bytes)?;
-        if !self.bytes.len().is_multiple_of(width) {
-            bail!("it ends in the middle of a symbol; each symbol of {} takes two bytes", shape.field);
-        }
         match width {
             1 => frames.symbols.extend(self.bytes.iter().map(|&byte| Symbol::from(byte))),
-            _ => {
-                frames.symbols.extend(self.bytes.chunks_exact(2).map(|pair| Symbol::from_be_bytes([pair[0], pair[1]])))
-            }
+            _ => frames.symbols.extend(self.bytes.as_chunks().0.iter().map(|&pair| Symbol::from_be_bytes(pair))),
         }
-        let outside = |symbol: &Symbol| u32::from(*symbol) >= shape.field.size();
-        if shape.field.size() < 1 << (8 * width) && frames.symbols.iter().max().is_some_and(outside) {
-            let place = frames.symbols.iter().position(outside).unwrap_or(0);
-            bail!(
-                "at byte {}, {} is outside {}; with --binary each symbol takes {}",
-                self.offset + (place * width) as u64,
-                frames.symbols[place],
-                shape.field,
-                counted(width, "whole byte")
-            );
-        }
+        let (chosen, fault) = (shape.length.or(self.cut), self.first_fault(&frames.symbols));
         self.offset += self.bytes.len() as u64;
-        let count = frames.symbols.len();
-        if count > LONGEST_FRAME && shape.length.or(self.cut).is_none() {
-            bail!("the frame is past the limit of {LONGEST_FRAME} symbols");
+        if let Some((place, _)) = fault {
+            frames.symbols.truncate(chosen.map_or(0, |length| place / length * length));
         }
-        let length = shape.length.or(self.cut).unwrap_or(count.max(1));
+        let count = frames.symbols.len();
+        let length = chosen.unwrap_or(count.max(1));
         frames.symbols.chunks_mut(length).for_each(|frame| shape.order.arrange(frame));
         let left_over = count % length;
         if left_over > 0 && self.cut.is_none() {
-            let (noun, letter) = shape.noun;
-            match shape.shortest {
-                Some(shortest) if left_over >= shortest => chunk.padding = length - left_over,
-                Some(shortest) => bail!(
-                    "the last {noun} has {}, but even a shortened one has {shortest}; is the file cut off?",
-                    counted(left_over, "symbol")
-                ),
-                None => bail!(
-                    "the last {noun} has {} and not {letter} = {length}, and cannot be shortened in this form",
-                    counted(left_over, "symbol")
-                ),
-            }
+            chunk.padding = length - left_over;
             frames.symbols.splice(count - left_over..count - left_over, std::iter::repeat_n(0, chunk.padding));
         }
         frames.ends.extend((length..=frames.symbols.len()).step_by(length));
         frames.ends.extend((left_over > 0 && self.cut.is_some()).then_some(count));
-        Ok(())
+        fault.map_or(Ok(()), |(_, error)| Err(error))
+    }
+
+    /// What is wrong with the symbols just read, and how many come before that.
+    fn first_fault(&self, symbols: &[Symbol]) -> Option<(usize, Error)> {
+        let (shape, width, count) = (&self.shape, bytes_a_symbol(&self.shape.field), symbols.len());
+        let outside = |symbol: &Symbol| u32::from(*symbol) >= shape.field.size();
+        if shape.field.size() < 1 << (8 * width) && symbols.iter().max().is_some_and(outside) {
+            let place = symbols.iter().position(outside)?;
+            let (byte, size) = (self.offset + (place * width) as u64, counted(width, "whole byte"));
+            let (symbol, field) = (symbols[place], &shape.field);
+            return Some((
+                place,
+                error!("at byte {byte}, {symbol} is outside {field}; with --binary each symbol takes {size}"),
+            ));
+        }
+        let ((noun, letter), left_over) = (shape.noun, shape.length.map_or(0, |length| count % length));
+        let error = match (shape.length, shape.shortest, counted(left_over, "symbol")) {
+            _ if !self.bytes.len().is_multiple_of(width) => {
+                error!("it ends in the middle of a symbol; each symbol of {} takes two bytes", shape.field)
+            }
+            (None, ..) if count > LONGEST_FRAME && self.cut.is_none() => {
+                error!("the frame is past the limit of {LONGEST_FRAME} symbols")
+            }
+            (_, Some(shortest), last) if (1..shortest).contains(&left_over) => {
+                error!("the last {noun} has {last}, but even a shortened one has {shortest}; is the file cut off?")
+            }
+            (Some(length), None, last) if left_over > 0 => {
+                error!("the last {noun} has {last} and not {letter} = {length}, and cannot be shortened in this form")
+            }
+            _ => return None,
+        };
+        Some((count, error))
     }
 }

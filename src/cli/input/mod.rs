@@ -102,7 +102,12 @@ impl Reader {
         show_progress: bool,
     ) -> Result<Reader> {
         match (contract.role, contract.code.lfsr()) {
-            (Role::Generator, _) if !input.input.is_empty() || input.input_file.is_some() || input.text.is_some() => {
+            (Role::Generator, _)
+                if !input.input.is_empty()
+                    || input.frame_length.is_some()
+                    || input.input_file.is_some()
+                    || input.text.is_some() =>
+            {
                 bail!("a sequence generator takes no input; give --count N for N symbols, and its seed in the code")
             }
             (Role::Generator, Ok(lfsr)) => {
@@ -119,9 +124,15 @@ impl Reader {
         if input.count.is_some() {
             bail!("--count is for sequence generators");
         }
+        let binary = |source, origin, shape| {
+            let cut = input.frame_length.map(|length| length as usize);
+            Ok(Reader::Binary(Box::new(binary::BinaryReader::new(source, origin, shape).cut_into(cut)?)))
+        };
         if let Some(text) = &input.text {
-            let bytes = Box::new(Cursor::new(text.clone().into_bytes()));
-            return Ok(Reader::Binary(Box::new(binary::BinaryReader::new(bytes, "--text".into(), shape))));
+            return binary(Box::new(Cursor::new(text.clone().into_bytes())), "--text".into(), shape);
+        }
+        if input.frame_length.is_some() && !input.binary {
+            bail!("--frame-length cuts up --binary or --text; in other input, write a frame a line");
         }
         if !input.input.is_empty() {
             let source = Box::new(Cursor::new(input.input.join("\n").into_bytes()));
@@ -144,8 +155,7 @@ impl Reader {
             source = Box::new(super::progress::of_bytes(size).wrap_read(source));
         }
         if input.binary {
-            let reader = binary::BinaryReader::new(source, origin, shape);
-            return Ok(Reader::Binary(Box::new(reader.cut_into(input.frame_length.map(|length| length as usize))?)));
+            return binary(source, origin, shape);
         }
         let source = files::as_utf8(source).map_err(|error| error.within(&origin))?;
         Ok(Reader::Text(Box::new(text::TextReader::new(Box::new(source), origin, shape, input.radix, true))))
@@ -156,7 +166,8 @@ impl Reader {
         Ok(Reader::Text(Box::new(text::TextReader::new(source, origin.into(), shape, None, false))))
     }
 
-    /// Reads about `symbols` more symbols, in whole frames. The chunk is empty at the end of the input.
+    /// Reads about `symbols` more symbols, in whole frames. The chunk is empty at the end of the input. After an error
+    /// it holds the frames before the fault.
     pub fn read(&mut self, chunk: &mut Chunk, symbols: usize) -> Result<()> {
         chunk.frames.clear();
         chunk.padding = 0;

@@ -41,6 +41,9 @@ fn range(channel: Channel, from: f64, to: f64, count: Option<usize>) -> Vec<f64>
 /// Numbers and ranges, as in `0.01,0.02` or `0.001..0.1:10`, in increasing order.
 pub fn parse(text: &str, channel: Channel, n: usize) -> Result<Vec<f64>> {
     let number = |word: &str| match word.parse::<f64>() {
+        Ok(_) if word.len() > 1 && word.starts_with('0') && word.bytes().all(|c| c.is_ascii_digit()) => {
+            bail!("{} looks like what follows a decimal comma; write a point, as in 0.{word}", quoted(word))
+        }
         Ok(level) => check(channel, level, n).map(|()| level.abs()),
         Err(_) => bail!("{} is not a number; write 0.01,0.02 or FROM..TO or FROM..TO:COUNT", quoted(word)),
     };

@@ -109,7 +109,8 @@ pub fn main(args: Args) -> Result<Outcome> {
         let (frames, encoder, decoder) =
             (counted(tally.disagreeing, "frame"), printable(&record.plan.encoder), printable(decoder));
         note(format_args!(
-            "{encoder} or {decoder} DISAGREES with the algebra, on {frames} at {level}; run `lfsrsim check` on each"
+            "{encoder} or {decoder} DISAGREES with the algebra, on {frames} at {level}; run `lfsrsim check CIRCUIT --code {}` on each",
+            printable(&record.plan.code)
         ));
     }
     Ok(match disagreeing {
@@ -136,7 +137,9 @@ fn circuits(args: &Args, code: &Code) -> Result<(Circuit, Vec<Circuit>, Vec<Stri
         if !decoder.contract.role.decodes() {
             bail!("--decoder: {name} is not a decoder");
         } else if args.channel == Channel::Erasure && !decoder.takes_erasures() {
-            bail!("{name} takes no erasures; ribm-decoder and solomon-decoder do");
+            bail!(
+                "{name} takes no erasures for this code; for Reed-Solomon, BCH and Solomon's codes, --decoder ribm-decoder does"
+            );
         } else if names.contains(&name) {
             bail!("--decoder: {name} is given twice");
         }
@@ -144,6 +147,14 @@ fn circuits(args: &Args, code: &Code) -> Result<(Circuit, Vec<Circuit>, Vec<Stri
         names.push(name);
     }
     Ok((encoder, decoders, names))
+}
+
+/// Tells apart the shards of sweeps whose circuits have the same names.
+fn checksum(encoder: &Circuit, decoders: &[Circuit]) -> Result<String> {
+    let text: String =
+        decoders.iter().chain([encoder]).map(|circuit| crate::netlist::file::save(&circuit.netlist)).collect();
+    let code: Code = "crc-64/xz".parse()?;
+    Ok(format!("{:#x}", code.as_crc().map_or(0, |crc| crc.of_bytes(text.as_bytes()))))
 }
 
 fn measure(args: &Args, code: &Code) -> Result<Record> {
@@ -154,7 +165,16 @@ fn measure(args: &Args, code: &Code) -> Result<Record> {
     };
     let (encoder, decoders, names) = circuits(args, code)?;
     let encoder_name = args.encoder.as_deref().map_or(Architecture::usual_encoder(code)?.name.into(), shown);
-    let plan = Plan { code: code.to_string(), encoder: encoder_name, decoders: names, channel, levels, frames, seed };
+    let plan = Plan {
+        code: code.to_string(),
+        encoder: encoder_name,
+        decoders: names,
+        circuits_checksum: checksum(&encoder, &decoders)?,
+        channel,
+        levels,
+        frames,
+        seed,
+    };
     let (shard, threads, mut points) = (args.shard.unwrap_or([1, 1]), args.simulation.start_threads(), Vec::new());
     let (share, block_at) = (share_of(shard, frames, block.n), blocks_of(shard, frames, block.n));
     let mut links: Vec<Option<Link>> = (0..threads).map(|_| None).collect();

@@ -20,6 +20,7 @@ pub struct Plan {
     pub code: String,
     pub encoder: String,
     pub decoders: Vec<String>,
+    pub circuits_checksum: String,
     pub channel: Channel,
     pub levels: Vec<f64>,
     pub frames: u64,
@@ -158,7 +159,12 @@ impl Record {
             let mut keys = ours.as_object().into_iter().flatten().map(|(key, _)| key.as_str());
             let differing = keys.find(|&key| ours[key] != theirs[key]);
             if let Some(key) = differing.or((part.shard[1] != total.shard[1]).then_some("number of shards")) {
-                bail!("{} and {} are from different sweeps: they differ in their {key}", shown(&paths[0]), shown(path));
+                bail!(
+                    "{} and {} are from different sweeps: they differ in their {}",
+                    shown(&paths[0]),
+                    shown(path),
+                    key.replace("_checksum", "")
+                );
             }
             if let Some(earlier) = sources[part.shard[0] as usize - 1].replace(path) {
                 bail!("{} and {} are both shard {}", shown(earlier), shown(path), part.shard[0]);

@@ -18,6 +18,10 @@ fn words(channel: Channel) -> [&'static str; 3] {
     }
 }
 
+fn level_text(level: f64) -> String {
+    if level > 0.0 && level < 1e-4 { format!("{level:e}") } else { level.to_string() }
+}
+
 fn short(rate: f64) -> String {
     match rate {
         0.0 | 1.0 => rate.to_string(),
@@ -39,7 +43,11 @@ pub fn table(record: &Record) -> Result<String> {
     let (plan, theory) = (&record.plan, record.plan.theory()?);
     let [about, level, _] = words(plan.channel);
     let shard = if record.shard[1] > 1 {
-        format!(", of which this is shard {}", joined(record.shard, "/"))
+        format!(
+            "; shard {} has {} of them",
+            joined(record.shard, "/"),
+            record.points.first().map_or(0, |point| point.tally.frames())
+        )
     } else {
         String::new()
     };
@@ -53,9 +61,9 @@ pub fn table(record: &Record) -> Result<String> {
             let [corrected, flagged, miscorrected, lost] =
                 point.counts().map(|(_, count)| with_margin(point.rate(count)));
             let (clean, theory) = (short(point.rate(point.tally.clean)[0]), short(theory(point.level)));
-            [point.level.to_string(), clean, corrected, flagged, miscorrected, lost, theory]
+            [level_text(point.level), clean, corrected, flagged, miscorrected, lost, theory]
         };
-        let points = record.points.iter().filter(|point| point.decoder == *decoder);
+        let points = record.points.iter().filter(|point| point.decoder == *decoder && point.tally.frames() > 0);
         let rows: Vec<[String; 7]> = [heading.map(String::from)].into_iter().chain(points.map(row)).collect();
         let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
         text += &format!("\n{}\n", printable(decoder));
@@ -75,7 +83,7 @@ pub fn csv(record: &Record) -> Result<String> {
     }
     heading.extend(["theory", "disagreeing"].map(String::from));
     let row = |point: &Point| {
-        let mut cells = vec![printable(&point.decoder), point.level.to_string()];
+        let mut cells = vec![printable(&point.decoder), level_text(point.level)];
         cells.extend([point.tally.frames(), point.tally.clean].map(|count| count.to_string()));
         for (_, count) in point.counts() {
             cells.push(count.to_string());

@@ -1,7 +1,7 @@
 //! Clocking frames through in search of one that goes wrong, and making that one small.
 
 use super::inputs::{Words, affordable};
-use crate::error::Result;
+use crate::error::{Result, error};
 use crate::netlist::Net;
 use crate::sim::Engine;
 use crate::verify::{Answer, Circuit, Driver, Fleet, Frames, Mismatch, Monitor, Outputs, Pauses};
@@ -83,8 +83,9 @@ impl<'a> Trial<'a> {
         self.driver.run(frames, &mut outputs)?;
         let wrong = outputs.compare(circuit, frames)?.iter().position(|&agrees| !agrees);
         self.frames += wrong.map_or(frames.len(), |frame| frame + 1);
-        let replay = |_| self.shrink(self.replay(frames, pause_seed)?.expect("a watched run repeats an unwatched one"));
-        wrong.map(replay).transpose()
+        let Some(frame) = wrong else { return Ok(None) };
+        let unplaced = || error!("frame {frame} disagrees with the reference, but no one cycle shows why");
+        self.shrink(self.replay(frames, pause_seed)?.ok_or_else(unplaced)?).map(Some)
     }
 
     /// With the registers compared too.

@@ -65,11 +65,18 @@ pub fn connect(design: &Design, contract: Contract, hints: &Hints) -> Result<Con
         .map(|port| printable(&port.name))
         .collect();
     facts.extend((!loose.is_empty()).then(|| format!("held at 0 (see --tie): {}", joined(loose, ", "))));
-    Ok(Connection {
-        circuit: best.circuit,
-        ports: pins.all().map(|(pin, port)| (pin.name(), port.name.clone())).collect(),
-        facts,
-    })
+    let mut ports: Vec<_> = pins.all().map(|(pin, port)| (pin.name(), port.name.clone())).collect();
+    let lanes = best.circuit.ports.outputs.len();
+    if is_native && lanes > 1 {
+        // Numbered ports are connected by their names, whatever was guessed from them.
+        ports.retain(|(role, _)| ["clock", "reset"].contains(role));
+        let first_lane =
+            |role| design.ports().into_iter().find(|port| port.name.strip_suffix('0').unwrap_or(&port.name) == role);
+        let roles = ["in_erased", "in_last", "in_valid", "in_ready", "out_valid", "out_failed", "in_data", "out_data"];
+        ports.extend(roles.into_iter().filter_map(|role| Some((role, first_lane(role)?.name.clone()))));
+        facts.push(format!("{lanes} symbols a clock, on ports numbered from 0"));
+    }
+    Ok(Connection { circuit: best.circuit, ports, facts })
 }
 
 struct Attempt {

@@ -11,7 +11,7 @@ pub use channel::Channel;
 use super::{Circuit, Driver, Fleet, Frames, Outputs, Role};
 use crate::algebra::Symbol;
 use crate::code::{BlockCode, Method};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::sim::Engine;
 use channel::Damage;
 use fastrand::Rng;
@@ -74,13 +74,7 @@ impl<'a> Stage<'a> {
             self.driver.restart(None);
             self.driver.run(inputs, &mut self.outputs)?;
         }
-        let name = crate::text::printable(self.circuit.netlist.name());
-        self.outputs.fault.as_ref().map_or(Ok(()), |fault| {
-            Err(Error::new(format!(
-                "{name} breaks the handshake: {} {}; `lfsrsim check` shows where",
-                fault.signal, fault.what
-            )))
-        })
+        Ok(())
     }
 
     /// What was sent settles most frames. Only a word that comes out as another goes to the reference.
@@ -99,6 +93,8 @@ impl<'a> Stage<'a> {
             let (is_flagged, weight) =
                 (outputs.reports[frame].failed == Some(true), 2 * damage.errors + damage.erasures);
             let (count, agrees) = match outputs.frames.frame(frame) == sent.frame(frame) {
+                // A word that never came out is lost, and known to be.
+                _ if outputs.fault.as_ref().is_some_and(|fault| frame >= fault.frame) => (&mut tally.flagged, false),
                 _ if is_flagged => (&mut tally.flagged, weight > reach || (!must_correct && weight > 0)),
                 true if weight == 0 => (&mut tally.clean, true),
                 true => (&mut tally.corrected, true),
