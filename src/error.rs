@@ -1,4 +1,4 @@
-//! The one error type: bad usage or input, with a message that names the cause.
+//! The one error type, with a kind for programs and a message for people.
 
 use std::fmt;
 
@@ -6,7 +6,28 @@ use std::fmt;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Error {
     message: String,
+    kind: ErrorKind,
     closed_pipe: bool,
+}
+
+/// What an [`Error`] is about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A code's or a field's spec cannot be read, or describes none.
+    InvalidCode,
+    /// A circuit file or a netlist is malformed, or does not fit what it claims to compute.
+    InvalidCircuit,
+    /// A frame, a symbol or a net's value does not fit.
+    InvalidInput,
+    /// There is no architecture, bundled circuit, role or net of that name.
+    UnknownName,
+    /// The code or the circuit has no such thing, as a CRC has no decoder.
+    Unsupported,
+    /// A running circuit stopped answering, or gave too many symbols.
+    BrokenHandshake,
+    /// Reading or writing failed.
+    Io,
 }
 
 /// The result of anything that reads the caller's input.
@@ -14,7 +35,16 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Error { message: message.into(), closed_pipe: false }
+        Error { message: message.into(), kind: ErrorKind::InvalidInput, closed_pipe: false }
+    }
+
+    /// What it is about.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    pub(crate) fn of_kind(self, kind: ErrorKind) -> Self {
+        Error { kind, ..self }
     }
 
     /// Puts where it happened in front of what happened.
@@ -39,7 +69,18 @@ impl std::error::Error for Error {}
 
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
-        Error { message: error.to_string(), closed_pipe: error.kind() == std::io::ErrorKind::BrokenPipe }
+        let closed_pipe = error.kind() == std::io::ErrorKind::BrokenPipe;
+        Error { message: error.to_string(), kind: ErrorKind::Io, closed_pipe }
+    }
+}
+
+pub(crate) trait OfKind {
+    fn of_kind(self, kind: ErrorKind) -> Self;
+}
+
+impl<T> OfKind for Result<T> {
+    fn of_kind(self, kind: ErrorKind) -> Self {
+        self.map_err(|error| error.of_kind(kind))
     }
 }
 

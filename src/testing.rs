@@ -1,14 +1,14 @@
 //! Seeded random material for the unit tests.
 
 use crate::algebra::{Field, Symbol};
+use crate::bench::{BatchPool, Circuit, Driver, Monitor, Outputs, Pauses, random_frames};
 use crate::code::{BlockCode, Code};
 use crate::netlist::expr::{Signal, join, mux};
 use crate::netlist::file;
 use crate::netlist::{Builder, Cell, Clocking, Expr, Net, Netlist, Relation, Type};
+use crate::oracle::Frames;
 use crate::sim::Engine;
 use crate::sim::batch::Instructions;
-use crate::verify::check::random_frames;
-use crate::verify::{Circuit, Driver, Fleet, Frames, Monitor, Outputs, Pauses};
 use fastrand::Rng;
 
 pub fn code(spec: &str) -> Code {
@@ -225,7 +225,7 @@ impl Pool<'_> {
 
 /// Random frames, back to back and with pauses, on both engines and after saving and loading.
 pub fn assert_agrees(circuit: &Circuit, rng: &mut Rng) {
-    let frames = random_frames(circuit, if circuit.contract.role.decodes() { 40 } else { 12 }, rng);
+    let frames = random_frames(circuit, if circuit.contract.decodes() { 40 } else { 12 }, rng);
     let expected = circuit.all_expected(&frames).unwrap();
     let reloaded =
         Circuit::new(file::load(&file::save(&circuit.netlist), "saved").unwrap_or_else(|error| panic!("{error}")))
@@ -258,14 +258,14 @@ fn assert_same_in_lanes(circuit: &Circuit, frames: &Frames, rng: &mut Rng) {
     }
     let instructions = rng.choice(Instructions::available()).unwrap();
     let context = format!("{} for {} with {instructions:?}", circuit.netlist.name(), circuit.contract.code);
-    let Some(mut fleet) = Fleet::with(circuit, Some(Engine::Batch), 1, instructions) else {
+    let Some(mut pool) = BatchPool::with(circuit, Some(Engine::Batch), 1, instructions) else {
         return assert!(!circuit.ports.has_handshake(), "no batch of {context}");
     };
     let (mut alone, mut together) = (Outputs::default(), Outputs::default());
     Driver::new(circuit, Engine::Compiled, &[]).run(&alike, &mut alone).unwrap();
     let said = |outputs: &Outputs| outputs.reports.iter().map(|r| (r.cycles(), r.failed, r.errors)).collect::<Vec<_>>();
     for _ in 0..2 {
-        fleet.run(&alike, &mut together).expect(&context);
+        pool.run(&alike, &mut together).expect(&context);
         assert_eq!((&together.frames, said(&together)), (&alone.frames, said(&alone)), "{context}");
     }
 }

@@ -112,3 +112,9 @@ pub fn number_in_radix(digits: &str, radix: u32) -> Option<u128> {
         .filter(|&c| c != '_')
         .try_fold(0u128, |value, c| value.checked_mul(radix.into())?.checked_add(c.to_digit(radix)?.into()))
 }
+
+/// A name with only what VCD and Verilog allow in one.
+pub fn identifier(name: &str) -> String {
+    let kept: String = name.chars().take(100).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
+    if kept.starts_with(|c: char| c.is_ascii_alphabetic()) { kept } else { format!("circuit_{kept}") }
+}

@@ -40,6 +40,7 @@ pub struct Architecture {
 
 /// Where a multiplier or divider has its adders.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Adders {
     /// Between the delay cells, as in a Galois register.
     #[default]

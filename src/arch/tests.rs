@@ -1,10 +1,10 @@
 use super::*;
 use crate::algebra::Poly;
 use crate::algebra::notation::poly_text;
+use crate::bench::Circuit;
 use crate::netlist::file;
 use crate::sim::{Engine, Simulator};
 use crate::testing::{assert_agrees, code, random_block_code, random_field, random_symbols};
-use crate::verify::Circuit;
 use fastrand::Rng;
 
 fn build(architecture: &str, code: &Code, options: &Options) -> Result<Circuit> {
@@ -61,9 +61,9 @@ fn solomon_encoders_have_the_papers_sizes_and_agree() {
         assert!(in_divider.iter().all(|&net| netlist[net].ty.bits() == 1));
         let (phases, mut clocks) =
             (["control.divide", "control.add_rows"].map(|path| netlist.find(path).unwrap()), [0, 0]);
-        let frames = crate::verify::check::random_frames(&circuit, 1, &mut rng);
-        let mut monitor = crate::verify::Monitor::new(&circuit, Engine::Compiled, &phases);
-        let mut count = |sample: &crate::sim::Sample| {
+        let frames = crate::bench::random_frames(&circuit, 1, &mut rng);
+        let mut monitor = crate::bench::Monitor::new(&circuit, Engine::Compiled, &phases);
+        let mut count = |sample: &crate::bench::Sample| {
             (0..2).for_each(|i| clocks[i] += sample.values[phases[i].index()] as usize);
             Ok(())
         };
@@ -176,10 +176,10 @@ fn every_catalogue_crc_has_its_check_value_and_residue() {
         let (crc, serial) = (code.as_crc().unwrap(), build("crc", &code, &Options::default()).unwrap());
         assert_eq!((crc.of_bytes(b"123456789"), crc.residue()), (check, residue), "{code}");
         let message: Vec<u16> = b"123456789".iter().flat_map(|&byte| crc.bits_of(byte)).collect();
-        let frames = crate::verify::Frames::of([message.clone(), [message, crc.bits_sent(check)].concat()]);
+        let frames = crate::oracle::Frames::of([message.clone(), [message, crc.bits_sent(check)].concat()]);
         for circuit in [&serial, &Circuit::new(serial.unfolded(8).unwrap()).unwrap()] {
-            let mut outputs = crate::verify::Outputs::default();
-            crate::verify::Driver::new(circuit, Engine::Compiled, &[]).run(&frames, &mut outputs).unwrap();
+            let mut outputs = crate::bench::Outputs::default();
+            crate::bench::Driver::new(circuit, Engine::Compiled, &[]).run(&frames, &mut outputs).unwrap();
             assert_eq!(
                 [0, 1].map(|frame| crc.value_of(outputs.frames.frame(frame))),
                 [check, residue ^ crc.xorout],
@@ -244,8 +244,8 @@ fn unfolded_circuits_agree_and_take_a_share_of_the_clocks() {
         let parallel = Circuit::new(serial.unfolded(lanes).unwrap()).unwrap();
         assert_agrees(&parallel, &mut rng);
         assert_eq!(
-            parallel.timing().unwrap().period,
-            serial.timing().unwrap().period.div_ceil(lanes as u64),
+            parallel.pace().unwrap().period,
+            serial.pace().unwrap().period.div_ceil(lanes as u64),
             "{architecture}"
         );
     }

@@ -66,12 +66,8 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    /// Starts the threads, of which the caller's is one, and returns how many there are.
-    pub fn start_threads(&self) -> usize {
-        let threads = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
-        // It fails only if they are running already.
-        let _ = threads.use_current_thread().build_global();
-        rayon::current_num_threads()
+    pub fn limit_threads(&self) {
+        crate::threads::limit_to(self.threads.map(usize::from));
     }
 }
 

@@ -1,17 +1,21 @@
 //! `check`.
 
-use super::design::{self, Kind};
-use super::files::{self, Claimed, Sink, shown};
-use super::report::{Parts, answer_text, input_text, mismatch_json, typed_input, vector_json, write_facts};
+use super::files::{Claimed, Sink};
+use super::report::write_facts;
 use super::source::Source;
 use super::trace::{self, Trace};
-use super::{Outcome, args};
+use super::{Outcome, args, design};
 use crate::algebra::notation::Notation;
+use crate::bench::{Circuit, Monitor, Outputs, Pauses, PortRole};
+use crate::check::{self, Counterexample, Finding, Settings, Verdict};
 use crate::code::Code;
+use crate::data::files::{self, shown};
+use crate::data::typed::{TypedAnswer, answer_text, input_text, mismatch_json, typed_input, vector_json};
 use crate::error::{Result, bail};
+use crate::import::{self, FileKind, Inference};
+use crate::oracle::{Answer, Contract, Frames};
 use crate::text::{counted, joined, printable};
-use crate::verify::check::{self, Counterexample, Finding, Settings, Verdict};
-use crate::verify::{self, Answer, Circuit, Contract, Frames, Monitor, Outputs, Role, recorded};
+use crate::view::Signals;
 use serde_json::{Map, Value, json};
 use std::io::Write;
 use std::path::PathBuf;
@@ -52,12 +56,12 @@ pub struct Args {
 
 /// What is printed: lines for people, and the same for programs.
 #[derive(Default)]
-struct Report {
+struct Printout {
     lines: Vec<(&'static str, String)>,
     json: Map<String, Value>,
 }
 
-impl Report {
+impl Printout {
     fn add(&mut self, label: &'static str, text: impl ToString, key: &str, value: impl Into<Value>) {
         self.lines.push((label, text.to_string()));
         self.json.insert(key.into(), value.into());
@@ -73,10 +77,15 @@ impl Report {
         self.json.insert(key.into(), json!(items));
     }
 
-    fn inferred(&mut self, ports: &[(&str, String)], facts: &[String]) {
-        let text = joined(ports.iter().map(|(role, port)| format!("{role}={}", printable(port))), " ");
-        self.add("ports", text, "ports", ports.iter().map(|(role, port)| (*role, port.as_str())).collect::<Value>());
-        self.list("inferred", "inferred", facts);
+    fn inferred(&mut self, ports: &[(PortRole, String)], inferred: &[Inference]) {
+        let text = joined(ports.iter().map(|(role, port)| format!("{}={}", role.name(), printable(port))), " ");
+        self.add(
+            "ports",
+            text,
+            "ports",
+            ports.iter().map(|(role, port)| (role.name(), port.as_str())).collect::<Value>(),
+        );
+        self.list("inferred", "inferred", &inferred.iter().map(Inference::to_string).collect::<Vec<_>>());
     }
 
     /// One frame that went wrong. Returns its JSON.
@@ -93,7 +102,7 @@ impl Report {
             ));
         }
         let [actual, expected] = [actual, expected]
-            .map(|answer| Parts::of(contract, answer, frames.span(frame).len(), &frames.marks_in(frame), 0));
+            .map(|answer| TypedAnswer::of(contract, answer, frames.span(frame).len(), &frames.marks_in(frame), 0));
         self.lines.extend(
             [("output", &actual), ("reference", &expected)]
                 .map(|(label, parts)| (label, answer_text(contract, parts, Notation::Integer))),
@@ -125,26 +134,16 @@ fn contract(source: &Source, stated: [Option<&str>; 2], name: &str) -> Result<Co
     let Some(code) = source.code.as_deref().or(stated[1]) else {
         bail!("say what it should compute, with --code; `lfsrsim identify` can find that out");
     };
-    let (code, name): (Code, _) = (code.parse()?, name.to_lowercase());
-    let by_name = [("decod", "decoder"), ("_dec", "decoder"), ("div", "divider")]
-        .into_iter()
-        .find(|(part, role)| name.contains(part) && (*role == "decoder") == code.as_block().is_some());
-    let role = source
-        .role
-        .as_deref()
-        .or(stated[0])
-        .or(by_name.map(|(_, role)| role).filter(|_| code.as_crc().is_none()))
-        .unwrap_or("encoder");
-    Contract::new(Role::named(role)?, code)
+    import::contract_for(&code.parse()?, source.role.as_deref().or(stated[0]), name)
 }
 
 pub fn main(args: Args) -> Result<Outcome> {
-    args.simulation.start_threads();
+    args.simulation.limit_threads();
     let paths: Vec<PathBuf> =
         args.source.given().map(PathBuf::from).into_iter().chain(args.more_files.clone()).collect();
     let mut files = Claimed::reading(paths.iter().map(PathBuf::as_path));
-    let (out, mut report) = (files.create(args.output.output.as_deref())?, Report::default());
-    if let Some(path) = args.save.as_ref().filter(|path| design::kind_of(path) != Kind::Circuit) {
+    let (out, mut report) = (files.create(args.output.output.as_deref())?, Printout::default());
+    if let Some(path) = args.save.as_ref().filter(|path| FileKind::of(path) != FileKind::Circuit) {
         bail!("--save writes a circuit file, so {} should end in .toml", shown(path));
     }
     let settings = Settings {
@@ -153,23 +152,23 @@ pub fn main(args: Args) -> Result<Outcome> {
         samples: args.samples,
         tries_proof: !args.no_proof,
     };
-    let (circuit, finding) = match paths.first().map_or(Kind::Circuit, |path| design::kind_of(path)) {
-        Kind::Circuit | Kind::Trace if paths.len() > 1 => bail!("only a Verilog design can be several files"),
-        Kind::Circuit if args.design.is_given() => {
+    let (circuit, finding) = match paths.first().map_or(FileKind::Circuit, |path| FileKind::of(path)) {
+        FileKind::Circuit | FileKind::Trace if paths.len() > 1 => bail!("only a Verilog design can be several files"),
+        FileKind::Circuit if args.design.is_given() => {
             bail!("--top, --port, --tie and --param are for Verilog, JSON or a VCD")
         }
-        Kind::Circuit | Kind::Trace if args.save.is_some() => {
+        FileKind::Circuit | FileKind::Trace if args.save.is_some() => {
             bail!("--save is for Verilog or JSON; `export` writes a circuit")
         }
-        Kind::Trace => return check_trace(&args, &paths[0], out),
-        Kind::Circuit => {
+        FileKind::Trace => return check_trace(&args, &paths[0], out),
+        FileKind::Circuit => {
             let circuit = args.source.circuit()?;
             report.add("circuit", printable(circuit.netlist.name()), "circuit", circuit.netlist.name());
             report.code(&circuit.contract.code);
             let finding = check::check(&circuit, settings)?;
             (circuit, finding)
         }
-        Kind::Verilog | Kind::Json => check_design(&args, &paths, settings, &mut report)?,
+        FileKind::Verilog | FileKind::Json => check_design(&args, &paths, settings, &mut report)?,
     };
     if let Some(path) = &args.save {
         if Circuit::new(circuit.netlist.clone())?.part != circuit.part {
@@ -188,32 +187,26 @@ pub fn main(args: Args) -> Result<Outcome> {
     Ok(if finding.verdict == Verdict::Failed { Outcome::Disagrees } else { Outcome::Fine })
 }
 
-fn check_design(args: &Args, paths: &[PathBuf], settings: Settings, report: &mut Report) -> Result<(Circuit, Finding)> {
+fn check_design(
+    args: &Args,
+    paths: &[PathBuf],
+    settings: Settings,
+    report: &mut Printout,
+) -> Result<(Circuit, Finding)> {
     args.source.code()?;
     let (design, hints) = (args.design.read(paths)?, args.design.hints(args.source.code.as_deref())?);
     let contract =
         contract(&args.source, ["lfsrsim_role", "lfsrsim_code"].map(|name| design.attribute(name)), design.name())?;
     let connection =
-        verify::design::connect(&design, contract.clone(), &hints).map_err(|error| error.within(shown(&paths[0])))?;
-    report.add("design", format!("{}, as {}", printable(design.name()), contract.role.name()), "top", design.name());
+        import::design::connect(&design, contract.clone(), &hints).map_err(|error| error.within(shown(&paths[0])))?;
+    report.add("design", format!("{}, as {}", printable(design.name()), contract.role.name), "top", design.name());
     report.code(&connection.circuit.contract.code);
-    report.inferred(&connection.ports, &connection.facts);
-    let mut finding = check::check(&connection.circuit, settings)?;
-    // A bench that was chosen by wrong answers may be the wrong bench, so the others get their turn.
-    let is_explained =
-        finding.cause.as_ref().is_some_and(|cause| !cause.starts_with("this is") || contract.role == Role::Encoder);
-    if finding.verdict == Verdict::Failed
-        && !is_explained
-        && matches!(contract.role, Role::Encoder | Role::Crc | Role::Generator)
-    {
-        finding.cause = verify::design::recognise(&design, &contract, &hints)?
-            .first()
-            .and_then(|other| check::as_correct_for(&contract, other));
-    }
+    report.inferred(&connection.ports, &connection.inferred);
+    let finding = import::design::check(&design, &connection.circuit, &contract, &hints, settings)?;
     Ok((connection.circuit, finding))
 }
 
-fn describe(report: &mut Report, circuit: &Circuit, finding: &Finding) {
+fn describe(report: &mut Printout, circuit: &Circuit, finding: &Finding) {
     report.add("verdict", finding.verdict.name(), "verdict", finding.verdict.name());
     report.list("covers", "covers", &finding.covers);
     report.json.extend([("frames".to_string(), finding.frames.into()), ("counterexample".to_string(), Value::Null)]);
@@ -233,7 +226,9 @@ fn describe(report: &mut Report, circuit: &Circuit, finding: &Finding) {
         (json["cycle"], json["signal"]) = (found.mismatch.cycle.into(), found.mismatch.signal.clone().into());
         report.add("wrong in", &found.mismatch, "counterexample", json);
     }
-    finding.cause.iter().for_each(|cause| report.add("cause", cause, "cause", cause.clone()));
+    if let Some(cause) = &finding.cause {
+        report.add("cause", cause, "cause", cause.to_string());
+    }
 }
 
 fn check_trace(args: &Args, path: &std::path::Path, out: Sink) -> Result<Outcome> {
@@ -241,19 +236,19 @@ fn check_trace(args: &Args, path: &std::path::Path, out: Sink) -> Result<Outcome
         bail!("--vcd has nothing to add to a trace; the verdict gives the time to look at");
     }
     let (contract, hints, mut report) =
-        (contract(&args.source, [None, None], "")?, args.design.hints(None)?, Report::default());
+        (contract(&args.source, [None, None], "")?, args.design.hints(None)?, Printout::default());
     // The parser takes a last line without its ending for a broken one.
     let source = std::io::Read::chain(files::as_utf8(files::open(path)?)?, &b"\n"[..]);
-    let checked = recorded::check(source, &contract, args.design.top.as_deref(), &hints)
+    let checked = import::trace::check(source, &contract, args.design.top.as_deref(), &hints)
         .map_err(|error| error.within(shown(path)))?;
     report.add(
         "scope",
-        format!("{}, as {}", printable(&checked.scope), contract.role.name()),
+        format!("{}, as {}", printable(&checked.scope), contract.role.name),
         "top",
         checked.scope.clone(),
     );
     report.code(&contract.code);
-    report.inferred(&checked.ports, &checked.facts);
+    report.inferred(&checked.ports, &checked.inferred);
     let verdict = if checked.failure.is_some() { Verdict::Failed } else { Verdict::Sampled };
     report.add("verdict", verdict.name(), "verdict", verdict.name());
     report.json.extend([("frames".to_string(), checked.frames.into()), ("counterexample".to_string(), Value::Null)]);
@@ -266,24 +261,24 @@ fn check_trace(args: &Args, path: &std::path::Path, out: Sink) -> Result<Outcome
         .as_ref()
         .map_or(json!({}), |(input, expected, actual)| report.wrong_frame(&contract, (input, 0), [actual, expected]));
     let port =
-        checked.ports.iter().find(|(role, _)| *role == failure.pin.name()).map_or(failure.pin.name(), |(_, port)| port);
+        checked.ports.iter().find(|(role, _)| *role == failure.role).map_or(failure.role.name(), |(_, port)| port);
     let message = format!("{time}, in frame {}: {} {}", checked.frames, printable(port), failure.what);
     (json["time"], json["signal"], json["frame"], json["message"]) =
         (failure.time.into(), port.into(), checked.frames.into(), message.clone().into());
     report.add("wrong at", message, "counterexample", json);
-    if let Some((input, _, actual)) = &failure.frame {
-        check::explain_codeword(&contract, &input.symbols, &actual.output)
-            .into_iter()
-            .for_each(|cause| report.add("cause", &cause, "cause", cause.clone()));
+    if let Some((input, _, actual)) = &failure.frame
+        && let Some(cause) = check::explain_codeword(&contract, &input.symbols, &actual.output)
+    {
+        report.add("cause", &cause, "cause", cause.to_string());
     }
     report.print(args.output.json, out).map(|()| Outcome::Disagrees)
 }
 
 fn write_trace(args: &Args, circuit: &Circuit, found: &Counterexample, files: &mut Claimed) -> Result<()> {
-    let signals = trace::signals(circuit);
+    let signals = Signals::of(circuit);
     let Some(mut trace) = Trace::open(&args.trace, &circuit.netlist, &signals, true, files)? else { return Ok(()) };
     let mut monitor = Monitor::new(circuit, args.simulation.engine.unwrap_or_default(), trace.nets());
-    monitor.driver.pauses = found.pauses.map(check::pauses);
+    monitor.driver.pauses = found.pauses.map(Pauses::seeded);
     monitor.run(
         &found.frames,
         Some(&circuit.all_expected(&found.frames)?),

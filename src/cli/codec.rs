@@ -1,16 +1,18 @@
 //! `encode` and `decode`.
 
 use super::files::Claimed;
-use super::input::{Chunk, Reader};
-use super::report::{Format, Printer};
-use super::stream::{Stream, Totals};
 use super::trace::{self, Trace};
 use super::{Outcome, args, note, source};
 use crate::arch::Architecture;
+use crate::bench::Circuit;
 use crate::code::{Code, Method};
 use crate::error::{Result, bail};
+use crate::oracle::roles::{DECODER, ENCODER, LOCATOR_DECODER, TABLE_DECODER, TRAPPING_DECODER};
+use crate::oracle::{Contract, Role};
+use crate::pipeline::{Format, Pipeline, Printer, Totals};
+use crate::sim::Engine;
 use crate::text::counted;
-use crate::verify::{Circuit, Contract, Role};
+use crate::view::Signals;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
@@ -64,15 +66,15 @@ pub fn encode(args: Args) -> Result<Outcome> {
     let code: Code = args.code.parse()?;
     if args.reference {
         let architecture = args.arch.as_ref().map(|name| Architecture::named(&name.to_string_lossy())).transpose()?;
-        let role = architecture.map_or(Ok(Role::Encoder), |architecture| Role::named(architecture.role))?;
-        return pump(&args, &encoding(Contract::new(role, code)?)?, None, false);
+        let role = architecture.map_or(Ok(&ENCODER), |architecture| Role::named(architecture.role))?;
+        return pump(&args, &encoding(Contract::new(role, &code)?)?, None, false);
     }
     let circuit = circuit(&args, &code, Architecture::usual_encoder)?;
     pump(&args, &encoding(circuit.contract.clone())?, Some(&circuit), false)
 }
 
 fn encoding(contract: Contract) -> Result<Contract> {
-    if contract.role.decodes() {
+    if contract.decodes() {
         bail!("that circuit is a decoder; use `lfsrsim decode`");
     }
     Ok(contract)
@@ -81,18 +83,18 @@ fn encoding(contract: Contract) -> Result<Contract> {
 pub fn decode(DecodeArgs { codewords, common: mut args }: DecodeArgs) -> Result<Outcome> {
     let code: Code = args.code.parse()?;
     if args.reference {
-        let method = match args.arch.as_ref().map(|name| Architecture::named(&name.to_string_lossy())).transpose()? {
-            Some(architecture) if architecture.name == "table-decoder" => Method::Table,
-            Some(architecture) if architecture.name == "pgz-decoder" => Method::ErrorLocator,
-            Some(architecture) if architecture.name == "trapping-decoder" => Method::Trapping,
+        let role = match args.arch.as_ref().map(|name| Architecture::named(&name.to_string_lossy())).transpose()? {
+            Some(architecture) if architecture.name == "table-decoder" => &TABLE_DECODER,
+            Some(architecture) if architecture.name == "pgz-decoder" => &LOCATOR_DECODER,
+            Some(architecture) if architecture.name == "trapping-decoder" => &TRAPPING_DECODER,
             Some(architecture) if architecture.role != "decoder" => bail!("{} is not a decoder", architecture.name),
-            _ => Method::Usual,
+            _ => &DECODER,
         };
-        return pump(&args, &Contract::new(Role::Decoder(method), code)?, None, codewords);
+        return pump(&args, &Contract::new(role, &code)?, None, codewords);
     }
     args.build.erasures_may_come = args.input.may_have_erasures();
     let circuit = circuit(&args, &code, Architecture::usual_decoder)?;
-    if !circuit.contract.role.decodes() {
+    if !circuit.contract.decodes() {
         bail!("that circuit is not a decoder; use `lfsrsim encode` or `lfsrsim run`");
     }
     pump(&args, &circuit.contract, Some(&circuit), codewords)
@@ -103,9 +105,8 @@ fn circuit(args: &Args, code: &Code, usual: source::Usual) -> Result<Circuit> {
 }
 
 fn pump(args: &Args, contract: &Contract, circuit: Option<&Circuit>, whole_words: bool) -> Result<Outcome> {
-    let takes_erasures = circuit.map_or(contract.role != Role::Decoder(Method::Trapping), Circuit::takes_erasures);
-    let mut reader = Reader::for_contract(
-        &args.input,
+    let takes_erasures = circuit.map_or(contract.method != Some(Method::Trapping), Circuit::takes_erasures);
+    let mut reader = args.input.reader_for(
         contract,
         takes_erasures,
         args.output.output.is_some() || !std::io::stdout().is_terminal(),
@@ -118,51 +119,44 @@ fn pump(args: &Args, contract: &Contract, circuit: Option<&Circuit>, whole_words
         _ => Format::Text,
     };
     let mut printer = Printer::new(contract, format, whole_words, files.create(args.output.output.as_deref())?);
-    let traced =
-        circuit.filter(|_| args.trace.vcd.is_some()).map(|circuit| (&circuit.netlist, trace::signals(circuit)));
+    let traced = circuit.filter(|_| args.trace.vcd.is_some()).map(|circuit| (&circuit.netlist, Signals::of(circuit)));
     let mut trace = match &traced {
         Some((netlist, signals)) => Trace::open(&args.trace, netlist, signals, !args.no_compare, &mut files)?,
         None => None,
     };
-    let mut stream = match (circuit, &trace) {
-        (Some(circuit), Some(trace)) => {
-            Stream::watching(circuit, args.simulation.engine, !args.no_compare, trace.nets(), &[])
-        }
-        (Some(circuit), None) => Stream::through(circuit, args.simulation.engine, !args.no_compare)
-            .in_batches(args.simulation.start_threads()),
-        (None, _) => Stream::reference(contract),
+    let engine = args.simulation.engine;
+    let mut pipeline = match (circuit, &trace) {
+        (Some(circuit), Some(trace)) => Pipeline::watching(circuit, engine, !args.no_compare, trace.nets(), None),
+        (Some(circuit), None) => Pipeline::through(circuit, engine, !args.no_compare),
+        (None, _) => Pipeline::reference(contract),
     };
-    if trace.is_some() && args.simulation.engine == Some(crate::sim::Engine::Batch) {
+    args.simulation.limit_threads();
+    if engine == Some(Engine::Batch) && trace.is_some() {
         note("note: a trace is of one stream, so the frames do not run as a batch");
+    } else if engine == Some(Engine::Batch) && circuit.is_some() && !pipeline.allow_copies() {
+        note(
+            "note: this circuit runs as one stream; a batch needs in_valid and out_valid, timing that the data cannot \
+             affect, and modest memories",
+        );
     }
-    let mut chunk = Chunk::default();
-    while !stream.is_stuck() {
-        let wanted = stream.appetite(&chunk, args.input.frame_length);
-        // The frames before a fault in the input still go out, however the input was cut into chunks. Half of a
-        // JSON object would be of no use.
-        let read = reader.read(&mut chunk, wanted);
-        if chunk.frames.is_empty() || (read.is_err() && format == Format::Json) {
-            read?;
-            break;
-        }
-        if stream.process(&mut chunk, &mut |sample| trace.as_mut().map_or(Ok(()), |trace| trace.cycle(sample)))? {
-            printer.print(&chunk, &stream.results)?;
-        }
-        read?;
-    }
+    let frame_length = args.input.frame_length.map(|length| length as usize);
+    pipeline.pump(&mut reader, frame_length, &mut printer, &mut |sample| {
+        trace.as_mut().map_or(Ok(()), |trace| trace.cycle(sample))
+    })?;
     drop(reader);
-    let mismatch = stream.totals.mismatch.as_ref();
-    trace.map_or(Ok(()), |trace| trace.finish(mismatch.map(|mismatch| mismatch.cycle), &mut files))?;
-    if !stream.is_stuck() || format == Format::Json {
-        printer.finish(&stream.totals)?;
+    if let Some(trace) = trace {
+        trace.finish(pipeline.totals.mismatch.as_ref().map(|mismatch| mismatch.cycle), &mut files)?;
     }
-    summarise(args, contract, circuit, &stream.totals);
-    Ok(stream.totals.outcome())
+    if !pipeline.is_stuck() || format == Format::Json {
+        printer.finish(&pipeline.totals)?.commit()?;
+    }
+    summarise(args, contract, circuit, &pipeline.totals);
+    Ok(Outcome::from(&pipeline.totals))
 }
 
 fn summarise(args: &Args, contract: &Contract, circuit: Option<&Circuit>, totals: &Totals) {
     let through = circuit.map_or("the reference".into(), |circuit| crate::text::printable(circuit.netlist.name()));
-    let decoded = if contract.role.decodes() { format!(": {}", totals.decoding_summary()) } else { String::new() };
+    let decoded = if contract.decodes() { format!(": {}", totals.decoding_summary()) } else { String::new() };
     let compared = match &totals.mismatch {
         Some(first) => {
             let from = totals.cycles_from.map_or(String::new(), |frame| format!(" (cycles count from frame {frame})"));
@@ -175,7 +169,7 @@ fn summarise(args: &Args, contract: &Contract, circuit: Option<&Circuit>, totals
         None if circuit.is_none() || args.no_compare => String::new(),
         None => "; all as the reference has it".into(),
     };
-    if !args.output.json || totals.outcome() == Outcome::Disagrees {
+    if !args.output.json || totals.disagrees() {
         note(format_args!("{}, {}", contract.code, contract.code.order.description()));
         note(format_args!("{} through {through}{decoded}{compared}", counted(totals.frames, "frame")));
     }

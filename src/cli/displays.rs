@@ -1,14 +1,16 @@
 //! Where the cycles of a `run` go: the table, the trace and the page.
 
 use super::args::{NOTATIONS, one_of};
-use super::files::{Claimed, Sink, shown};
+use super::files::{Claimed, Sink};
 use super::note;
 use super::trace::{self, Trace};
 use crate::algebra::notation::Notation;
+use crate::bench::{Circuit, Sample};
+use crate::data::files::shown;
 use crate::error::Result;
 use crate::netlist::{Net, Netlist};
-use crate::sim::Sample;
 use crate::view::Signals;
+use crate::view::explain::Explainer;
 use crate::view::handout::Handout;
 use crate::view::page::{self, Page};
 use crate::view::schematic::ascii;
@@ -59,7 +61,7 @@ impl Args {
     }
 
     /// The notations that the algebra is wanted in.
-    pub fn notations(&self) -> Vec<Notation> {
+    fn notations(&self) -> Vec<Notation> {
         match (&self.html, self.explain) {
             (Some(_), _) => page::NOTATIONS.to_vec(),
             (None, true) => vec![self.notation],
@@ -95,15 +97,17 @@ pub struct Displays<'a> {
     /// Printed before the table's first row.
     drawings: Vec<String>,
     heading_is_due: bool,
+    explainer: Option<Explainer<'a>>,
     trace: Option<Trace<'a>>,
     page: Option<(Page<'a>, Sink)>,
 }
 
-/// What is being run, and whether it is compared with anything.
-pub struct Subject<'a> {
+/// What is being run.
+pub struct Displayed<'a> {
     pub netlist: &'a Netlist,
     pub signals: &'a Signals,
-    pub compared: bool,
+    /// Absent for a netlist that claims nothing.
+    pub circuit: Option<&'a Circuit>,
 }
 
 impl<'a> Displays<'a> {
@@ -111,11 +115,13 @@ impl<'a> Displays<'a> {
     pub fn open(
         args: &'a Args,
         window: &'a trace::Args,
-        subject: Subject<'a>,
+        subject: Displayed<'a>,
         table_output: Option<Option<&Path>>,
         files: &mut Claimed,
     ) -> Result<Self> {
-        let Subject { netlist, signals, compared } = subject;
+        let Displayed { netlist, signals, circuit } = subject;
+        let compared = circuit.is_some();
+        let notations = args.notations();
         let style = table_output.filter(|_| !args.quiet).map(|output| args.style(output));
         let room = style
             .filter(|style| args.explain && style.handout.is_none())
@@ -126,6 +132,7 @@ impl<'a> Displays<'a> {
             table: style.map(|style| Table::new(netlist, signals, style, compared)),
             drawings: room.map_or(vec![], |room| ascii::drawings(netlist, &signals.is_data, room)),
             heading_is_due: true,
+            explainer: circuit.filter(|_| !notations.is_empty()).map(|circuit| Explainer::new(circuit, &notations)),
             trace: Trace::open(window, netlist, signals, compared, files)?,
             page: args
                 .html
@@ -138,7 +145,11 @@ impl<'a> Displays<'a> {
     pub fn nets(&self) -> Vec<Net> {
         let (table, trace) =
             (self.table.iter().flat_map(Table::nets), self.trace.iter().flat_map(Trace::nets).copied());
-        table.chain(trace).chain(self.page.iter().flat_map(|(page, _)| page.nets()).copied()).collect()
+        table
+            .chain(trace)
+            .chain(self.explainer.iter().flat_map(Explainer::nets))
+            .chain(self.page.iter().flat_map(|(page, _)| page.nets()).copied())
+            .collect()
     }
 
     /// After other text, the table needs its heading again.
@@ -147,15 +158,19 @@ impl<'a> Displays<'a> {
     }
 
     pub fn cycle(&mut self, sample: &Sample, out: Option<&mut Sink>) -> Result<()> {
-        if let Some((table, out)) = self.table.as_ref().zip(out).filter(|_| self.window.includes(sample.cycle)) {
+        if !self.window.includes(sample.cycle) {
+            return Ok(());
+        }
+        let algebra = self.explainer.as_ref().map_or(vec![], |explainer| explainer.lines(sample));
+        if let (Some(table), Some(out)) = (&self.table, out) {
             self.drawings.drain(..).try_for_each(|drawing| writeln!(out, "\n{drawing}"))?;
             if std::mem::take(&mut self.heading_is_due) {
                 writeln!(out, "{}", table.heading())?;
             }
-            writeln!(out, "{}", table.row(sample))?;
+            writeln!(out, "{}", table.row(sample, &algebra))?;
         }
-        if let Some((page, _)) = self.page.as_mut().filter(|_| self.window.includes(sample.cycle)) {
-            page.cycle(sample)?;
+        if let Some((page, _)) = &mut self.page {
+            page.cycle(sample, &algebra)?;
         }
         self.trace.as_mut().map_or(Ok(()), |trace| trace.cycle(sample))
     }

@@ -1,16 +1,15 @@
 //! `export`.
 
 use super::args::{self, NOTATIONS, one_of};
-use super::files::{Claimed, Sink, shown};
+use super::files::{Claimed, Sink};
 use super::source::Source;
 use super::{Outcome, displays, inject, note, run, trace};
 use crate::algebra::notation::Notation;
+use crate::data::files::shown;
 use crate::error::{Result, bail};
-use crate::netlist::{Netlist, file, split_number};
-use crate::text::{quoted, suggestion};
-use crate::verify::{Circuit, Monitor, Outputs, check};
-use crate::view::schematic::{self, svg};
-use crate::view::{dot, verilog};
+use crate::hdl::{testbench, verilog};
+use crate::netlist::file;
+use crate::view::{data_nets, dot, schematic};
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -21,8 +20,6 @@ Examples:
   lfsrsim export ribm-decoder --code dvb --output decoder.v --testbench decoder_tb.v
   lfsrsim export solomon_9_5 --block divider --output divider.svg
   lfsrsim export divide_gf5 --input \"3 4 2 1\" --output divider.html";
-
-const TESTBENCH_CLOCKS: u64 = 1000;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -84,7 +81,10 @@ pub fn main(args: Args) -> Result<Outcome> {
         // A bundled circuit keeps its comments.
         "toml" => args.source.bundled_text().map_or_else(|| file::save(&netlist), String::from),
         "v" => verilog::source(&netlist),
-        "svg" => schematic(&netlist, args.block.as_deref())?,
+        "svg" => match &args.block {
+            Some(block) => schematic::document_of_block(&netlist, block)?,
+            None => schematic::document(&netlist),
+        },
         "dot" | "gv" => dot::graph(&netlist, &data_nets(&netlist)),
         _ => bail!(
             "cannot tell the format of {}; end its name in .toml, .v, .svg, .dot or .html",
@@ -104,52 +104,4 @@ pub fn main(args: Args) -> Result<Outcome> {
     sinks.iter_mut().try_for_each(Sink::commit)?;
     path.iter().chain(&args.testbench).for_each(|path| note(format_args!("wrote {}", shown(path))));
     Ok(Outcome::Fine)
-}
-
-/// Random frames, back to back and then with pauses, whose outputs the reference has confirmed.
-fn testbench(circuit: &Circuit, seed: u64) -> Result<String> {
-    let count = (TESTBENCH_CLOCKS / circuit.timing()?.period.max(1)).clamp(2, 12) as usize;
-    let (mut rng, mut bench) = (fastrand::Rng::with_seed(seed), verilog::Testbench::new(&circuit.netlist));
-    let mut monitor = Monitor::new(circuit, Default::default(), &[]);
-    for pauses in [None, Some(check::pauses(seed))] {
-        let frames = check::random_frames(circuit, count, &mut rng);
-        monitor.driver.pauses = pauses;
-        monitor.run(&frames, Some(&circuit.all_expected(&frames)?), &mut Outputs::default(), &mut |sample| {
-            bench.cycle(sample);
-            Ok(())
-        })?;
-    }
-    match monitor.mismatch {
-        Some(mismatch) => {
-            bail!("a testbench would only repeat the circuit's fault: it disagrees with the reference in {mismatch}")
-        }
-        None => Ok(bench.source()),
-    }
-}
-
-/// What the inputs other than the handshake's reach.
-fn data_nets(netlist: &Netlist) -> Vec<bool> {
-    netlist.reached_from(
-        netlist
-            .inputs()
-            .filter(|&net| !["in_valid", "in_last", "out_ready"].contains(&split_number(netlist.local_name(net)).0)),
-    )
-}
-
-fn schematic(netlist: &Netlist, block: Option<&str>) -> Result<String> {
-    let mut sheets = schematic::sheets(netlist, &data_nets(netlist));
-    let names: Vec<String> =
-        ["top".into()].into_iter().chain(netlist.blocks().skip(1).map(|block| svg::title(netlist, block))).collect();
-    if let Some(name) = block {
-        let Some(index) = names.iter().rposition(|known| known == name) else {
-            bail!(
-                "there is no block {}; the sheets are {}{}",
-                quoted(name),
-                names.join(", "),
-                suggestion(name, &names)
-            );
-        };
-        sheets = vec![sheets.swap_remove(index)];
-    }
-    Ok(svg::document(netlist, &sheets))
 }

@@ -1,15 +1,15 @@
 //! `identify`.
 
-use super::design::{self, Kind};
 use super::files::Claimed;
-use super::input::{Reader, Shape};
 use super::source::Source;
-use super::{Outcome, args};
+use super::{Outcome, args, design};
 use crate::algebra::{Field, Symbol};
+use crate::check;
 use crate::code::{Code, presets};
+use crate::data::Shape;
 use crate::error::{Result, bail};
-use crate::verify::identify::{self, ENOUGH_EVIDENCE};
-use crate::verify::{self, Contract, Role, check};
+use crate::identify::{self, ENOUGH_EVIDENCE};
+use crate::import::{self, FileKind};
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -94,7 +94,7 @@ fn of_words(args: &Args) -> Result<Identification> {
             lines_are_frames: true,
             ..Shape::any(&Field::of_size(size)?)
         };
-        Reader::open(&args.input, shape, false)?.read_all()
+        args.input.reader(shape, false)?.read_all()
     };
     // A string of bits is no number, though it looks like one.
     let is_bit_string = |word: &String| word.len() > 5 && word.chars().all(|c| "01\n".contains(c));
@@ -115,23 +115,17 @@ fn of_words(args: &Args) -> Result<Identification> {
 }
 
 fn of_design(args: &Args, paths: &[PathBuf]) -> Result<Identification> {
-    let mut codes = Vec::new();
-    match design::kind_of(&paths[0]) {
-        Kind::Trace => bail!("for a trace, `lfsrsim check` with a code of the right sizes names the code that it has"),
-        Kind::Circuit => codes = check::recognise(&args.source.circuit()?, Default::default())?,
-        Kind::Verilog | Kind::Json => {
-            let (design, hints) = (args.design.read(paths)?, args.design.hints(None)?);
-            let shapes = match args.source.code.as_deref().or(design.attribute("lfsrsim_code")) {
-                Some(code) => vec![Contract::new(Role::Encoder, code.parse()?)?],
-                None => verify::design::likely_shapes(&design, &hints)?,
-            };
-            for shape in shapes {
-                if codes.is_empty() {
-                    codes = verify::design::recognise(&design, &shape, &hints)?;
-                }
-            }
+    let codes = match FileKind::of(&paths[0]) {
+        FileKind::Trace => {
+            bail!("for a trace, `lfsrsim check` with a code of the right sizes names the code that it has")
         }
-    }
+        FileKind::Circuit => check::recognise(&args.source.circuit()?, Default::default())?,
+        FileKind::Verilog | FileKind::Json => {
+            let design = args.design.read(paths)?;
+            let sizes = args.source.code.as_deref().or(design.attribute("lfsrsim_code")).map(str::parse).transpose()?;
+            import::design::identify(&design, sizes.as_ref(), &args.design.hints(None)?)?
+        }
+    };
     let note = codes.is_empty().then(|| "it is no Reed-Solomon or cyclic encoder, CRC or LFSR that could be recognised; --code with the right sizes, and --port, may help".into());
     Ok(Identification { is_confident: !codes.is_empty(), codes, note })
 }

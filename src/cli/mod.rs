@@ -17,11 +17,11 @@ mod progress;
 mod report;
 mod run;
 mod source;
-mod stream;
 mod sweep;
 mod trace;
 
 use crate::error::Result;
+use crate::pipeline::Totals;
 use clap::{CommandFactory, Parser, Subcommand};
 use std::io::Write;
 use std::process::ExitCode;
@@ -85,6 +85,16 @@ enum Outcome {
     Uncorrectable,
     Disagrees,
     Interrupted,
+}
+
+impl From<&Totals> for Outcome {
+    fn from(totals: &Totals) -> Outcome {
+        match totals.uncorrectable {
+            _ if totals.disagrees() => Outcome::Disagrees,
+            0 => Outcome::Fine,
+            _ => Outcome::Uncorrectable,
+        }
+    }
 }
 
 /// Writes to standard error, where a failure has nobody left to be told.

@@ -1,18 +1,20 @@
 //! `run`: the register table, the reference's answer and the verdict.
 
-use super::displays::{self, Displays, Subject};
+use super::displays::{self, Displayed, Displays};
 use super::files::{Claimed, Sink};
-use super::input::{Chunk, Reader, Shape};
-use super::report::{Format, Printer, answer_text, input_text, vector_text, write_facts, write_title};
+use super::report::{write_facts, write_title};
 use super::source::Source;
-use super::stream::{CHUNK_SYMBOLS, Stream};
 use super::{Outcome, args, inject, note, trace};
 use crate::algebra::notation::{Notation, poly_text_in};
+use crate::bench::{Circuit, Pauses, Sample, random_frames};
+use crate::data::typed::{answer_text, input_text, vector_text};
+use crate::data::{Chunk, Reader, Shape};
 use crate::error::{Result, bail};
 use crate::netlist::{Net, Netlist};
-use crate::sim::{Sample, Simulator};
+use crate::oracle::Contract;
+use crate::pipeline::{CHUNK_SYMBOLS, Format, Pipeline, Printer};
+use crate::sim::Simulator;
 use crate::text::{counted, quoted, suggestion};
-use crate::verify::{Circuit, Contract, Pauses, Role, check};
 use crate::view::Signals;
 use fastrand::Rng;
 use std::io::Write;
@@ -88,23 +90,25 @@ fn reader(args: &Args, circuit: &Circuit) -> Result<Reader> {
     let (shape, mut rng) =
         (Shape::of(&circuit.contract, circuit.takes_erasures()), Rng::with_seed(args.simulation.seed));
     if args.injection.is_given() {
-        let words = args.input.is_given().then(|| Reader::open(&args.input, shape, false)?.read_all()).transpose()?;
-        return Ok(Reader::Ready(args.injection.frames(circuit, words, &mut rng)?));
+        let words = args.input.is_given().then(|| args.input.reader(shape, false)?.read_all()).transpose()?;
+        return Ok(Reader::Ready(args.injection.injection().frames(circuit, words, &mut rng)?));
     }
     match &circuit.netlist.example {
-        _ if args.input.is_given() || circuit.contract.role == Role::Generator => {
-            Reader::for_contract(&args.input, &circuit.contract, circuit.takes_erasures(), false)
+        _ if args.input.is_given() || !circuit.contract.takes_input() => {
+            args.input.reader_for(&circuit.contract, circuit.takes_erasures(), false)
         }
-        Some(example) if args.source.code.is_none() => Reader::of_text(example, "the circuit's example", shape),
+        Some(example) if args.source.code.is_none() => {
+            Ok(Reader::of_text(example, "the circuit's example", shape, None))
+        }
         _ => {
             note(format_args!("no input was given, so this is a random frame (--seed {})", args.simulation.seed));
-            Ok(Reader::Ready(check::random_frames(circuit, 1, &mut rng)))
+            Ok(Reader::Ready(random_frames(circuit, 1, &mut rng)))
         }
     }
 }
 
 fn run_claimed(args: &Args, circuit: &Circuit, prints: bool, files: &mut Claimed) -> Result<Outcome> {
-    let (netlist, contract, signals) = (&circuit.netlist, &circuit.contract, trace::signals(circuit));
+    let (netlist, contract, signals) = (&circuit.netlist, &circuit.contract, Signals::of(circuit));
     let (mut reader, mut chunk, path) = (reader(args, circuit)?, Chunk::default(), args.output.output.as_deref());
     reader.read(&mut chunk, CHUNK_SYMBOLS)?;
     let (mut printer, mut out) =
@@ -114,16 +118,13 @@ fn run_claimed(args: &Args, circuit: &Circuit, prints: bool, files: &mut Claimed
             (sink, ..) => (None, sink),
         };
     let in_prose = out.is_some() && args.displays.handout(path).is_none();
-    let subject = Subject { netlist, signals: &signals, compared: true };
+    let subject = Displayed { netlist, signals: &signals, circuit: Some(circuit) };
     let mut displays = Displays::open(&args.displays, &args.trace, subject, out.as_ref().map(|_| path), files)?;
-    let mut stream =
-        Stream::watching(circuit, args.simulation.engine, true, &displays.nets(), &args.displays.notations());
-    if let Some(share) = args.pauses {
-        if !circuit.ports.has_handshake() {
-            bail!("--pauses needs a circuit with in_valid and out_valid");
-        }
-        stream.pause(Pauses { share, rng: Rng::with_seed(args.simulation.seed) });
+    if args.pauses.is_some() && !circuit.ports.has_handshake() {
+        bail!("--pauses needs a circuit with in_valid and out_valid");
     }
+    let pauses = args.pauses.map(|share| Pauses { share, rng: Rng::with_seed(args.simulation.seed) });
+    let mut pipeline = Pipeline::watching(circuit, args.simulation.engine, true, &displays.nets(), pauses);
     let mut facts = vec![("code", format!("{} ({})", contract.code, contract.code.order.description()))];
     if let Some(out) = out.as_mut().filter(|_| in_prose) {
         write_title(out, netlist)?;
@@ -137,33 +138,33 @@ fn run_claimed(args: &Args, circuit: &Circuit, prints: bool, files: &mut Claimed
         facts.push(fact);
     }
     let mut marking = None;
-    while !chunk.frames.is_empty() && !stream.is_stuck() {
-        let first_frame = stream.totals.frames;
-        if !stream.process(&mut chunk, &mut |sample| displays.cycle(sample, out.as_mut()))? {
+    while !chunk.frames.is_empty() && !pipeline.is_stuck() {
+        let first_frame = pipeline.totals.frames;
+        if !pipeline.process(&mut chunk, &mut |sample| displays.cycle(sample, out.as_mut()))? {
             reader.read(&mut chunk, CHUNK_SYMBOLS)?;
             continue;
         }
         if first_frame == 0 {
-            facts.extend(frame_facts(contract, &chunk, &stream, 0, args.displays.notation)?.into_iter().take(2));
-            marking = args.expect.as_deref().map(|answer| mark(contract, answer, &chunk, &stream)).transpose()?;
+            facts.extend(frame_facts(contract, &chunk, &pipeline, 0, args.displays.notation)?.into_iter().take(2));
+            marking = args.expect.as_deref().map(|answer| mark(contract, answer, &chunk, &pipeline)).transpose()?;
         }
         for frame in (0..chunk.frames.len()).filter(|_| in_prose) {
-            let number = (stream.totals.frames > 1).then(|| ("frame", (first_frame + frame).to_string()));
+            let number = (pipeline.totals.frames > 1).then(|| ("frame", (first_frame + frame).to_string()));
             let lines: Vec<(&str, String)> = number
                 .into_iter()
-                .chain(frame_facts(contract, &chunk, &stream, frame, args.displays.notation)?)
+                .chain(frame_facts(contract, &chunk, &pipeline, frame, args.displays.notation)?)
                 .collect();
             out.iter_mut()
                 .try_for_each(|out| writeln!(out).map_err(Into::into).and_then(|()| write_facts(out, &lines)))?;
             displays.interrupt();
         }
-        printer.iter_mut().try_for_each(|printer| printer.print(&chunk, &stream.results))?;
+        printer.iter_mut().try_for_each(|printer| printer.print(&chunk, &pipeline.results))?;
         reader.read(&mut chunk, CHUNK_SYMBOLS)?;
     }
-    let mismatch = stream.totals.mismatch.as_ref();
+    let mismatch = pipeline.totals.mismatch.as_ref();
     let verdict = match mismatch {
         None => "the circuit agrees with the reference".to_string(),
-        Some(mismatch) if stream.totals.frames == 1 => {
+        Some(mismatch) if pipeline.totals.frames == 1 => {
             format!("the circuit DISAGREES with the reference, first in {mismatch}")
         }
         Some(mismatch) => {
@@ -182,18 +183,18 @@ fn run_claimed(args: &Args, circuit: &Circuit, prints: bool, files: &mut Claimed
     }
     displays.finish(&[facts, closing].concat(), mismatch.map(|mismatch| mismatch.cycle), files)?;
     out.iter_mut().try_for_each(Sink::commit)?;
-    printer.map_or(Ok(()), |printer| printer.finish(&stream.totals))?;
-    Ok(if matches!(marking, Some((false, _))) { Outcome::Disagrees } else { stream.totals.outcome() })
+    printer.map_or(Ok(()), |printer| printer.finish(&pipeline.totals)?.commit())?;
+    Ok(if matches!(marking, Some((false, _))) { Outcome::Disagrees } else { Outcome::from(&pipeline.totals) })
 }
 
 fn frame_facts(
     contract: &Contract,
     chunk: &Chunk,
-    stream: &Stream,
+    pipeline: &Pipeline,
     frame: usize,
     notation: Notation,
 ) -> Result<Vec<(&'static str, String)>> {
-    let (parts, expected) = (stream.results.parts(chunk, frame), stream.results.expected_parts(chunk, frame)?);
+    let (parts, expected) = (pipeline.results.typed(chunk, frame), pipeline.results.typed_reference(chunk, frame)?);
     let input = input_text(contract, &chunk.frames, frame, notation);
     let message = parts.named.first().filter(|_| parts.status.is_some());
     let message = message.map(|(name, message)| (*name, vector_text(&contract.output_field, message, notation)));
@@ -202,16 +203,16 @@ fn frame_facts(
 }
 
 /// Whether the user's answer is the reference's, and what to tell them.
-fn mark(contract: &Contract, answer: &str, chunk: &Chunk, stream: &Stream) -> Result<(bool, String)> {
+fn mark(contract: &Contract, answer: &str, chunk: &Chunk, pipeline: &Pipeline) -> Result<(bool, String)> {
     if chunk.frames.len() > 1 {
         bail!("--expect is the answer for one frame, but the input has more");
     }
-    if let Some(crc) = stream.results.expected_parts(chunk, 0)?.crc {
+    if let Some(crc) = pipeline.results.typed_reference(chunk, 0)?.crc {
         let is_right = crate::text::whole_number(answer.trim()) == Some(crc);
         return Ok((is_right, if is_right { "is right" } else { "is wrong" }.into()));
     }
-    let theirs = Reader::of_text(answer, "--expect", Shape::any(&contract.output_field))?.read_all()?.symbols;
-    let right = stream.results.expected_parts(chunk, 0)?.output;
+    let theirs = Reader::of_text(answer, "--expect", Shape::any(&contract.output_field), None).read_all()?.symbols;
+    let right = pipeline.results.typed_reference(chunk, 0)?.output;
     Ok(match theirs.iter().zip(&right).position(|(&theirs, &right)| Some(theirs) != right) {
         _ if theirs.len() != right.len() => {
             (false, format!("is wrong: it has {}, and should have {}", counted(theirs.len(), "symbol"), right.len()))
@@ -227,8 +228,8 @@ fn run_unclaimed(args: &Args, netlist: &Netlist, prints: bool, files: &mut Claim
     let widest = inputs.iter().filter_map(|&net| netlist[net].ty.field()).max_by_key(|field| field.size());
     let shape = Shape::any(widest.unwrap_or(&netlist.field));
     let mut reader = match &netlist.example {
-        Some(example) if !args.input.is_given() => Reader::of_text(example, "the circuit's example", shape)?,
-        _ => Reader::open(&args.input, shape, false)?,
+        Some(example) if !args.input.is_given() => Reader::of_text(example, "the circuit's example", shape, None),
+        _ => args.input.reader(shape, false)?,
     };
     let symbols = reader.read_all()?.symbols;
     if !symbols.len().is_multiple_of(inputs.len()) {
@@ -241,31 +242,23 @@ fn run_unclaimed(args: &Args, netlist: &Netlist, prints: bool, files: &mut Claim
     {
         bail!("{symbol} is outside {}, the type of `{}`", netlist[input].ty, netlist.local_name(input));
     }
-    let signals = Signals::new(netlist, inputs.iter().map(|&net| (net, None)).collect(), netlist.outputs().to_vec());
+    let signals = Signals::unclaimed(netlist);
     let path = args.output.output.as_deref();
     let (mut out, in_prose) = (prints.then(|| files.create(path)).transpose()?, args.displays.handout(path).is_none());
-    let subject = Subject { netlist, signals: &signals, compared: false };
+    let subject = Displayed { netlist, signals: &signals, circuit: None };
     let mut displays = Displays::open(&args.displays, &args.trace, subject, out.as_ref().map(|_| path), files)?;
     let watched = [displays.nets(), inputs.clone(), netlist.outputs().to_vec()].concat();
     let mut simulator = Simulator::new(netlist, args.simulation.engine.unwrap_or_default(), &watched);
     let (mut values, taken, given) =
         (vec![0; netlist.len()], vec![true; inputs.len()], vec![true; netlist.outputs().len()]);
-    out.iter_mut().filter(|_| in_prose).try_for_each(|out| write_title(out, netlist))?;
+    if in_prose && let Some(out) = &mut out {
+        write_title(out, netlist)?;
+    }
     for (cycle, applied) in (0..).zip(symbols.chunks(inputs.len())) {
         inputs.iter().zip(applied).for_each(|(&input, &value)| simulator.set(simulator.probe(input), value.into()));
         simulator.clock();
         watched.iter().for_each(|&net| values[net.index()] = simulator.get(simulator.probe(net)));
-        let sample = Sample {
-            cycle,
-            after_reset: false,
-            values: &values,
-            taken: &taken,
-            given: &given,
-            expected: &[],
-            mismatch: false,
-            algebra: &[],
-        };
-        displays.cycle(&sample, out.as_mut())?;
+        displays.cycle(&Sample::unjudged(cycle, &values, &taken, &given), out.as_mut())?;
     }
     let verdict = [("verdict", "none: the file has no `implements`, so there is nothing to compare with".to_string())];
     match &mut out {

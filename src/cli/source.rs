@@ -1,13 +1,13 @@
 //! What CIRCUIT means: a file, a bundled circuit, or an architecture with a code.
 
 use super::args::Build;
-use super::files::{read_text, shown};
 use crate::arch::{ARCHITECTURES, Architecture, bundled};
+use crate::bench::Circuit;
 use crate::code::Code;
+use crate::data::files::{read_text, shown};
 use crate::error::{Result, bail};
 use crate::netlist::{Claim, Netlist, file};
 use crate::text::{quoted, suggestion};
-use crate::verify::Circuit;
 use std::path::{Path, PathBuf};
 
 const LARGEST_CIRCUIT_FILE: u64 = 64 << 20;

@@ -1,11 +1,11 @@
 //! `--vcd`: the trace, and the GTKWave files beside it.
 
-use super::files::{Claimed, Sink, shown};
+use super::files::{Claimed, Sink};
+use crate::bench::Sample;
+use crate::data::files::shown;
 use crate::error::{Result, bail};
 use crate::netlist::{Cell, Net, Netlist};
-use crate::sim::Sample;
 use crate::text::{quoted, suggestion};
-use crate::verify::Circuit;
 use crate::view::vcd::{Contents, VcdWriter};
 use crate::view::{Signals, gtkw};
 use std::io::Write;
@@ -59,11 +59,6 @@ impl Args {
             .filter(|&net| self.scope.is_empty() || is_port(net) || self.scope.iter().any(|scope| lies_in(net, scope)))
             .collect())
     }
-}
-
-pub fn signals(circuit: &Circuit) -> Signals {
-    let inputs = circuit.ports.inputs.iter().map(|lane| (lane.data, lane.erased)).collect();
-    Signals::new(&circuit.netlist, inputs, circuit.ports.outputs.iter().map(|lane| lane.data).collect())
 }
 
 pub struct Trace<'a> {

@@ -128,7 +128,11 @@ impl Crc {
     }
 
     pub fn of_bytes(&self, bytes: &[u8]) -> u128 {
-        self.value_of(&self.finish(self.init, &bytes.iter().flat_map(|&byte| self.bits_of(byte)).collect::<Vec<_>>()))
+        // In pieces, since a bit takes sixteen as a symbol.
+        let divide = |register: u128, piece: &[u8]| {
+            self.remainder(register, &piece.iter().flat_map(|&byte| self.bits_of(byte)).collect::<Vec<_>>())
+        };
+        self.value_of(&self.finish(bytes.chunks(1 << 12).fold(self.init, divide), &[]))
     }
 
     /// What any message followed by its CRC leaves in the register.

@@ -30,7 +30,7 @@ pub use responses::Responses;
 pub use solomon::Solomon;
 
 use crate::algebra::{Field, Poly, Symbol};
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, ErrorKind, Result, bail, error};
 use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
@@ -124,6 +124,10 @@ impl Code {
         }
     }
 
+    pub(crate) fn crc_model(&self) -> Result<&Crc> {
+        self.as_crc().ok_or_else(|| error!("`{self}` is not a CRC"))
+    }
+
     pub(crate) fn lfsr(&self) -> Result<&Lfsr> {
         match &self.family {
             Family::Lfsr(lfsr) => Ok(lfsr),
@@ -150,7 +154,8 @@ impl FromStr for Code {
     type Err = Error;
 
     fn from_str(spec: &str) -> Result<Code> {
-        families::parse(spec).map_err(|error| error.within(format_args!("code {}", crate::text::quoted(spec.trim()))))
+        let named = |error: Error| error.within(format_args!("code {}", crate::text::quoted(spec.trim())));
+        families::parse(spec).map_err(|error| named(error).of_kind(ErrorKind::InvalidCode))
     }
 }
 

@@ -78,14 +78,32 @@ impl Builder {
 
     /// Builds inside a block, which is made on first use.
     pub fn block<T>(&mut self, name: &str, about: &str, build: impl FnOnce(&mut Builder) -> T) -> T {
+        let outer = self.enter(name, about);
+        let result = build(self);
+        self.leave(outer);
+        result
+    }
+
+    /// Returns the block to go back to with `leave`.
+    pub fn enter(&mut self, name: &str, about: &str) -> BlockId {
         let outer = self.current;
         match self.open_block(name, about) {
             Ok(inner) => self.current = inner,
             Err(error) => self.record(None, Err(error)),
         }
-        let result = build(self);
+        outer
+    }
+
+    pub fn leave(&mut self, outer: BlockId) {
         self.current = outer;
-        result
+    }
+
+    pub fn current_block(&self) -> BlockId {
+        self.current
+    }
+
+    pub fn is_register(&self, net: Net) -> bool {
+        self.nodes[net.index()].is_register()
     }
 
     pub(super) fn open_block(&mut self, name: &str, about: &str) -> Result<BlockId> {

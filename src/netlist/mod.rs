@@ -8,7 +8,6 @@ mod cell;
 pub mod cost;
 pub mod expr;
 pub mod file;
-pub mod import;
 mod typing;
 pub mod unfold;
 mod validate;

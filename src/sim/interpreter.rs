@@ -5,7 +5,7 @@ use crate::netlist::{Cell, Net, Netlist};
 pub struct Interpreter<'a> {
     netlist: &'a Netlist,
     /// By net: one entry for a delay cell, all of them for a RAM.
-    stored: Vec<Vec<u64>>,
+    pub stored: Vec<Vec<u64>>,
     stateful: Vec<Net>,
     operands: Vec<u64>,
 }

@@ -9,7 +9,7 @@ pub mod symbolic;
 mod tests;
 
 use crate::algebra::Symbol;
-use crate::netlist::{BlockId, Net, Netlist};
+use crate::netlist::{Net, Netlist};
 use compiled::Compiled;
 use interpreter::Interpreter;
 
@@ -26,37 +26,31 @@ pub enum Engine {
     Batch,
 }
 
-/// One cycle of a run, as tables and traces take it.
-#[derive(Clone, Copy)]
-pub struct Sample<'a> {
-    pub cycle: u64,
-    /// The circuit was reset just before.
-    pub after_reset: bool,
-    /// By net; only watched nets are kept up.
-    pub values: &'a [u64],
-    /// For each input lane, whether the circuit took a symbol.
-    pub taken: &'a [bool],
-    /// For each output lane, whether it gave a symbol.
-    pub given: &'a [bool],
-    /// For each output lane that gave a symbol, what it should have been.
-    pub expected: &'a [Option<u64>],
-    /// Whether an output or a register disagrees with the algebra.
-    pub mismatch: bool,
-    /// Empty unless it was asked for.
-    pub algebra: &'a [AlgebraLine],
-}
-
-/// What one block is computing in a cycle, in each notation that was asked for.
-pub struct AlgebraLine {
-    pub block: BlockId,
-    pub texts: Vec<String>,
-}
-
 /// Where a simulator keeps a net's value.
 #[derive(Clone, Copy, Debug)]
 pub struct Probe {
     slot: u32,
     largest: u64,
+}
+
+impl Probe {
+    /// Tables are indexed by values, so each is held to its net's type.
+    #[inline]
+    fn write(self, slots: &mut [u64], value: u64) {
+        slots[self.slot as usize] = value.min(self.largest);
+    }
+
+    #[inline]
+    fn read(self, slots: &[u64]) -> u64 {
+        slots[self.slot as usize]
+    }
+}
+
+/// All that a simulator holds between two clocks.
+#[derive(Default)]
+pub struct Snapshot {
+    values: Vec<u64>,
+    stored: Vec<Vec<u64>>,
 }
 
 /// The ports through which a burst of clocks moves symbols.
@@ -123,16 +117,16 @@ impl<'a> Simulator<'a> {
         Probe { slot, largest: self.netlist[net].ty.largest() }
     }
 
-    /// Applies a value until it is set again. Tables are indexed by values, so it is held to the input's type.
+    /// Applies a value until it is set again.
     #[inline]
     pub fn set(&mut self, input: Probe, value: u64) {
-        self.values[input.slot as usize] = value.min(input.largest);
+        input.write(&mut self.values, value);
     }
 
     /// The value in the cycle last clocked, as it stood just before the edge.
     #[inline]
     pub fn get(&self, probe: Probe) -> u64 {
-        self.values[probe.slot as usize]
+        probe.read(&self.values)
     }
 
     /// Puts each probe's value at its net's index.
@@ -192,6 +186,21 @@ impl<'a> Simulator<'a> {
             (taken, given, clocks) = (taken + usize::from(takes), given + usize::from(gives), clocks + 1);
         }
         (taken, given, clocks)
+    }
+
+    pub fn save(&self, snapshot: &mut Snapshot) {
+        snapshot.values.clone_from(&self.values);
+        if let Core::Interpreter(interpreter) = &self.core {
+            snapshot.stored.clone_from(&interpreter.stored);
+        }
+    }
+
+    /// The snapshot must be of this simulator.
+    pub fn restore(&mut self, snapshot: &Snapshot) {
+        self.values.copy_from_slice(&snapshot.values);
+        if let Core::Interpreter(interpreter) = &mut self.core {
+            interpreter.stored.clone_from(&snapshot.stored);
+        }
     }
 
     /// Returns every delay cell to its first value, and every RAM and input to zero.

@@ -1,9 +1,10 @@
 //! GTKWave's save file for a trace, and the filter files that name phases and field elements.
 
+use super::is_bit_pattern;
 use super::vcd::{Contents, PERIOD};
-use super::{identifier, is_bit_pattern};
 use crate::algebra::notation::{Notation, element_text};
 use crate::netlist::{BlockId, Net, Type};
+use crate::text::identifier;
 use crate::text::{joined, printable};
 use std::collections::HashSet;
 

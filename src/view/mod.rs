@@ -1,17 +1,19 @@
-//! Showing circuits and their runs. Nothing here knows a code or runs a simulation.
+//! Showing circuits and their runs. Nothing here runs a simulation.
 
 pub mod dot;
+pub mod explain;
 pub mod gtkw;
 pub mod handout;
 pub mod page;
 pub mod plot;
 pub mod schematic;
+pub mod sweep;
 pub mod table;
 pub mod vcd;
-pub mod verilog;
 
 use crate::algebra::Symbol;
 use crate::algebra::notation::{Notation, element_text};
+use crate::bench::{Circuit, PortRole};
 use crate::netlist::{Cell, Net, Netlist, Type, split_number};
 
 /// The nets that a reader looks at first.
@@ -26,8 +28,18 @@ pub struct Signals {
 }
 
 impl Signals {
+    pub fn of(circuit: &Circuit) -> Signals {
+        let inputs = circuit.ports.inputs.iter().map(|lane| (lane.data, lane.erased)).collect();
+        Signals::new(&circuit.netlist, inputs, circuit.ports.outputs.iter().map(|lane| lane.data).collect())
+    }
+
+    /// For a netlist that claims nothing: every port carries data.
+    pub fn unclaimed(netlist: &Netlist) -> Signals {
+        Signals::new(netlist, netlist.inputs().map(|net| (net, None)).collect(), netlist.outputs().to_vec())
+    }
+
     /// Shows what the circuit asks for, or else its data registers.
-    pub fn new(netlist: &Netlist, inputs: Vec<(Net, Option<Net>)>, outputs: Vec<Net>) -> Signals {
+    fn new(netlist: &Netlist, inputs: Vec<(Net, Option<Net>)>, outputs: Vec<Net>) -> Signals {
         let is_data = netlist.reached_from(inputs.iter().flat_map(|&(data, erased)| [Some(data), erased]).flatten());
         let mut shown: Vec<Vec<Net>> =
             netlist.named_nets().filter(|&net| !netlist[net].labels.is_empty()).map(|net| vec![net]).collect();
@@ -39,6 +51,13 @@ impl Signals {
         }
         Signals { inputs, outputs, shown, is_data }
     }
+}
+
+/// What the inputs other than the handshake's reach.
+pub fn data_nets(netlist: &Netlist) -> Vec<bool> {
+    let role = |net: Net| PortRole::of_circuit_port(netlist.local_name(net));
+    let steers = |net: Net| matches!(role(net), Some(PortRole::Valid | PortRole::Last | PortRole::OutReady));
+    netlist.reached_from(netlist.inputs().filter(|&net| !steers(net)))
 }
 
 /// Gathers runs such as r0, r1, r2.
@@ -69,12 +88,6 @@ pub fn value_text(netlist: &Netlist, net: Net, value: u64, notation: Notation) -
         (_, Type::Word(bits)) if is_bit_pattern(netlist, net) => format!("{value:00$x}", bits.div_ceil(4) as usize),
         _ => value.to_string(),
     }
-}
-
-/// A name with only what VCD and Verilog allow in one.
-pub fn identifier(name: &str) -> String {
-    let kept: String = name.chars().take(100).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
-    if kept.starts_with(|c: char| c.is_ascii_alphabetic()) { kept } else { format!("circuit_{kept}") }
 }
 
 /// Text that stays text in HTML and SVG.

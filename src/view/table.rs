@@ -1,10 +1,11 @@
 //! The register table: a row a clock. Rows are written as they come, so widths follow from the nets' types.
 
+use super::explain::AlgebraLine;
 use super::handout::Handout;
 use super::{Signals, value_text};
 use crate::algebra::notation::Notation;
+use crate::bench::Sample;
 use crate::netlist::{Net, Netlist, Type};
-use crate::sim::Sample;
 use crate::text::{joined, wrapped};
 
 /// A bank of more bits than this is one column of digits.
@@ -221,10 +222,9 @@ impl<'a> Table<'a> {
         }
     }
 
-    pub fn row(&self, sample: &Sample) -> String {
+    pub fn row(&self, sample: &Sample, lines: &[AlgebraLine]) -> String {
         let cells = self.columns.iter().map(|column| self.cell(&column.content, sample));
-        let algebra =
-            self.style.algebra.map(|notation| joined(sample.algebra.iter().map(|line| &line.texts[notation]), "; "));
+        let algebra = self.style.algebra.map(|notation| joined(lines.iter().map(|line| &line.texts[notation]), "; "));
         if let Some(handout) = self.style.handout {
             return handout.row(&cells.map(Option::unwrap_or_default).chain(algebra).collect::<Vec<_>>());
         }

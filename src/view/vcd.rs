@@ -3,9 +3,10 @@
 //! Cycle c begins with the rising edge at 10c ns. The circuit's nets lie in its own scope, and what the algebra
 //! expects in the scope `reference`.
 
-use super::{Signals, identifier};
+use super::Signals;
+use crate::bench::Sample;
 use crate::netlist::{BlockId, Net, Netlist};
-use crate::sim::Sample;
+use crate::text::identifier;
 use std::collections::HashMap;
 use std::io::{self, Write};
 use vcd::{IdCode, ReferenceIndex, SimulationCommand, TimescaleUnit, VarType, Writer};

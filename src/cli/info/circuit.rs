@@ -1,13 +1,13 @@
 //! What `info CIRCUIT` says.
 
 use super::Facts;
+use crate::bench::Circuit;
+use crate::bench::pace::{Pace, TIMED_SYMBOLS};
 use crate::cli::source::Source;
 use crate::error::Result;
 use crate::netlist::cost::{Cost, kind};
 use crate::netlist::{Net, Netlist};
 use crate::text::{counted, joined};
-use crate::verify::Circuit;
-use crate::verify::timing::{TIMED_SYMBOLS, Timing};
 use serde_json::json;
 
 pub fn facts(source: &Source) -> Result<Facts> {
@@ -21,7 +21,7 @@ pub fn facts(source: &Source) -> Result<Facts> {
         return Ok(facts);
     }
     let circuit = source.bind(netlist)?;
-    let (code, role) = (&circuit.contract.code, circuit.contract.role.name());
+    let (code, role) = (&circuit.contract.code, circuit.contract.role.name);
     facts.add("code", format!("{code} ({})", code.order.description()), "code", code.to_string());
     facts.add("role", role, "role", role);
     structure(&mut facts, &circuit.netlist);
@@ -71,7 +71,7 @@ fn structure(facts: &mut Facts, netlist: &Netlist) {
 }
 
 fn timing(facts: &mut Facts, circuit: &Circuit) {
-    let Timing { latency, period } = match circuit.timing() {
+    let Pace { latency, period } = match circuit.pace() {
         Ok(timing) => timing,
         Err(error) => return facts.line("latency", format!("unknown: {error}")),
     };

@@ -98,12 +98,16 @@ fn fuzzed_files_are_refused_or_run() {
             let netlist = load(&text, "fuzzed").ok()?;
             assert_eq!(save(&load(&save(&netlist), "saved").unwrap()), save(&netlist));
             crate::view::schematic::sheets(&netlist, &netlist.reached_from(netlist.inputs()));
-            let circuit = crate::verify::Circuit::new(netlist).ok()?;
-            let frames = crate::verify::check::random_frames(&circuit, 2, &mut Rng::with_seed(1));
+            let circuit = crate::bench::Circuit::new(netlist).ok()?;
+            let frames = crate::bench::random_frames(&circuit, 2, &mut Rng::with_seed(1));
+            let explainer = crate::view::explain::Explainer::new(&circuit, &crate::view::page::NOTATIONS);
             let mut monitor =
-                crate::verify::Monitor::explaining(&circuit, Engine::Compiled, &[], &crate::view::page::NOTATIONS);
+                crate::bench::Monitor::new(&circuit, Engine::Compiled, &explainer.nets().collect::<Vec<_>>());
             monitor
-                .run(&frames, Some(&circuit.all_expected(&frames).ok()?), &mut Default::default(), &mut |_| Ok(()))
+                .run(&frames, Some(&circuit.all_expected(&frames).ok()?), &mut Default::default(), &mut |sample| {
+                    explainer.lines(sample);
+                    Ok(())
+                })
                 .ok()
         };
         loaded += std::panic::catch_unwind(use_it).unwrap_or_else(|_| panic!("{text}")).map_or(0, |()| 1);

@@ -1,6 +1,6 @@
 //! The few operations that a compiler cannot turn into vector instructions by itself.
 
-use super::Block;
+use super::Vector;
 use super::tables::Linear;
 use super::transpose::{SIDE, Squares, TILE};
 #[cfg(target_arch = "x86_64")]
@@ -9,13 +9,13 @@ use crate::algebra::Symbol;
 use bytemuck::cast;
 
 pub(super) trait Kernels: Copy {
-    fn linear(self, map: &Linear, bytes: Block) -> Block;
+    fn linear(self, map: &Linear, bytes: Vector) -> Vector;
     /// Each byte must be below 16.
-    fn shuffle(self, entries: &[u8; 16], bytes: Block) -> Block;
+    fn shuffle(self, entries: &[u8; 16], bytes: Vector) -> Vector;
     /// A bit for each byte.
-    fn nonzero(self, bytes: Block) -> u64;
+    fn nonzero(self, bytes: Vector) -> u64;
     /// A byte of ones for each bit.
-    fn expand(self, bits: u64) -> Block;
+    fn expand(self, bits: u64) -> Vector;
     /// Each square by itself.
     fn transposed(self, rows: Squares) -> Squares;
     fn low_bytes(self, symbols: &[Symbol; TILE]) -> [u8; TILE];
@@ -84,8 +84,8 @@ fn any_bit(word: u64) -> u64 {
 
 impl Kernels for Portable {
     #[inline(always)]
-    fn linear(self, map: &Linear, bytes: Block) -> Block {
-        let mut sum = Block::splat(0);
+    fn linear(self, map: &Linear, bytes: Vector) -> Vector {
+        let mut sum = Vector::splat(0);
         for bit in 0..8 {
             let image = u64::from(if bit < 4 { map.low[1 << bit] } else { map.high[1 << (bit - 4)] }) * LOW_BITS;
             for word in 0..8 {
@@ -96,19 +96,19 @@ impl Kernels for Portable {
     }
 
     #[inline(always)]
-    fn shuffle(self, entries: &[u8; 16], bytes: Block) -> Block {
+    fn shuffle(self, entries: &[u8; 16], bytes: Vector) -> Vector {
         bytes.by_byte(bytes, |index, _| entries[usize::from(index & 15)])
     }
 
     #[inline(always)]
-    fn nonzero(self, bytes: Block) -> u64 {
+    fn nonzero(self, bytes: Vector) -> u64 {
         // The product gathers the eight lowest bits in its top byte.
         let gathered = |word: u64| (any_bit(u64::from_le(word)).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
         u64::from_le_bytes(bytes.0.map(gathered))
     }
 
     #[inline(always)]
-    fn expand(self, bits: u64) -> Block {
+    fn expand(self, bits: u64) -> Vector {
         cast(
             bits.to_le_bytes()
                 .map(|byte| smeared(any_bit((u64::from(byte) * LOW_BITS) & 0x8040_2010_0804_0201)).to_le()),

@@ -1,7 +1,7 @@
 //! Which nets differ between lanes, and where their state and the ports lie among the blocks.
 
 use super::ring::Ring;
-use super::{BLOCKS_A_PLANE, Block, Port, Watched};
+use super::{BLOCKS_A_PLANE, PlanePort, Vector, Watched};
 use crate::netlist::{Cell, Net, Netlist, Type};
 use std::collections::HashMap;
 
@@ -20,7 +20,7 @@ pub struct Layout<'a> {
     pub stages: HashMap<Net, (usize, usize)>,
     /// The first block of each other delay cell and RAM that varies. A RAM keeps bytes, even if it holds bits.
     pub homes: Vec<(Net, usize)>,
-    pub ports: HashMap<Net, Port>,
+    pub ports: HashMap<Net, PlanePort>,
     pub watched: Vec<Watched>,
     /// Where the blocks for passing values begin.
     pub end: usize,
@@ -53,7 +53,7 @@ impl<'a> Layout<'a> {
         let mut ports = HashMap::new();
         for &net in data.iter().chain(watched.iter().map(|watched| &watched.net)) {
             let bytes = bytes(&netlist[net].ty);
-            ports.entry(net).or_insert_with(|| Port { first: allocate(bytes * BLOCKS_A_PLANE), bytes });
+            ports.entry(net).or_insert_with(|| PlanePort { first: allocate(bytes * BLOCKS_A_PLANE), bytes });
         }
         let fits = end + netlist.len() <= MOST_BLOCKS;
         fits.then(|| Layout { netlist, varies, rings, stages, homes, ports, watched: watched.to_vec(), end })
@@ -76,17 +76,17 @@ impl<'a> Layout<'a> {
         nets
     }
 
-    pub(super) fn initialise(&self, blocks: &mut [Block]) {
-        blocks[..self.end].fill(Block::splat(0));
-        blocks[ONES..][..BLOCKS_A_PLANE].fill(Block::splat(0xff));
+    pub(super) fn initialise(&self, blocks: &mut [Vector]) {
+        blocks[..self.end].fill(Vector::splat(0));
+        blocks[ONES..][..BLOCKS_A_PLANE].fill(Vector::splat(0xff));
         self.rings.iter().for_each(|ring| ring.initialise(std::cell::Cell::from_mut(&mut *blocks).as_slice_of_cells()));
         for &(net, home) in &self.homes {
             let (&Cell::Delay { init }, ty) = (&self.netlist[net].cell, &self.netlist[net].ty) else { continue };
             if *ty == Type::BIT {
-                blocks[home] = Block::splat(0xff * init as u8);
+                blocks[home] = Vector::splat(0xff * init as u8);
             } else {
                 let planes = blocks[home..].chunks_mut(BLOCKS_A_PLANE).take(bytes(ty));
-                planes.zip(init.to_le_bytes()).for_each(|(plane, byte)| plane.fill(Block::splat(byte)));
+                planes.zip(init.to_le_bytes()).for_each(|(plane, byte)| plane.fill(Vector::splat(byte)));
             }
         }
     }

@@ -40,14 +40,14 @@ const SPECIALISING_BUDGET: usize = 1 << 22;
 /// A bit of every lane, or a byte of 64 of them.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
-struct Block([u64; 8]);
+struct Vector([u64; 8]);
 
 /// A byte of every lane.
 pub type Plane = [u8; LANES];
 
 /// Where the planes of an input or a watched net are, lowest byte first.
 #[derive(Clone, Copy)]
-pub struct Port {
+pub struct PlanePort {
     first: usize,
     bytes: usize,
 }
@@ -63,7 +63,7 @@ pub struct Batch<'a> {
     layout: Layout<'a>,
     control: Compiled,
     slots: Vec<u64>,
-    blocks: Vec<Block>,
+    blocks: Vec<Vector>,
     tables: Tables,
     choices: Choices,
     programs: Vec<Program>,
@@ -77,7 +77,7 @@ impl<'a> Batch<'a> {
         let layout = Layout::new(netlist, data, watched)?;
         let portable = instructions == Instructions::Portable;
         let control = Compiled::new(&netlist.without(&layout.varies), &layout.control_nets(), portable);
-        let (slots, blocks) = (control.program.initial_slots.clone(), vec![Block::zeroed(); layout.end]);
+        let (slots, blocks) = (control.program.initial_slots.clone(), vec![Vector::zeroed(); layout.end]);
         let (tables, choices, programs) = Default::default();
         let most_programs = SPECIALISING_BUDGET / netlist.len();
         let mut batch =
@@ -112,28 +112,28 @@ impl<'a> Batch<'a> {
 
     #[inline]
     pub fn set(&mut self, input: Probe, value: u64) {
-        self.slots[input.slot as usize] = value.min(input.largest);
+        input.write(&mut self.slots, value);
     }
 
     #[inline]
     pub fn get(&self, probe: Probe) -> u64 {
-        self.slots[probe.slot as usize]
+        probe.read(&self.slots)
     }
 
     /// For a data input or a watched net.
-    pub fn port(&self, net: Net) -> Port {
+    pub fn port(&self, net: Net) -> PlanePort {
         self.layout.ports[&net]
     }
 
     /// The values in the cycle last clocked, as they stood just before the edge.
     #[inline]
-    pub fn planes(&self, port: Port) -> &[Plane] {
+    pub fn planes(&self, port: PlanePort) -> &[Plane] {
         bytemuck::cast_slice(&self.blocks[port.first..][..port.bytes * BLOCKS_A_PLANE])
     }
 
     /// Every lane must be left a value of the input's type.
     #[inline]
-    pub fn planes_mut(&mut self, port: Port) -> &mut [Plane] {
+    pub fn planes_mut(&mut self, port: PlanePort) -> &mut [Plane] {
         bytemuck::cast_slice_mut(&mut self.blocks[port.first..][..port.bytes * BLOCKS_A_PLANE])
     }
 
@@ -156,7 +156,7 @@ impl<'a> Batch<'a> {
             let (graph, consulted) =
                 lower::lower(&self.layout, &self.control.program.visible, steering, &mut self.tables);
             let program = schedule::schedule(graph, self.layout.end);
-            self.blocks.resize(self.blocks.len().max(program.blocks()), Block::zeroed());
+            self.blocks.resize(self.blocks.len().max(program.blocks()), Vector::zeroed());
             if steering.is_some() {
                 self.choices.push(&consulted, &self.slots);
             }

@@ -1,6 +1,6 @@
 //! Binary shift registers as rings. The bits stay where they are and the ring turns, so only the taps cost anything.
 
-use super::Block;
+use super::Vector;
 use super::layout::ZEROS;
 use crate::netlist::{Net, Netlist, Type};
 use crate::sim::banks::{self, Bank};
@@ -50,26 +50,26 @@ impl Ring {
         self.bank.sources.iter().map(|&(net, _)| net)
     }
 
-    pub(super) fn initialise(&self, blocks: &[Cell<Block>]) {
-        blocks[self.first + self.size].set(Block::splat(0));
+    pub(super) fn initialise(&self, blocks: &[Cell<Vector>]) {
+        blocks[self.first + self.size].set(Vector::splat(0));
         for (block, member) in blocks[self.first..].iter().zip(&self.bank.members) {
-            block.set(Block::splat(0xff * member.init as u8));
+            block.set(Vector::splat(0xff * member.init as u8));
         }
     }
 
     #[inline(always)]
-    pub(super) fn stage(&self, stage: usize, blocks: &[Cell<Block>]) -> Block {
+    pub(super) fn stage(&self, stage: usize, blocks: &[Cell<Vector>]) -> Vector {
         let turn = blocks[self.first + self.size].get().0[0] as usize;
         blocks[self.first + ((turn + stage) & (self.size - 1))].get()
     }
 
     /// `sources` are blocks outside the ring.
     #[inline(always)]
-    pub(super) fn shift(&self, sources: [u32; 3], blocks: &[Cell<Block>]) {
+    pub(super) fn shift(&self, sources: [u32; 3], blocks: &[Cell<Vector>]) {
         let (mask, counter) = (self.size - 1, &blocks[self.first + self.size]);
         let (ring, turn) = (&blocks[self.first..][..=mask], (counter.get().0[0] as usize + mask) & mask);
-        counter.set(Block([turn as u64; 8]));
-        ring[turn].set(Block::splat(0));
+        counter.set(Vector([turn as u64; 8]));
+        ring[turn].set(Vector::splat(0));
         for (stages, source) in self.taps.iter().zip(sources).filter(|&(_, source)| source as usize != ZEROS) {
             let added = blocks[source as usize].get();
             for stage in stages {

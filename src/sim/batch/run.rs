@@ -5,7 +5,7 @@ use super::kernels::{Job, Kernels};
 use super::layout::{Layout, ZEROS, bytes};
 use super::schedule::{Op, Program};
 use super::tables::{Access, Tables};
-use super::{BLOCKS_A_PLANE, Block, LANES, Plane};
+use super::{BLOCKS_A_PLANE, LANES, Plane, Vector};
 use crate::netlist::{Cell, Net};
 use bytemuck::{cast, cast_slice, cast_slice_mut};
 
@@ -16,14 +16,14 @@ pub struct Context<'a> {
     pub slots: &'a [u64],
 }
 
-impl Block {
+impl Vector {
     #[inline(always)]
-    pub(super) fn splat(byte: u8) -> Block {
-        Block([u64::from_ne_bytes([byte; 8]); 8])
+    pub(super) fn splat(byte: u8) -> Vector {
+        Vector([u64::from_ne_bytes([byte; 8]); 8])
     }
 
     #[inline(always)]
-    fn with(mut self, other: Block, combine: impl Fn(u64, u64) -> u64) -> Block {
+    fn with(mut self, other: Vector, combine: impl Fn(u64, u64) -> u64) -> Vector {
         for word in 0..8 {
             self.0[word] = combine(self.0[word], other.0[word]);
         }
@@ -31,17 +31,17 @@ impl Block {
     }
 
     #[inline(always)]
-    pub(super) fn xor(self, other: Block) -> Block {
+    pub(super) fn xor(self, other: Vector) -> Vector {
         self.with(other, |a, b| a ^ b)
     }
 
     #[inline(always)]
-    fn and(self, other: Block) -> Block {
+    fn and(self, other: Vector) -> Vector {
         self.with(other, |a, b| a & b)
     }
 
     #[inline(always)]
-    pub(super) fn by_byte(self, other: Block, combine: impl Fn(u8, u8) -> u8) -> Block {
+    pub(super) fn by_byte(self, other: Vector, combine: impl Fn(u8, u8) -> u8) -> Vector {
         let (mut bytes, other): ([u8; 64], [u8; 64]) = (cast(self), cast(other));
         for lane in 0..64 {
             bytes[lane] = combine(bytes[lane], other[lane]);
@@ -51,7 +51,7 @@ impl Block {
 }
 
 /// Cells let an operation write the plane that it reads.
-type Blocks = [std::cell::Cell<Block>];
+type Blocks = [std::cell::Cell<Vector>];
 
 /// The blocks of a result or an operand. Checking each would double the cost of an operation on bits.
 #[inline(always)]
@@ -87,7 +87,7 @@ fn logic<const N: usize>(kind: Kind, ops: &[Op], blocks: &Blocks) {
 pub struct Clock<'a> {
     pub program: &'a Program,
     pub context: &'a Context<'a>,
-    pub(super) storage: &'a mut [Block],
+    pub(super) storage: &'a mut [Vector],
 }
 
 impl Job for Clock<'_> {
@@ -101,7 +101,7 @@ impl Job for Clock<'_> {
 #[inline(always)]
 fn linear(kernels: impl Kernels, ops: &[Op], tables: &Tables, blocks: &Blocks) {
     for taps in ops.chunk_by(|op, next| op.a == next.a && op.out != next.a) {
-        let mut source = [Block::splat(0); BLOCKS_A_PLANE];
+        let mut source = [Vector::splat(0); BLOCKS_A_PLANE];
         for (copy, block) in source.iter_mut().zip(span::<BLOCKS_A_PLANE>(blocks, taps[0].a)) {
             *copy = block.get();
         }
@@ -116,7 +116,7 @@ fn linear(kernels: impl Kernels, ops: &[Op], tables: &Tables, blocks: &Blocks) {
 }
 
 #[inline(always)]
-fn run(kernels: impl Kernels, program: &Program, context: &Context, storage: &mut [Block]) {
+fn run(kernels: impl Kernels, program: &Program, context: &Context, storage: &mut [Vector]) {
     const N: usize = BLOCKS_A_PLANE;
     assert!(storage.len() >= program.blocks());
     let (tables, mut picked) = (context.tables, Vec::new());
@@ -156,7 +156,7 @@ fn run(kernels: impl Kernels, program: &Program, context: &Context, storage: &mu
             Kind::LookUp => ops.iter().for_each(|op| look_up(op, &tables.entries[op.detail as usize..], storage)),
             Kind::Test => {
                 for op in ops {
-                    let (mut bits, mask) = (Block::splat(0), Block::splat(op.detail as u8));
+                    let (mut bits, mask) = (Vector::splat(0), Vector::splat(op.detail as u8));
                     for (word, block) in bits.0.iter_mut().zip(span::<N>(blocks, op.a)) {
                         *word = kernels.nonzero(block.get().and(mask));
                     }
@@ -166,16 +166,16 @@ fn run(kernels: impl Kernels, program: &Program, context: &Context, storage: &mu
             Kind::Expand => {
                 for op in ops {
                     for (word, out) in blocks[op.a as usize].get().0.into_iter().zip(span::<N>(blocks, op.out)) {
-                        out.set(kernels.expand(word).and(Block::splat(op.detail as u8)));
+                        out.set(kernels.expand(word).and(Vector::splat(op.detail as u8)));
                     }
                 }
             }
             Kind::Splat if run.is_bit => {
-                ops.iter().for_each(|op| blocks[op.out as usize].set(Block::splat(0xff * control(op))));
+                ops.iter().for_each(|op| blocks[op.out as usize].set(Vector::splat(0xff * control(op))));
             }
             Kind::Fill | Kind::Splat => {
                 for op in ops {
-                    let same = Block::splat(if run.kind == Kind::Fill { op.detail as u8 } else { control(op) });
+                    let same = Vector::splat(if run.kind == Kind::Fill { op.detail as u8 } else { control(op) });
                     span::<N>(blocks, op.out).iter().for_each(|block| block.set(same));
                 }
             }
@@ -209,10 +209,10 @@ fn run(kernels: impl Kernels, program: &Program, context: &Context, storage: &mu
 
 /// By Horner's rule over the bits of a. The product is kept at the top of each byte, where a carry is a sign.
 #[inline(always)]
-fn product(polynomial: u32, mut a: Block, b: Block) -> Block {
+fn product(polynomial: u32, mut a: Vector, b: Vector) -> Vector {
     let (bits, where_negative) = (polynomial.ilog2(), |sign: u8, value: u8| (sign as i8 >> 7) as u8 & value);
-    let raised = |block: Block| block.with(block, |word, _| word << (8 - bits));
-    let (b, low_terms, mut sum) = (raised(b), Block::splat((polynomial << (8 - bits)) as u8), Block::splat(0));
+    let raised = |block: Vector| block.with(block, |word, _| word << (8 - bits));
+    let (b, low_terms, mut sum) = (raised(b), Vector::splat((polynomial << (8 - bits)) as u8), Vector::splat(0));
     a = raised(a);
     for _ in 0..bits {
         let doubled = sum.by_byte(low_terms, |sum, low_terms| sum.wrapping_add(sum) ^ where_negative(sum, low_terms));
@@ -230,16 +230,16 @@ fn entry(access: &Access, slots: &[u64]) -> Option<u32> {
     (enabled && address < access.depth as u64).then(|| (access.first + address as usize * access.entry_blocks) as u32)
 }
 
-fn plane(blocks: &[Block], first: usize) -> &Plane {
+fn plane(blocks: &[Vector], first: usize) -> &Plane {
     &cast_slice(&blocks[first..first + BLOCKS_A_PLANE])[0]
 }
 
-fn plane_mut(blocks: &mut [Block], first: usize) -> &mut Plane {
+fn plane_mut(blocks: &mut [Vector], first: usize) -> &mut Plane {
     &mut cast_slice_mut(&mut blocks[first..first + BLOCKS_A_PLANE])[0]
 }
 
 #[inline(never)]
-fn look_up(op: &Op, entries: &[u8], blocks: &mut [Block]) {
+fn look_up(op: &Op, entries: &[u8], blocks: &mut [Vector]) {
     let (mut values, high) = (*plane(blocks, op.a as usize), plane(blocks, op.b as usize));
     for (value, &high) in values.iter_mut().zip(high) {
         *value = entries[usize::from(*value) | usize::from(high) << 8];
@@ -253,7 +253,7 @@ fn by_lane(
     (net, home): (Net, usize),
     planes: &[usize],
     context: &Context,
-    blocks: &mut [Block],
+    blocks: &mut [Vector],
 ) -> Vec<u64> {
     let (netlist, node) = (context.layout.netlist, &context.layout.netlist[net]);
     let operands = if kind == Kind::ByLane { node.combinational_operands() } else { &node.operands[1..] };

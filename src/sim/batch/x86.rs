@@ -2,7 +2,7 @@
 
 // SAFETY, for each block here: its instructions take no pointers, and `self` proves that they exist.
 
-use super::Block;
+use super::Vector;
 use super::kernels::{Job, Kernels, LOW_BITS};
 use super::tables::Linear;
 use super::transpose::{SIDE, Squares, TILE};
@@ -66,25 +66,25 @@ impl Avx2 {
 
 impl Kernels for Avx2 {
     #[inline(always)]
-    fn linear(self, map: &Linear, bytes: Block) -> Block {
+    fn linear(self, map: &Linear, bytes: Vector) -> Vector {
         let [first, second] = cast(bytes);
         cast([self.linear_half(map, first), self.linear_half(map, second)])
     }
 
     #[inline(always)]
-    fn shuffle(self, entries: &[u8; 16], bytes: Block) -> Block {
+    fn shuffle(self, entries: &[u8; 16], bytes: Vector) -> Vector {
         let [first, second] = cast(bytes);
         cast([self.shuffle_half(entries, first), self.shuffle_half(entries, second)])
     }
 
     #[inline(always)]
-    fn nonzero(self, bytes: Block) -> u64 {
+    fn nonzero(self, bytes: Vector) -> u64 {
         let [first, second] = cast(bytes);
         self.nonzero_half(first) | self.nonzero_half(second) << 32
     }
 
     #[inline(always)]
-    fn expand(self, bits: u64) -> Block {
+    fn expand(self, bits: u64) -> Vector {
         cast([self.expand_half(bits as u32), self.expand_half((bits >> 32) as u32)])
     }
 
@@ -129,22 +129,22 @@ impl Gfni {
 
 impl Kernels for Gfni {
     #[inline(always)]
-    fn linear(self, map: &Linear, bytes: Block) -> Block {
+    fn linear(self, map: &Linear, bytes: Vector) -> Vector {
         cast(unsafe { _mm512_gf2p8affine_epi64_epi8(cast(bytes), _mm512_set1_epi64(map.matrix as i64), 0) })
     }
 
     #[inline(always)]
-    fn shuffle(self, entries: &[u8; 16], bytes: Block) -> Block {
+    fn shuffle(self, entries: &[u8; 16], bytes: Vector) -> Vector {
         cast(unsafe { _mm512_shuffle_epi8(_mm512_broadcast_i32x4(cast(*entries)), cast(bytes)) })
     }
 
     #[inline(always)]
-    fn nonzero(self, bytes: Block) -> u64 {
+    fn nonzero(self, bytes: Vector) -> u64 {
         unsafe { _mm512_test_epi8_mask(cast(bytes), cast(bytes)) }
     }
 
     #[inline(always)]
-    fn expand(self, bits: u64) -> Block {
+    fn expand(self, bits: u64) -> Vector {
         cast(unsafe { _mm512_movm_epi8(bits) })
     }
 

@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// Below this many operations, a branch costs more than it saves.
 const SHORTEST_BRANCH: usize = 3;
-/// Holds zero, and stands in for operands that an operation lacks.
+/// RegisterInvariant zero, and stands in for operands that an operation lacks.
 const UNUSED: Slot = 0;
 
 /// What changes at the clock edge under one enable.

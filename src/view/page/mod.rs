@@ -1,11 +1,12 @@
 //! The stepping page: one HTML file with the schematic and a recorded run. Its script only displays the recording.
 
+use super::explain::AlgebraLine;
 use super::schematic::{self, Sheet, svg};
 use super::{Signals, markup, value_text};
 use crate::algebra::notation::Notation;
+use crate::bench::Sample;
 use crate::error::{Result, bail};
 use crate::netlist::{BlockId, Net, Netlist, Type};
-use crate::sim::Sample;
 use crate::text::{joined, typeset};
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, HashMap};
@@ -62,8 +63,8 @@ impl<'a> Page<'a> {
         &self.nets
     }
 
-    /// The sample's algebra must be in each of `NOTATIONS`.
-    pub fn cycle(&mut self, sample: &Sample) -> Result<()> {
+    /// The algebra must be in each of `NOTATIONS`.
+    pub fn cycle(&mut self, sample: &Sample, lines: &[AlgebraLine]) -> Result<()> {
         let most = MOST_CYCLES.min(MOST_VALUES / self.nets.len().max(1));
         if self.cycles.len() == most {
             bail!(
@@ -73,8 +74,8 @@ impl<'a> Page<'a> {
         }
         self.nets.iter().zip(&mut self.values).for_each(|(net, values)| values.push(sample.values[net.index()]));
         let algebra: Vec<Vec<String>> =
-            sample.algebra.iter().map(|line| line.texts.iter().map(|text| typeset(text)).collect()).collect();
-        let busy = sample.algebra.last().map(|line| svg::anchor(self.netlist, line.block));
+            lines.iter().map(|line| line.texts.iter().map(|text| typeset(text)).collect()).collect();
+        let busy = lines.last().map(|line| svg::anchor(self.netlist, line.block));
         let expected =
             sample.expected.first().copied().flatten().map(|value| self.texts(self.signals.outputs[0], value));
         let (taken, given) = (sample.taken.first() == Some(&true), sample.given.first() == Some(&true));

@@ -1,7 +1,7 @@
 //! A small shift register in box-drawing characters.
 
 use super::Context;
-use super::figure::{self, Figure, Part, Side, Tap};
+use super::figure::{self, Element, Figure, Side, Tap};
 use crate::netlist::file::Printer;
 use crate::netlist::{Net, Netlist};
 use std::collections::HashSet;
@@ -113,14 +113,14 @@ fn draw(context: &Context, figure: &Figure) -> String {
     for (place, station) in figure.stations.iter().enumerate() {
         let name = context.netlist.local_name(station.net);
         let column = grid.push(&match &station.part {
-            Part::Register => format!("─►[{name}]"),
-            Part::Wire => "─".into(),
-            Part::Factor(label) => format!("─({label})"),
-            Part::Adder(_) => "──►⊕".into(),
-            Part::Switch { .. } => "──/".into(),
+            Element::Register => format!("─►[{name}]"),
+            Element::Wire => "─".into(),
+            Element::Factor(label) => format!("─({label})"),
+            Element::Adder(_) => "──►⊕".into(),
+            Element::Switch { .. } => "──/".into(),
         });
         station.side().inspect(|side| join(&mut grid, side, column, &mut rail));
-        if !name.is_empty() && !matches!(station.part, Part::Register) {
+        if !name.is_empty() && !matches!(station.part, Element::Register) {
             grid.push(&format!("─ {name} "));
         }
         branch(&mut grid, station.net, place + 1 == figure.stations.len(), &mut rail);

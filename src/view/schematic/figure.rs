@@ -28,7 +28,7 @@ pub enum Side {
 }
 
 #[derive(Clone)]
-pub enum Part {
+pub enum Element {
     Register,
     /// Only another name.
     Wire,
@@ -45,13 +45,13 @@ pub enum Part {
 #[derive(Clone)]
 pub struct Station {
     pub net: Net,
-    pub part: Part,
+    pub part: Element,
 }
 
 impl Station {
     pub fn side(&self) -> Option<&Side> {
         match &self.part {
-            Part::Adder(side) | Part::Switch { other: Some(side), .. } => Some(side),
+            Element::Adder(side) | Element::Switch { other: Some(side), .. } => Some(side),
             _ => None,
         }
     }
@@ -96,8 +96,11 @@ impl Figure {
 pub fn find(context: &Context, drawn: &mut HashSet<Net>) -> Vec<Figure> {
     let mut figures = Vec::new();
     for chain in chains(context) {
-        let members =
-            chain.iter().filter(|station| matches!(station.part, Part::Register)).map(|station| station.net).collect();
+        let members = chain
+            .iter()
+            .filter(|station| matches!(station.part, Element::Register))
+            .map(|station| station.net)
+            .collect();
         let Some(figure) = (Finder { context, drawn, members, sum: None }).complete(chain) else { continue };
         drawn.extend(figure.stations.iter().map(|station| station.net));
         drawn.extend(figure.sum.iter().flat_map(|sum| sum.net).chain(figure.exit.iter().map(|exit| exit.net)));
@@ -132,20 +135,20 @@ fn tap(context: &Context, net: Net, negative: bool) -> Option<Tap> {
 }
 
 /// The ways to read `net`'s cell as a station, each with the operand that the row comes in by.
-fn readings(context: &Context, net: Net) -> Vec<(Net, Part)> {
+fn readings(context: &Context, net: Net) -> Vec<(Net, Element)> {
     let (netlist, operands) = (context.netlist, &context.netlist[net].operands);
     let side = |pin: usize, negative: bool| tap(context, operands[pin], negative).map(Side::Tap);
-    let adder = |row: usize, negative: bool| Some((operands[row], Part::Adder(side(1 - row, negative)?)));
+    let adder = |row: usize, negative: bool| Some((operands[row], Element::Adder(side(1 - row, negative)?)));
     let switch = |row: usize| {
         let other = if netlist[operands[3 - row]].constant() == Some(0) { None } else { Some(side(3 - row, false)?) };
         netlist[operands[0]].name.as_ref()?;
-        Some((operands[row], Part::Switch { select: operands[0], passes: row == 1, other }))
+        Some((operands[row], Element::Switch { select: operands[0], passes: row == 1, other }))
     };
     let readings = match netlist[net].cell {
         _ if !context.is_logic_here(net) => vec![],
-        Cell::Wire => vec![Some((operands[0], Part::Wire))],
-        Cell::Scale(by) => vec![Some((operands[0], Part::Factor(context.factor(net, by))))],
-        Cell::Neg => vec![Some((operands[0], Part::Factor("−1".into())))],
+        Cell::Wire => vec![Some((operands[0], Element::Wire))],
+        Cell::Scale(by) => vec![Some((operands[0], Element::Factor(context.factor(net, by))))],
+        Cell::Neg => vec![Some((operands[0], Element::Factor("−1".into())))],
         Cell::Add => vec![adder(0, false), adder(1, false)],
         Cell::Sub => vec![adder(0, true)],
         Cell::Mux => vec![switch(1), switch(2)],
@@ -165,8 +168,8 @@ fn links(context: &Context, net: Net, depth: usize) -> Vec<(Net, Vec<Station>)> 
     }
     let plain = readings(context, net)
         .into_iter()
-        .filter(|(_, part)| matches!(part, Part::Wire | Part::Adder(_) | Part::Switch { other: None, .. }));
-    let through = |(row, part): (Net, Part)| {
+        .filter(|(_, part)| matches!(part, Element::Wire | Element::Adder(_) | Element::Switch { other: None, .. }));
+    let through = |(row, part): (Net, Element)| {
         let mut found = links(context, row, depth + 1);
         found.iter_mut().for_each(|(_, stations)| stations.push(Station { net, part: part.clone() }));
         found
@@ -194,7 +197,7 @@ fn chains(context: &Context) -> Vec<Vec<Station>> {
     for &head in registers.iter().filter(|net| !follows.contains(net)).chain(&registers) {
         let (mut chain, mut link) = (Vec::new(), Some((head, vec![])));
         while let Some((register, stations)) = link.filter(|(register, _)| taken.insert(*register)) {
-            chain.extend(stations.into_iter().chain([Station { net: register, part: Part::Register }]));
+            chain.extend(stations.into_iter().chain([Station { net: register, part: Element::Register }]));
             link = follower.remove(&register);
         }
         chains.extend((chain.len() > 1).then_some(chain));
@@ -318,7 +321,7 @@ impl Finder<'_> {
                 self.sum = Some(Sum { taps, net: named.then_some(net) });
                 let Some(&(other, _)) = others.first() else { return Some((Side::Sum, vec![])) };
                 let (start, mut stations) = self.lead_in(other, rails, depth + 1)?;
-                stations.push(Station { net, part: Part::Adder(Side::Sum) });
+                stations.push(Station { net, part: Element::Adder(Side::Sum) });
                 return Some((start, stations));
             }
         }
@@ -328,7 +331,7 @@ impl Finder<'_> {
         let Some((row, mut part)) = readings(context, net).into_iter().min_by_key(|(row, _)| is_side(*row)) else {
             return Some((Side::Tap(as_tap?), vec![]));
         };
-        if let Part::Adder(side) | Part::Switch { other: Some(side), .. } = &mut part
+        if let Element::Adder(side) | Element::Switch { other: Some(side), .. } = &mut part
             && let Side::Tap(Tap { source, factor: None, .. }) = side
             && let Some(sum) = self.named_sum(*source, None).filter(|_| may_sum)
         {
@@ -344,7 +347,7 @@ impl Finder<'_> {
         let netlist = self.context.netlist;
         let onward = |reader: Net| {
             let is_onward =
-                |(row, part): &(Net, Part)| *row == net && !matches!(part, Part::Switch { other: Some(_), .. });
+                |(row, part): &(Net, Element)| *row == net && !matches!(part, Element::Switch { other: Some(_), .. });
             let (_, part) = readings(self.context, reader).into_iter().find(is_onward)?;
             let (reaches, rest) = self.lead_out(reader, wanted, taken, depth + 1);
             (netlist[reader].name.is_some() || !rest.is_empty())
@@ -362,7 +365,7 @@ impl Finder<'_> {
 
     fn exit(&self, net: Net, figure: &Figure) -> Option<Exit> {
         let node = &self.context.netlist[net];
-        let last_register = figure.stations.iter().rposition(|station| matches!(station.part, Part::Register))?;
+        let last_register = figure.stations.iter().rposition(|station| matches!(station.part, Element::Register))?;
         let tail = &figure.stations[last_register..];
         let is_mux = node.cell == Cell::Mux
             && self.is_free(net)

@@ -15,9 +15,10 @@ mod tree;
 
 use crate::algebra::Symbol;
 use crate::algebra::notation::constant_text;
+use crate::error::{Result, bail};
 use crate::netlist::file::Printer;
 use crate::netlist::{BlockId, Cell, Net, Netlist};
-use crate::text::{joined, typeset};
+use crate::text::{joined, quoted, suggestion, typeset};
 pub use canvas::Canvas;
 use canvas::{Anchor, Style};
 use std::collections::HashSet;
@@ -136,4 +137,19 @@ fn clocking_notes(context: &Context) -> Vec<String> {
             .then(|| format!("{}: {facts}.", joined(super::banks(netlist, registers).iter().take(20).map(span), ", ")))
     };
     groups.into_iter().filter_map(note).take(20).collect()
+}
+
+/// Every sheet, as one SVG document.
+pub fn document(netlist: &Netlist) -> String {
+    svg::document(netlist, &sheets(netlist, &super::data_nets(netlist)))
+}
+
+/// One block's sheet, as an SVG document. `top` is the circuit's own.
+pub fn document_of_block(netlist: &Netlist, name: &str) -> Result<String> {
+    let names: Vec<String> =
+        ["top".into()].into_iter().chain(netlist.blocks().skip(1).map(|block| svg::title(netlist, block))).collect();
+    let Some(index) = names.iter().rposition(|known| known == name) else {
+        bail!("there is no block {}; the sheets are {}{}", quoted(name), names.join(", "), suggestion(name, &names));
+    };
+    Ok(svg::document(netlist, &sheets(netlist, &super::data_nets(netlist))[index..=index]))
 }

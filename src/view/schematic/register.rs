@@ -5,7 +5,7 @@ use super::canvas::{
     ADDER_RADIUS, Anchor, Canvas, FACTOR_RADIUS, Item, Point, REGISTER_HEIGHT, Rect, Shape, Style, VALUE_WIDTH,
 };
 use super::canvas::{factor_width, register_width, tag_width, text_width};
-use super::figure::{Exit, Figure, Part, Side, Station, Tap};
+use super::figure::{Element, Exit, Figure, Side, Station, Tap};
 use super::{Context, GAP, SHEET_WIDTH};
 use crate::netlist::Net;
 use std::collections::HashMap;
@@ -64,7 +64,7 @@ pub fn draw(context: &Context, figure: &Figure) -> Canvas {
 
 /// Rows break after a delay cell, and are about equally long.
 fn split_into_rows(context: &Context, figure: &Figure) -> Vec<std::ops::Range<usize>> {
-    let is_register = |station: &Station| matches!(station.part, Part::Register);
+    let is_register = |station: &Station| matches!(station.part, Element::Register);
     let width = |station: &Station| {
         LEAD + if is_register(station) {
             register_width(context.netlist.local_name(station.net)) + if figure.sum.is_some() { 30 } else { 0 }
@@ -128,7 +128,7 @@ impl<'a> Row<'a> {
             let station = &figure.stations[place];
             self.station(station);
             let ends_here = place == end && self.last && !context.netlist.outputs().contains(&station.net);
-            if context.netlist[station.net].name.is_some() && !matches!(station.part, Part::Register) {
+            if context.netlist[station.net].name.is_some() && !matches!(station.part, Element::Register) {
                 self.x = self.tag((self.x + 2, 0), station.net);
             }
             if self.branch(station.net, ends_here) && ends_here {
@@ -208,8 +208,8 @@ impl<'a> Row<'a> {
             _ => 0,
         };
         match &station.part {
-            Part::Wire => {}
-            Part::Register => {
+            Element::Wire => {}
+            Element::Register => {
                 let name = self.context.netlist.local_name(station.net);
                 let centre = self.enter(register_width(name), true);
                 self.canvas.shape(
@@ -217,16 +217,16 @@ impl<'a> Row<'a> {
                     Rect::around((centre, 0), register_width(name), REGISTER_HEIGHT),
                 );
             }
-            Part::Factor(label) => {
+            Element::Factor(label) => {
                 let centre = self.enter(factor_width(label), true);
                 self.canvas.factor((centre, 0), label);
             }
-            Part::Adder(side) => {
+            Element::Adder(side) => {
                 let centre = self.enter(2 * ADDER_RADIUS, true);
                 self.canvas.adder((centre, 0));
                 self.join(side, centre, ADDER_RADIUS);
             }
-            &Part::Switch { select, passes, ref other } => {
+            &Element::Switch { select, passes, ref other } => {
                 let label = format!("{}{}", if passes { "" } else { "not " }, self.context.name(select));
                 let margin = ((text_width(&label) - SWITCH_WIDTH) / 2 - 12).max(0);
                 self.x += margin;

@@ -1,0 +1,197 @@
+//! A netlist together with its claim, checked to fit each other.
+
+use super::checkpoints::{self, Checkpoint};
+use super::ports::Ports;
+use crate::error::{ErrorKind, OfKind, Result, bail};
+use crate::netlist::{Net, Netlist};
+use crate::oracle::{Answer, Contract, Frames, OutputPart, RegisterInvariant, Role, Strictness};
+use crate::text::{counted, quoted};
+
+#[derive(Clone)]
+pub struct Circuit {
+    pub netlist: Netlist,
+    pub contract: Contract,
+    pub ports: Ports,
+    /// What the textbook register holds, and its stages.
+    pub register: Option<(RegisterInvariant, Vec<Net>)>,
+    pub checkpoints: Vec<Checkpoint>,
+    /// Without a handshake: the clocks before the first output.
+    pub latency: usize,
+    pub part: OutputPart,
+    /// Frames of any length are multiples of this many symbols.
+    pub granule: usize,
+    /// For an imported design: the delay cells, and which of their bits, that have no first value.
+    pub uninitialised: Vec<(Net, u64)>,
+    /// An imported design may lack any way to wait for input.
+    pub tolerates_pauses: bool,
+    pub strictness: Strictness,
+}
+
+impl Circuit {
+    pub fn new(netlist: Netlist) -> Result<Circuit> {
+        Circuit::bind(netlist).of_kind(ErrorKind::InvalidCircuit)
+    }
+
+    fn bind(netlist: Netlist) -> Result<Circuit> {
+        let Some(claim) = netlist.claim.clone() else {
+            bail!(
+                "the circuit does not say what it computes; add implements = {{ role = \"encoder\", code = \"...\" }}, or \
+                 give --code and --role"
+            );
+        };
+        let contract = Contract::new(Role::named(&claim.role)?, &claim.code.parse()?)?;
+        let ports = Ports::of(&netlist)?;
+        // A bare divider has nowhere but its register to keep the remainder.
+        let keeps_remainder = !ports.has_handshake() && contract.remainder_length > 0;
+        let inner = claim.holds.as_deref().filter(|name| contract.decodes() && checkpoints::NAMES.contains(name));
+        let checkpoints = inner.map_or(Ok(vec![]), |name| checkpoints::find(&netlist, name, claim.state.as_deref()))?;
+        let holds = match &claim.holds {
+            Some(_) if inner.is_some() => None,
+            Some(name) => RegisterInvariant::named(name, &checkpoints::NAMES)?,
+            None => keeps_remainder.then_some(RegisterInvariant::Remainder),
+        };
+        let register = holds.map(|holds| Ok((holds, stages(&netlist, holds, &contract, claim.state.as_deref())?)));
+        let register = register.transpose().map_err(|error: crate::Error| error.within("implements"))?;
+        let usual_latency = if holds == Some(RegisterInvariant::Remainder) { contract.remainder_length } else { 0 };
+        let latency = claim.latency.map_or(usual_latency, usize::from);
+        // A bare divider that does not hold its remainder gives the quotient alone.
+        let gives_quotient_only =
+            keeps_remainder && contract.gives_quotient() && holds != Some(RegisterInvariant::Remainder);
+        let circuit = Circuit {
+            part: if gives_quotient_only { OutputPart::Leading } else { OutputPart::Whole },
+            granule: contract.granule(),
+            uninitialised: vec![],
+            tolerates_pauses: true,
+            strictness: Strictness::Exact,
+            netlist,
+            contract,
+            ports,
+            register,
+            checkpoints,
+            latency,
+        };
+        circuit.check_ports()?;
+        Ok(circuit)
+    }
+
+    fn check_ports(&self) -> Result<()> {
+        let (ports, contract) = (&self.ports, &self.contract);
+        if !contract.takes_input() && !ports.inputs.is_empty() {
+            bail!("a generator has no inputs: it gives a symbol every clock");
+        }
+        if contract.takes_input() && !ports.has_handshake() && ports.inputs.len() != ports.outputs.len().max(1) {
+            bail!(
+                "without in_valid and out_valid a circuit has one input for each output lane, but this has {}",
+                ports.inputs.len()
+            );
+        }
+        if ports.outputs.is_empty() && (contract.gives_quotient() || self.held_remainder().is_empty()) {
+            bail!("the circuit has no output; add one under [outputs]");
+        }
+        let inputs = ports.inputs.iter().map(|lane| (lane.data, contract.input_field()));
+        for (net, field) in inputs.chain(ports.outputs.iter().map(|lane| (lane.data, &contract.output_field))) {
+            let ty = &self.netlist[net].ty;
+            if ty.largest() != u64::from(field.size()) - 1 && (ty.field().is_some() || ty.bits() != field.bits()) {
+                bail!(
+                    "{} is {ty}, but the symbols of `{}` are {field}",
+                    quoted(self.netlist.local_name(net)),
+                    contract.code
+                );
+            }
+        }
+        if ports.has_handshake() && contract.input_length.is_none() && ports.inputs[0].last.is_none() {
+            bail!("frames of any length need the input in_last, which is 1 with a frame's last symbol");
+        }
+        Ok(())
+    }
+
+    /// The stages to read a remainder from once a frame is in, highest first; none if it comes out by a port.
+    pub fn held_remainder(&self) -> Vec<Net> {
+        match &self.register {
+            Some((RegisterInvariant::Remainder, stages))
+                if !self.ports.has_handshake() && self.contract.remainder_length > 0 =>
+            {
+                stages.iter().rev().copied().collect()
+            }
+            _ => vec![],
+        }
+    }
+
+    pub fn output_part(&self, input_length: usize) -> std::ops::Range<usize> {
+        self.part.of(&self.contract, input_length)
+    }
+
+    pub fn output_length(&self, input_length: usize) -> usize {
+        self.output_part(input_length).len()
+    }
+
+    pub fn can_pause(&self) -> bool {
+        self.ports.has_handshake() && self.tolerates_pauses
+    }
+
+    /// The same circuit, judged by its outputs against another code of the same sizes.
+    pub fn claiming(&self, code: &crate::code::Code) -> Result<Circuit> {
+        let contract = Contract::new(self.contract.role, code)?;
+        let sizes =
+            |contract: &Contract| (contract.input_length, contract.output_length(1), contract.input_field().size());
+        if sizes(&contract) != sizes(&self.contract) {
+            bail!("`{code}` has other sizes");
+        }
+        Ok(Circuit { contract, register: None, checkpoints: vec![], ..self.clone() })
+    }
+
+    /// The same circuit, with these bits set in the first values of its registers.
+    pub fn powered_up_with(&self, values: &[(Net, u64)]) -> Result<Circuit> {
+        let mut circuit = self.clone();
+        for &(net, bits) in values {
+            let crate::netlist::Cell::Delay { init } = self.netlist[net].cell else {
+                bail!("only a register has a first value")
+            };
+            circuit.netlist.set_init(net, init | bits);
+        }
+        Ok(circuit)
+    }
+
+    pub fn takes_erasures(&self) -> bool {
+        self.ports.inputs.first().is_some_and(|lane| lane.erased.is_some())
+    }
+
+    /// What the reference says should come out for one of `frames`.
+    pub fn expected(&self, frames: &Frames, frame: usize) -> Result<Answer> {
+        let mut answer = self.contract.answer_to(frames, frame)?;
+        let part = self.output_part(frames.span(frame).len());
+        answer.output.truncate(part.end);
+        answer.output.drain(..part.start);
+        Ok(answer)
+    }
+
+    pub fn all_expected(&self, frames: &Frames) -> Result<Vec<Answer>> {
+        frames.whole().map(|frame| self.expected(frames, frame)).collect()
+    }
+
+    /// How many clocks a working circuit may go without taking or giving a symbol.
+    pub fn patience(&self) -> u64 {
+        let block = self.contract.code.as_block();
+        let length = block.map_or(0, |block| block.solomon().map_or(block.n, |solomon| solomon.length));
+        256 + 32 * length.max(self.contract.extent) as u64
+    }
+}
+
+fn stages(netlist: &Netlist, holds: RegisterInvariant, contract: &Contract, stem: Option<&str>) -> Result<Vec<Net>> {
+    let mut stages = netlist.find_numbered(stem.unwrap_or("r"));
+    if stages.is_empty() && stem.is_none() {
+        stages = netlist.registers().collect();
+    }
+    let needed = holds.stages(contract)?.unwrap_or(stages.len().max(1));
+    if stages.len() != needed || stages.iter().any(|&net| !netlist[net].is_register()) {
+        let stem = crate::text::printable(stem.unwrap_or("r"));
+        bail!(
+            "`{}` needs {}, {stem}0 to {stem}{}, but the circuit has {}; mend the code, or set holds = \"nothing\"",
+            contract.code,
+            counted(needed, "register"),
+            needed - 1,
+            stages.iter().filter(|&&net| netlist[net].is_register()).count()
+        );
+    }
+    Ok(stages)
+}

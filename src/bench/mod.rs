@@ -1,0 +1,30 @@
+//! How a circuit is driven: its ports, the protocol on them, the runner, and the monitor.
+
+mod checkpoints;
+mod circuit;
+mod compare;
+mod driver;
+mod handshake;
+mod lanes;
+mod monitor;
+mod outputs;
+pub mod pace;
+mod pool;
+mod port_role;
+mod ports;
+pub mod protocol;
+pub mod received;
+mod runner;
+mod sample;
+pub mod stimulus;
+
+pub use circuit::Circuit;
+pub use driver::{Driver, Pauses};
+pub use monitor::{Discrepancy, Mismatch, Monitor};
+pub use outputs::Outputs;
+#[cfg(test)]
+pub use pool::BatchPool;
+pub use port_role::{PortRole, PortSpec};
+pub use runner::{Arrangement, Runner, unrepeated};
+pub use sample::{RegisterStep, Sample};
+pub use stimulus::random_frames;

@@ -1,0 +1,124 @@
+//! The one table of what a port can be for.
+
+use crate::netlist::split_number;
+
+/// In the order in which roles choose their ports when those are found by name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum PortRole {
+    Clock,
+    Reset,
+    /// Loads `Seed`.
+    Load,
+    Erased,
+    Last,
+    /// Marks or precedes a frame's first symbol, or clears a CRC.
+    Start,
+    Valid,
+    /// A clock enable beside a valid.
+    Enable,
+    Ready,
+    OutValid,
+    OutReady,
+    Failed,
+    Seed,
+    Data,
+    OutData,
+    /// This symbol was in error or erased.
+    Corrected,
+    /// How many were.
+    Errors,
+}
+
+pub struct PortSpec {
+    pub role: PortRole,
+    /// Its names for `--port`. The first is its own.
+    pub names: &'static [&'static str],
+    pub is_input: bool,
+    /// It is one bit wide.
+    pub is_flag: bool,
+    /// A circuit file may have a port of this name, or lanes of them numbered from 0.
+    pub in_circuits: bool,
+    /// It is looked for among a user's ports.
+    pub in_designs: bool,
+    /// Words in a port's name that suggest it.
+    pub cues: &'static str,
+}
+
+const fn input(role: PortRole, names: &'static [&'static str], cues: &'static str) -> PortSpec {
+    PortSpec { role, names, is_input: true, is_flag: true, in_circuits: false, in_designs: true, cues }
+}
+
+const fn output(role: PortRole, names: &'static [&'static str], cues: &'static str) -> PortSpec {
+    PortSpec { is_input: false, ..input(role, names, cues) }
+}
+
+impl PortSpec {
+    const fn word(self) -> PortSpec {
+        PortSpec { is_flag: false, ..self }
+    }
+
+    const fn also_in_circuits(self) -> PortSpec {
+        PortSpec { in_circuits: true, ..self }
+    }
+
+    const fn only_in_circuits(self) -> PortSpec {
+        PortSpec { in_circuits: true, in_designs: false, ..self }
+    }
+}
+
+const TABLE: &[PortSpec] = {
+    use PortRole::*;
+    &[
+        input(Clock, &["clock", "clk"], "clk clock aclk sysclk"),
+        input(
+            Reset,
+            &["reset", "rst", "reset_n", "rst_n"],
+            "rst reset rstn resetn nrst nreset arst arstn areset aresetn srst rstb resetb",
+        ),
+        input(Load, &["load"], "seed load ld"),
+        input(Erased, &["in_erased", "erased", "erasure"], "erased erasure erase eras").also_in_circuits(),
+        input(Last, &["in_last", "last"], "last tlast eop eof endofpacket").also_in_circuits(),
+        input(Start, &["start", "clear", "init"], "start sop sof first init clear clr sync startofpacket"),
+        input(Valid, &["in_valid", "valid"], "valid vld val dv tvalid stb strobe en enable ena ce we load shift")
+            .also_in_circuits(),
+        input(Enable, &["enable"], "en enable ena ce cen clken"),
+        output(Ready, &["in_ready", "ready"], "ready rdy tready").also_in_circuits(),
+        output(OutValid, &["out_valid"], "valid vld val dv tvalid stb strobe en enable").also_in_circuits(),
+        input(OutReady, &["out_ready"], "ready rdy tready").also_in_circuits(),
+        output(Failed, &["out_failed", "failed"], "fail failed failure uncorrectable uncorr").also_in_circuits(),
+        input(Seed, &["seed"], "seed").word(),
+        input(Data, &["in_data", "data", "data_in", "din", "in"], "in i din input sink msg message s data d")
+            .word()
+            .also_in_circuits(),
+        output(OutData, &["out_data", "data_out", "dout", "out", "crc"], "crc lfsr prbs q").word().also_in_circuits(),
+        output(Corrected, &["out_corrected"], "").only_in_circuits(),
+        output(Errors, &["out_errors"], "").word().only_in_circuits(),
+    ]
+};
+
+impl PortRole {
+    pub const COUNT: usize = TABLE.len();
+
+    pub fn all() -> impl Iterator<Item = &'static PortSpec> + Clone {
+        TABLE.iter()
+    }
+
+    pub fn spec(self) -> &'static PortSpec {
+        &TABLE[self as usize]
+    }
+
+    pub fn name(self) -> &'static str {
+        self.spec().names[0]
+    }
+
+    /// The role of a circuit's port, such as `in_data` or `in_data3`.
+    pub fn of_circuit_port(name: &str) -> Option<PortRole> {
+        let (stem, _) = split_number(name);
+        PortRole::all().find(|spec| spec.in_circuits && spec.names[0] == stem).map(|spec| spec.role)
+    }
+}
+
+#[test]
+fn the_table_is_in_the_order_of_the_roles() {
+    assert!(PortRole::all().enumerate().all(|(place, spec)| spec.role as usize == place));
+}

@@ -1,0 +1,265 @@
+//! Why a circuit failed: it computes another code, or has a wrong tap, or a wrong entry of U.
+
+use super::{Settings, Verdict, judge};
+use crate::algebra::notation::constant_text;
+use crate::algebra::{Field, Poly, Symbol};
+use crate::bench::{Circuit, Driver, Outputs, random_frames};
+use crate::code::{Code, Order};
+use crate::error::Result;
+use crate::identify;
+use crate::netlist::Cell;
+use crate::oracle::{Contract, Frames, Input, TapUse};
+use crate::text::joined;
+use fastrand::Rng;
+use std::fmt;
+
+const MOST_NAMED: usize = 4;
+
+#[derive(Clone)]
+pub enum Cause {
+    /// It is right for another code, and `contrast` says how that differs.
+    OtherCode {
+        noun: &'static str,
+        contrast: String,
+    },
+    /// One frame of a trace is a word of another code.
+    OtherCodeword {
+        contrast: String,
+    },
+    /// The polynomial on its taps is not g(x).
+    WrongTaps {
+        field: Field,
+        actual: Poly,
+        needed: Poly,
+    },
+    /// Counted from 0.
+    WrongEntryOfU {
+        row: usize,
+        column: usize,
+        stored: Symbol,
+    },
+    PowerUp {
+        register: String,
+        value: u64,
+        has_others: bool,
+    },
+}
+
+impl Cause {
+    /// Nothing if `other` is the claimed code.
+    pub fn other_code(contract: &Contract, other: &Code) -> Option<Cause> {
+        Some(Cause::OtherCode { noun: contract.role.noun, contrast: contrast(contract, other)? })
+    }
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Cause::OtherCode { noun, contrast } => write!(f, "this is a correct {noun}, for {contrast}"),
+            Cause::OtherCodeword { contrast } => write!(f, "this frame is a codeword for {contrast}"),
+            Cause::WrongTaps { field, actual, needed } => {
+                let differs = |&tap: &usize| actual.coefficient(tap) != needed.coefficient(tap);
+                let wrong: Vec<usize> = (0..=needed.degree()).filter(differs).collect();
+                let tap = |&tap: &usize| {
+                    let [actual, needed] = [actual, needed].map(|poly| constant_text(field, poly.coefficient(tap)));
+                    format!("tap {tap} multiplies by {actual}, g(x) needs {needed}")
+                };
+                f.write_str(&joined(wrong.iter().take(MOST_NAMED).map(tap), "; "))?;
+                if wrong.len() > MOST_NAMED {
+                    write!(f, "; and {} more taps differ", wrong.len() - MOST_NAMED)?;
+                }
+                Ok(())
+            }
+            Cause::WrongEntryOfU { row, column, stored } => {
+                write!(
+                    f,
+                    "row {}, column {} of U is {stored}, and the inverse of Q has {}",
+                    row + 1,
+                    column + 1,
+                    1 - stored
+                )
+            }
+            Cause::PowerUp { register, value, has_others } => {
+                let others = if *has_others { " and others" } else { "" };
+                write!(
+                    f,
+                    "uninitialised state reaches the output: it goes wrong when `{register}`{others} starts as {value}"
+                )
+            }
+        }
+    }
+}
+
+pub fn explain(circuit: &Circuit, settings: Settings) -> Result<Option<Cause>> {
+    match recognise(circuit, settings)?.first().and_then(|other| Cause::other_code(&circuit.contract, other)) {
+        Some(cause) => Ok(Some(cause)),
+        None => Ok(wrong_entries_of_u(circuit).or(wrong_taps(circuit, settings)?)),
+    }
+}
+
+/// How `other` differs from the claimed code, and its name; nothing if it is that code.
+fn contrast(contract: &Contract, other: &Code) -> Option<String> {
+    let (asked, found) = (contract.code.to_string(), other.to_string());
+    let keys = |spec: &str| spec.split([':', ',']).map(String::from).collect::<Vec<_>>();
+    let dropped = keys(&asked)
+        .into_iter()
+        .skip(1)
+        .filter(|key| !found.contains(&format!("{}=", key.split('=').next().unwrap_or_default())));
+    let differences = keys(&found)
+        .into_iter()
+        .filter(|key| !keys(&asked).contains(key))
+        .chain(dropped.map(|key| format!("no {key}")));
+    let name = crate::code::presets::name_of(other).map_or(String::new(), |name| format!(", which is {name}"));
+    (asked != found).then(|| format!("{}: --code {found}{name}", joined(differences, ", ")))
+}
+
+/// For a single frame out of a trace, where the design cannot be asked for more.
+pub fn explain_codeword(contract: &Contract, message: &[Symbol], output: &[Symbol]) -> Option<Cause> {
+    let block = contract.encoded_code()?;
+    let word = [if output.len() < block.n { message } else { &[] }, output].concat();
+    let found = identify::block_codes(&[word], Some(block.field.size()))
+        .into_iter()
+        .filter_map(|found| found.spec.parse::<Code>().ok());
+    let other = found
+        .into_iter()
+        .find(|other| other.order == Order::High && other.as_block().is_some_and(|other| other.k == block.k))?;
+    Some(Cause::OtherCodeword { contrast: contrast(contract, &other)? })
+}
+
+/// What the circuit gives for some frames, unless it breaks the handshake.
+fn outputs_for(circuit: &Circuit, frames: &Frames) -> Result<Option<Frames>> {
+    let mut outputs = Outputs::default();
+    Driver::new(circuit, Default::default(), &[]).run(frames, &mut outputs)?;
+    Ok(outputs.fault.is_none().then_some(outputs.frames))
+}
+
+/// The codes of the same shape as the claimed one that the circuit does compute, best first.
+pub fn recognise(circuit: &Circuit, settings: Settings) -> Result<Vec<Code>> {
+    let (contract, mut rng) = (&circuit.contract, Rng::with_seed(settings.seed));
+    let mut frames = random_frames(circuit, 6, &mut rng);
+    if contract.encoded_code().is_none() {
+        // Several of one length give a CRC's polynomial, and other lengths its first value.
+        let lengths = if contract.crc().is_some() {
+            [4, 4, 4, 4, 4, 4, 5, 7].map(|units| units * circuit.granule).to_vec()
+        } else {
+            vec![600]
+        };
+        frames = Frames::of(lengths.into_iter().map(|length| {
+            (0..length).map(|_| (contract.crc().is_some() && rng.bool()).into()).collect::<Vec<Symbol>>()
+        }));
+    }
+    let Some(outputs) = outputs_for(circuit, &frames)? else { return Ok(vec![]) };
+    let each = 0..frames.len();
+    let specs = match (contract.input, contract.crc()) {
+        (Input::Message, _) => {
+            let parity_only = contract.code.as_block().is_some_and(|block| outputs.span(0).len() < block.n);
+            let word =
+                |frame: usize| [if parity_only { frames.frame(frame) } else { &[] }, outputs.frame(frame)].concat();
+            let found = identify::block_codes(&each.map(word).collect::<Vec<_>>(), Some(contract.input_field().size()));
+            found
+                .into_iter()
+                .flat_map(|found| ["", ",form=product", ",form=evaluation"].map(|form| found.spec.clone() + form))
+                .collect()
+        }
+        (Input::Nothing, _) => identify::sequences(outputs.frame(0), Some(contract.output_field.size()))
+            .into_iter()
+            .map(|found| found.spec)
+            .collect(),
+        (_, Some(crc)) => {
+            let sample = |frame: usize| {
+                (
+                    frames.frame(frame).chunks(8).map(|bits| crc.byte_of(bits)).collect(),
+                    crc.value_of(outputs.frame(frame)),
+                )
+            };
+            identify::crcs(&each.map(sample).collect::<Vec<_>>(), crc.width)
+                .into_iter()
+                .map(|found| found.spec)
+                .collect()
+        }
+        _ => Vec::<String>::new(),
+    };
+    let mut codes = Vec::new();
+    // A circuit always takes the highest degree first, whichever way the user writes vectors.
+    let order = if contract.code.order == Order::Low { ",order=low" } else { "" };
+    for code in specs
+        .iter()
+        .filter(|spec| !spec.contains("order=low"))
+        .take(12)
+        .filter_map(|spec| format!("{spec}{order}").parse::<Code>().ok())
+    {
+        // A CRC's conventions also decide how a design is wired to the bench, so its samples are all there is to go by.
+        let quick = Settings { samples: Some(20), tries_proof: false, ..settings };
+        let holds = contract.crc().is_some()
+            || circuit
+                .claiming(&code)
+                .is_ok_and(|other| judge(&other, quick).is_ok_and(|finding| finding.verdict != Verdict::Failed));
+        if holds && codes.len() < 3 {
+            codes.push(code);
+        }
+    }
+    Ok(codes)
+}
+
+/// A single 1 brings a register's taps out. They are only named if they explain the circuit on random frames too.
+fn wrong_taps(circuit: &Circuit, settings: Settings) -> Result<Option<Cause>> {
+    let (contract, field) = (&circuit.contract, circuit.contract.input_field());
+    let (Ok(g), Some(tap_use)) = (contract.code.generator(), contract.tap_use) else { return Ok(None) };
+    let r = g.degree();
+    let multiplies = tap_use == TapUse::Multiplies;
+    let shift = match tap_use {
+        TapUse::DividesShifted => r,
+        TapUse::Divides if circuit.output_part(r + 1).end != contract.output_length(r + 1) => return Ok(None),
+        TapUse::Multiplies | TapUse::Divides => 0,
+    };
+    let mut frames = Frames::of([
+        Poly::monomial(if multiplies { 0 } else { r - shift }).to_high(contract.input_length.unwrap_or(r + 1))
+    ]);
+    let random = random_frames(circuit, 4, &mut Rng::with_seed(settings.seed));
+    for frame in 0..random.len() {
+        frames.push(random.frame(frame), &[]);
+    }
+    let Some(outputs) = outputs_for(circuit, &frames)? else { return Ok(None) };
+    let tail = |frame: usize| {
+        Poly::from_high(&outputs.frame(frame)[if multiplies { 0 } else { outputs.span(frame).len() - r }..])
+    };
+    let (sign, needed) =
+        (if shift > 0 { 1 } else { field.neg(1) }, if multiplies || shift == 0 { g.clone() } else { g.monic(field) });
+    let actual = if multiplies {
+        tail(0)
+    } else {
+        Poly::monomial(r).add_scaled(field, &tail(0), sign).scaled(field, needed.leading())
+    };
+    let predicted = |frame: usize| match Poly::from_high(frames.frame(frame)) {
+        a if multiplies => a.mul(field, &actual),
+        a => a.shifted(shift).rem(field, &actual).scaled(field, field.neg(sign)),
+    };
+    let differs = (0..=r).any(|tap| actual.coefficient(tap) != needed.coefficient(tap));
+    let explains = differs && (1..frames.len()).all(|frame| tail(frame) == predicted(frame));
+    Ok(explains.then(|| Cause::WrongTaps { field: field.clone(), actual, needed }))
+}
+
+fn wrong_entries_of_u(circuit: &Circuit) -> Option<Cause> {
+    let (solomon, netlist) = (circuit.contract.code.as_block()?.solomon()?, &circuit.netlist);
+    let words = netlist.find_all("u_matrix.row");
+    let bits_of = |row: usize| {
+        let word = |&net: &crate::netlist::Net| {
+            if let Cell::Rom(entries) = &netlist[net].cell {
+                (entries.get(row).copied().unwrap_or(0), netlist[net].ty.bits())
+            } else {
+                (0, 0)
+            }
+        };
+        words
+            .iter()
+            .map(word)
+            .flat_map(|(word, width)| (0..width).rev().map(move |bit| (word >> bit & 1) as Symbol))
+            .collect::<Vec<_>>()
+    };
+    let u = (!words.is_empty()).then(|| solomon.u_matrix())?;
+    let (row, stored) = (0..u.height())
+        .map(|row| (row, bits_of(row)))
+        .find(|(row, stored)| stored.len() == u.width() && *stored != u.rows()[*row])?;
+    let column = stored.iter().zip(&u.rows()[row]).position(|(stored, needed)| stored != needed)?;
+    Some(Cause::WrongEntryOfU { row, column, stored: stored[column] })
+}

@@ -1,0 +1,110 @@
+use super::*;
+use crate::netlist::Netlist;
+use crate::sim::{Engine, Simulator};
+use fastrand::Rng;
+use std::path::Path;
+
+fn tool(folder: &Path, words: &[&str]) -> String {
+    let output = std::process::Command::new(words[0]).args(&words[1..]).current_dir(folder).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// `d.v` after a Yosys script, with each port as a word of its name.
+fn imported(folder: &Path, top: &str, script: &str) -> Netlist {
+    tool(folder, &["yosys", "-q", "-p", &format!("hierarchy -top {top}; {script}; write_json d.json"), "d.v"]);
+    let design = Design::parse(&std::fs::read_to_string(folder.join("d.json")).unwrap(), None).unwrap();
+    let (mut b, mut inputs) = (Builder::new("imported", "", &Field::binary()), HashMap::new());
+    for port in design.ports().into_iter().filter(|port| port.is_input == Some(true)) {
+        let ty = Type::Word(port.width as u32);
+        inputs.insert(port.name.clone(), bits_of(b.input(&port.name, &ty), &ty));
+    }
+    for (name, bits) in b.block("design", "", |b| design.instantiate(b, &inputs)).unwrap().outputs {
+        b.output(&name, &Type::Word(bits.len() as u32), word(&bits));
+    }
+    b.finish().unwrap()
+}
+
+fn outputs_of(netlist: &Netlist, inputs: &[&str], outputs: &[&str], rows: &[Vec<u64>]) -> Vec<Vec<u64>> {
+    let mut simulator = Simulator::new(netlist, Engine::Compiled, &[]);
+    let probes =
+        |names: &[&str]| names.iter().map(|name| simulator.probe(netlist.find(name).expect(name))).collect::<Vec<_>>();
+    let (inputs, outputs) = (probes(inputs), probes(outputs));
+    let clock = |row: &Vec<u64>| {
+        inputs.iter().zip(row).for_each(|(&input, &value)| simulator.set(input, value));
+        simulator.clock();
+        outputs.iter().map(|&output| simulator.get(output)).collect()
+    };
+    rows.iter().map(clock).collect()
+}
+
+#[test]
+#[ignore = "needs Yosys and Icarus"]
+fn every_operator_does_what_it_does_in_icarus() {
+    let (folder, mut rng) = (tempfile::tempdir().unwrap(), Rng::with_seed(31));
+    let rows: Vec<Vec<u64>> = (0..400).map(|_| vec![rng.u64(..1 << 16), rng.u64(..1 << 16)]).collect();
+    let step = |row: &Vec<u64>| {
+        format!("a = {}; b = {}; #1 $display(\"%0d %0d %0d %0d\", p, q, r, s); clk = 1; #1 clk = 0;\n", row[0], row[1])
+    };
+    let ports = "reg clk = 0; reg [15:0] a = 0, b = -1; wire [63:0] p, q, r, s; operators d (clk, a, b, p, q, r, s);";
+    let bench =
+        format!("module bench; {ports} initial begin #1 {} end endmodule", rows.iter().map(step).collect::<String>());
+    std::fs::write(folder.path().join("bench.v"), bench).unwrap();
+    std::fs::write(folder.path().join("d.v"), include_str!("../../../tests/designs/operators.v")).unwrap();
+    tool(folder.path(), &["iverilog", "-o", "sim", "d.v", "bench.v"]);
+    let printed = tool(folder.path(), &["vvp", "-n", "sim"]);
+    for script in ["proc; memory_collect", "proc", "prep -rdff; opt -full", "synth -noabc", "synth"] {
+        let actual = outputs_of(
+            &imported(folder.path(), "operators", script),
+            &["a", "b"],
+            &["arithmetic", "shifts", "others", "stored"],
+            &rows,
+        );
+        assert_eq!(printed.lines().count(), actual.len());
+        for (cycle, (line, actual)) in printed.lines().zip(actual).enumerate() {
+            assert_eq!(line, crate::text::joined(actual, " "), "cycle {cycle} after {script}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn random_netlists_survive_the_trip_through_verilog() {
+    let (folder, mut rng) = (tempfile::tempdir().unwrap(), Rng::with_seed(32));
+    for _ in 0..12 {
+        let original = crate::testing::random_netlist(&mut rng);
+        std::fs::write(folder.path().join("d.v"), crate::hdl::verilog::source(&original)).unwrap();
+        let names = |nets: &[Net]| nets.iter().map(|&net| original.local_name(net)).collect::<Vec<_>>();
+        let inputs: Vec<Net> = original.inputs().collect();
+        let rows: Vec<_> =
+            (0..90).map(|_| inputs.iter().map(|&net| rng.u64(..=original[net].ty.largest())).collect()).collect();
+        let run = |netlist: &Netlist| outputs_of(netlist, &names(&inputs), &names(original.outputs()), &rows);
+        assert_eq!(run(&imported(folder.path(), "random", "proc; memory_collect")), run(&original));
+    }
+}
+
+#[test]
+fn damaged_json_is_refused_or_read_and_never_panics() {
+    let cell = |kind: &str, rest: &str| {
+        format!(
+            r#"{{"modules":{{"m":{{"ports":{{"clk":{{"direction":"input","bits":[2]}},"a":{{"direction":"input","bits":[3,4]}},
+            "y":{{"direction":"output","bits":[5,6]}}}},"cells":{{"c":{{"type":"{kind}",{rest}}}}}}}}}}}"#
+        )
+    };
+    let logic = r#""parameters":{"A_SIGNED":1,"B_SIGNED":1,"LUT":"0110"},"connections":{"A":[3,4],"B":[4,"1"],"S":[3],"Y":[5,6]}"#;
+    let flip_flop = r#""parameters":{"CLK_POLARITY":1,"SRST_VALUE":"10"},"connections":{"CLK":[2],"D":[3,4],"EN":[3],"SRST":[4],"Q":[5,6]}"#;
+    let memory = r#""parameters":{"MEMID":"m","SIZE":2,"WIDTH":2,"ABITS":1,"RD_PORTS":1,"WR_PORTS":1,"INIT":"0110"},
+        "connections":{"RD_ADDR":[3],"RD_DATA":[5,6],"WR_CLK":[2],"WR_EN":[3,3],"WR_ADDR":[4],"WR_DATA":[3,4]}"#;
+    let kinds = ["$add", "$div", "$pmux", "$bmux", "$shiftx", "$sshr", "$lt", "$eq", "$mux", "$lut", "$reduce_and"];
+    let samples: Vec<String> = kinds
+        .map(|kind| cell(kind, logic))
+        .into_iter()
+        .chain([cell("$sdffe", flip_flop), cell("$mem_v2", memory)])
+        .collect();
+    assert!(samples.iter().filter(|sample| Design::parse(sample, None).is_ok()).count() > 9);
+    let (samples, mut rng) = (samples.iter().map(String::as_str).collect::<Vec<_>>(), Rng::with_seed(33));
+    for _ in 0..crate::testing::fuzz_rounds(20_000) {
+        let text = crate::testing::mutated(&mut rng, &samples);
+        assert!(std::panic::catch_unwind(|| _ = Design::parse(&text, None)).is_ok(), "{text}");
+    }
+}

@@ -1,0 +1,81 @@
+//! What was inferred about a design or a trace, for the report.
+
+use super::port_map::PortMap;
+use crate::bench::PortRole;
+use crate::bench::protocol::{Packing, Protocol, Start};
+use crate::oracle::OutputPart;
+use crate::text::{counted, joined, printable};
+use std::fmt;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Inference {
+    OwnSeed,
+    ResetLevel { is_low: bool },
+    Start(Start),
+    ValidIsEnable,
+    CannotWait,
+    Gap(usize),
+    Latency { clocks: usize, counts_enabled: bool },
+    ParityOnly,
+    LeadingOnly,
+    LowEndFirst,
+    SequenceBit { is_top: bool },
+    HeldAtZero(Vec<String>),
+    NumberedLanes(usize),
+    UnansweredFrames(usize),
+}
+
+impl Inference {
+    pub fn from_protocol(protocol: &Protocol, ports: &PortMap) -> Vec<Inference> {
+        let has = |role: PortRole| ports.has(role);
+        let candidates = [
+            (has(PortRole::Reset), Inference::ResetLevel { is_low: protocol.reset_is_low }),
+            (has(PortRole::Start) || protocol.start == Start::ByReset, Inference::Start(protocol.start)),
+            (has(PortRole::Valid) && protocol.runs_on_enable, Inference::ValidIsEnable),
+            (!has(PortRole::Valid), Inference::CannotWait),
+            (protocol.gap > 0, Inference::Gap(protocol.gap)),
+            (
+                !has(PortRole::OutValid) || protocol.latency > 0,
+                Inference::Latency { clocks: protocol.latency, counts_enabled: protocol.freezes },
+            ),
+            (protocol.part == OutputPart::Parity, Inference::ParityOnly),
+            (protocol.part == OutputPart::Leading, Inference::LeadingOnly),
+            (protocol.packing == Packing::LowFirst, Inference::LowEndFirst),
+            (protocol.packing == Packing::TopBit, Inference::SequenceBit { is_top: true }),
+            (protocol.packing == Packing::BottomBit, Inference::SequenceBit { is_top: false }),
+        ];
+        candidates.into_iter().filter(|(applies, _)| *applies).map(|(_, inference)| inference).collect()
+    }
+}
+
+impl fmt::Display for Inference {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Inference::OwnSeed => f.write_str("the seed is the design's own; give seed= to insist on one"),
+            Inference::ResetLevel { is_low } => write!(f, "reset is active {}", if *is_low { "low" } else { "high" }),
+            Inference::Start(Start::WithFirstSymbol) => f.write_str("start comes with the first symbol"),
+            Inference::Start(Start::ClockBefore) => f.write_str("start comes a clock before the first symbol"),
+            Inference::Start(Start::ByReset) => f.write_str("it is reset before each message"),
+            Inference::ValidIsEnable => f.write_str("in_valid is a clock enable, and stays high for the parity"),
+            Inference::CannotWait => f.write_str("it cannot wait for input, so pauses are not tried"),
+            Inference::Gap(clocks) => write!(f, "it needs {} between frames", counted(clocks, "idle clock")),
+            Inference::Latency { clocks, counts_enabled } => {
+                write!(f, "latency {}", counted(clocks, if *counts_enabled { "enabled clock" } else { "clock" }))
+            }
+            Inference::ParityOnly => f.write_str("it gives the parity only"),
+            Inference::LeadingOnly => f.write_str("it gives the message or quotient only"),
+            Inference::LowEndFirst => f.write_str("the low end of a word comes first"),
+            Inference::SequenceBit { is_top } => {
+                let end = if *is_top { "top" } else { "bottom" };
+                write!(f, "the sequence is the {end} bit of out_data; the others are not checked")
+            }
+            Inference::HeldAtZero(ports) => {
+                write!(f, "held at 0 (see --tie): {}", joined(ports.iter().map(|port| printable(port)), ", "))
+            }
+            Inference::NumberedLanes(lanes) => write!(f, "{lanes} symbols a clock, on ports numbered from 0"),
+            Inference::UnansweredFrames(frames) => {
+                write!(f, "the trace ends with {} still to come out", counted(frames, "frame"))
+            }
+        }
+    }
+}

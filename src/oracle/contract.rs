@@ -1,0 +1,192 @@
+//! A role applied to a code: what goes in, what comes out, and the reference's answer.
+
+use super::{Answer, Frames, Role};
+use crate::algebra::{Field, Poly, Symbol};
+use crate::code::{BlockCode, Code, Crc, Lfsr, Method, Order, Received};
+use crate::error::Result;
+use std::ops::Range;
+
+/// What a frame going in is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Input {
+    /// k symbols.
+    Message,
+    /// n symbols.
+    Word,
+    /// Any number of symbols.
+    Stream,
+    /// The bits of any number of bytes.
+    Bytes,
+    /// As many zeros as there are symbols to give.
+    Nothing,
+}
+
+/// How long an output frame is, from the input's length and the contract's extent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OutputLength {
+    Fixed,
+    SameAsInput,
+    InputAndExtent,
+    /// The greater of the two.
+    InputOrExtent,
+}
+
+/// What a textbook register does with g(x).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TapUse {
+    Multiplies,
+    Divides,
+    /// It divides x^r times its input.
+    DividesShifted,
+}
+
+/// How much of the answer a circuit gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OutputPart {
+    Whole,
+    /// A decoder's message, or a divider's quotient.
+    Leading,
+    /// An encoder's parity.
+    Parity,
+}
+
+impl OutputPart {
+    pub fn of(self, contract: &Contract, input_length: usize) -> Range<usize> {
+        let all = contract.output_length(input_length);
+        let k = contract.code.as_block().map(|block| block.k);
+        match self {
+            OutputPart::Whole => 0..all,
+            OutputPart::Leading if contract.gives_quotient() => 0..all - contract.remainder_length,
+            OutputPart::Leading => 0..k.unwrap_or(all),
+            OutputPart::Parity => k.unwrap_or(0)..all,
+        }
+    }
+}
+
+/// The other layers ask a contract what it is like, and never which role it has.
+#[derive(Clone)]
+pub struct Contract {
+    pub role: &'static Role,
+    pub code: Code,
+    pub input: Input,
+    /// Absent when frames may have any length.
+    pub input_length: Option<usize>,
+    pub output_field: Field,
+    pub output_order: Order,
+    pub(super) output_length: OutputLength,
+    /// The length of an output frame, or where that varies, of the code's register.
+    pub extent: usize,
+    /// How many output symbols, at the end, are a remainder.
+    pub remainder_length: usize,
+    /// How the reference decodes, if it does.
+    pub method: Option<Method>,
+    pub tap_use: Option<TapUse>,
+}
+
+impl Contract {
+    pub fn new(role: &Role, code: &Code) -> Result<Contract> {
+        (role.contract)(code)
+    }
+
+    /// What a role starts from.
+    pub(super) fn plain(role: &'static Role, code: &Code, input: Input, output: OutputLength, extent: usize) -> Self {
+        let input_length = match input {
+            Input::Message => code.as_block().map(|block| block.k),
+            Input::Word => code.as_block().map(|block| block.n),
+            Input::Stream | Input::Bytes | Input::Nothing => None,
+        };
+        Contract {
+            role,
+            code: code.clone(),
+            input,
+            input_length,
+            output_field: code.field().clone(),
+            output_order: code.order,
+            output_length: output,
+            extent,
+            remainder_length: 0,
+            method: None,
+            tap_use: None,
+        }
+    }
+
+    pub fn takes_input(&self) -> bool {
+        self.input != Input::Nothing
+    }
+
+    pub fn decodes(&self) -> bool {
+        self.method.is_some()
+    }
+
+    pub fn gives_quotient(&self) -> bool {
+        self.remainder_length > 0 && self.output_length != OutputLength::Fixed
+    }
+
+    /// The code, if the circuit turns its messages into codewords.
+    pub fn encoded_code(&self) -> Option<&BlockCode> {
+        if self.input == Input::Message { self.code.as_block() } else { None }
+    }
+
+    pub fn decoded_code(&self) -> Option<&BlockCode> {
+        self.method.and(self.code.as_block())
+    }
+
+    /// The CRC, if that is what the circuit computes. Users then write its input as bytes and its output as a number.
+    pub fn crc(&self) -> Option<&Crc> {
+        if self.input == Input::Bytes { self.code.as_crc() } else { None }
+    }
+
+    /// The sequence, if the circuit generates one.
+    pub fn sequence(&self) -> Option<&Lfsr> {
+        if self.takes_input() { None } else { self.code.lfsr().ok() }
+    }
+
+    pub fn input_field(&self) -> &Field {
+        self.code.field()
+    }
+
+    /// Frames of any length are multiples of this many symbols.
+    pub fn granule(&self) -> usize {
+        if self.input == Input::Bytes { 8 } else { 1 }
+    }
+
+    /// The width of a port that takes one symbol, where users' designs take one at a time.
+    pub fn symbol_bits(&self) -> Option<usize> {
+        match self.input {
+            Input::Bytes | Input::Nothing => None,
+            _ => Some(self.input_field().bits() as usize),
+        }
+    }
+
+    /// The polynomial on a textbook register's taps, and its field.
+    pub fn taps(&self) -> Result<(Field, Poly)> {
+        match self.code.as_block().and_then(|block| block.solomon()) {
+            Some(solomon) => Ok((Field::binary(), solomon.generator.clone())),
+            None => Ok((self.code.field().clone(), self.code.generator()?.clone())),
+        }
+    }
+
+    pub fn output_length(&self, input_length: usize) -> usize {
+        match self.output_length {
+            OutputLength::Fixed => self.extent,
+            OutputLength::SameAsInput => input_length,
+            OutputLength::InputAndExtent => input_length + self.extent,
+            OutputLength::InputOrExtent => input_length.max(self.extent),
+        }
+    }
+
+    pub(super) fn polynomial_of(&self, sent: &[Symbol]) -> Poly {
+        Poly::from_high(&self.code.conventional(sent))
+    }
+
+    pub fn answer(&self, word: Received) -> Result<Answer> {
+        (self.role.answer)(self, word)
+    }
+
+    pub fn answer_to(&self, frames: &Frames, frame: usize) -> Result<Answer> {
+        if let (0, Some(crc), Some(register)) = (frame, self.code.as_crc(), frames.resumed) {
+            return Ok(Answer::of(crc.finish(register, frames.frame(0))));
+        }
+        self.answer(Received { symbols: frames.frame(frame), erasures: &frames.marks_in(frame) })
+    }
+}

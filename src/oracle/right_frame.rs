@@ -1,0 +1,107 @@
+//! The one definition of a right frame. Runs, sweeps, the monitor and the trace checker all judge by it.
+
+use crate::algebra::Symbol;
+use crate::code::Status;
+
+/// What comes out for one frame.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Answer {
+    pub output: Vec<Symbol>,
+    /// From decoders only, as is `positions`.
+    pub status: Option<Status>,
+    pub positions: Vec<usize>,
+}
+
+impl Answer {
+    pub fn of(output: Vec<Symbol>) -> Answer {
+        Answer { output, ..Answer::default() }
+    }
+
+    pub fn demanded(&self, strictness: Strictness) -> Expected<'_> {
+        let is_uncorrectable = self.status.map(|status| status == Status::Uncorrectable);
+        Expected { symbols: &self.output, is_uncorrectable, positions: &self.positions, strictness }
+    }
+}
+
+/// What a decoder must do with a word that cannot be corrected.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strictness {
+    /// Flag it, and send it unchanged.
+    Exact,
+    /// Flag it if there is a port for that, and send anything.
+    Lenient,
+}
+
+/// The reference's answer, as a demand on a circuit.
+#[derive(Clone, Copy)]
+pub struct Expected<'a> {
+    pub symbols: &'a [Symbol],
+    /// From decoders only, as is `positions`.
+    pub is_uncorrectable: Option<bool>,
+    pub positions: &'a [usize],
+    pub strictness: Strictness,
+}
+
+/// What a circuit gave for one frame. Each part is absent if there is no port for it.
+#[derive(Clone, Copy, Default)]
+pub struct Observed<'a> {
+    pub symbols: &'a [Symbol],
+    /// The places marked as corrected, and the number that stands for the frame's first place.
+    pub corrected: Option<(&'a [usize], usize)>,
+    pub failed: Option<bool>,
+    pub errors: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Deviation {
+    /// The symbol at this place.
+    Symbol(usize),
+    Corrected,
+    Failed,
+    NoFailedPort,
+    Errors,
+}
+
+/// Each of these is what a port must show, or nothing where anything will do.
+impl<'a> Expected<'a> {
+    pub fn data(&self) -> Option<&'a [Symbol]> {
+        let is_free = self.is_uncorrectable == Some(true) && self.strictness == Strictness::Lenient;
+        if is_free { None } else { Some(self.symbols) }
+    }
+
+    pub fn corrected(&self) -> Option<&'a [usize]> {
+        if self.is_uncorrectable == Some(false) { Some(self.positions) } else { None }
+    }
+
+    pub fn errors(&self) -> Option<u64> {
+        self.corrected().map(|positions| positions.len() as u64)
+    }
+
+    pub fn needs_failed_port(&self) -> bool {
+        self.is_uncorrectable == Some(true) && self.strictness == Strictness::Exact
+    }
+
+    /// The first way in which a frame is not right.
+    pub fn deviation(&self, observed: &Observed) -> Option<Deviation> {
+        if let Some(symbols) = self.data()
+            && symbols != observed.symbols
+        {
+            let same = symbols.iter().zip(observed.symbols).take_while(|(wanted, given)| wanted == given);
+            return Some(Deviation::Symbol(same.count()));
+        }
+        if let (Some(wanted), Some((marks, start))) = (self.corrected(), observed.corrected)
+            && !marks.iter().map(|mark| mark - start).eq(wanted.iter().copied())
+        {
+            return Some(Deviation::Corrected);
+        }
+        match (self.is_uncorrectable, observed.failed) {
+            (Some(wanted), Some(given)) if wanted != given => return Some(Deviation::Failed),
+            (_, None) if self.needs_failed_port() => return Some(Deviation::NoFailedPort),
+            _ => {}
+        }
+        match (self.errors(), observed.errors) {
+            (Some(wanted), Some(given)) if wanted != given => Some(Deviation::Errors),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! The roles: what a circuit can claim to do with a code. Each is a file, and a line of `ROLES`.
+
+mod crc;
+mod decoder;
+mod divider;
+mod encoder;
+mod generator;
+mod multiplier;
+mod remainder;
+mod syndromes;
+
+pub use decoder::{DECODER, LOCATOR_DECODER, TABLE_DECODER, TRAPPING_DECODER};
+pub use encoder::ENCODER;
+pub use generator::GENERATOR;
+
+use super::{Answer, Contract};
+use crate::code::{Code, Received};
+use crate::error::{Result, bail};
+use crate::text::{joined, quoted, suggestion};
+
+pub struct Role {
+    /// In circuit files and on the command line.
+    pub name: &'static str,
+    /// What a circuit with this role is called in a sentence.
+    pub noun: &'static str,
+    /// What goes in and comes out for a code, or why the role makes no sense for it.
+    pub contract: fn(&Code) -> Result<Contract>,
+    pub(super) answer: fn(&Contract, Received) -> Result<Answer>,
+}
+
+static ROLES: &[&Role] = &[
+    &ENCODER,
+    &multiplier::MULTIPLIER,
+    &divider::DIVIDER,
+    &remainder::REMAINDER,
+    &syndromes::SYNDROMES,
+    &crc::CRC,
+    &GENERATOR,
+    &DECODER,
+    &TRAPPING_DECODER,
+];
+
+impl Role {
+    pub fn named(name: &str) -> Result<&'static Role> {
+        let names = || ROLES.iter().map(|role| role.name);
+        match ROLES.iter().find(|role| role.name == name) {
+            Some(role) => Ok(role),
+            None => bail!(
+                "unknown role {}; the roles are {}{}",
+                quoted(name),
+                joined(names(), ", "),
+                suggestion(name, names())
+            ),
+        }
+    }
+}

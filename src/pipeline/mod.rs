@@ -1,0 +1,211 @@
+//! Taking a user's frames, a chunk at a time, through a circuit, the reference, or both.
+
+mod printer;
+mod results;
+
+pub use printer::{Format, Printer};
+pub use results::{Results, Totals};
+
+use crate::bench::{Arrangement, Circuit, Mismatch, Monitor, Outputs, Pauses, Runner, Sample};
+use crate::data::{Chunk, Reader};
+use crate::error::Result;
+use crate::netlist::Net;
+use crate::oracle::{Contract, Frames};
+use crate::sim::Engine;
+use std::io::Write;
+
+/// Small enough to stay in the processor's cache.
+pub const CHUNK_SYMBOLS: usize = 1 << 16;
+/// Bounds the memory that long frames or many threads can take.
+const LARGEST_CHUNK: usize = 1 << 23;
+
+/// Takes each cycle of a watched run.
+pub type CycleSink<'a> = &'a mut dyn FnMut(&Sample) -> Result<()>;
+
+#[expect(clippy::large_enum_variant, reason = "there is only one")]
+enum Stage<'a> {
+    Reference,
+    Unwatched(&'a Circuit, Runner<'a>),
+    Watched(&'a Circuit, Monitor<'a>),
+}
+
+/// A message that goes on in the next chunk.
+#[derive(Clone, Copy)]
+struct Unfinished {
+    /// The reference's.
+    register: u128,
+    first_cycle: u64,
+}
+
+pub struct Pipeline<'a> {
+    stage: Stage<'a>,
+    compares: bool,
+    has_tried_copies: bool,
+    has_used_copies: bool,
+    unfinished: Option<Unfinished>,
+    pub results: Results<'a>,
+    pub totals: Totals,
+}
+
+impl<'a> Pipeline<'a> {
+    fn new(stage: Stage<'a>, contract: &'a Contract, circuit: Option<&'a Circuit>, compares: bool) -> Self {
+        Pipeline {
+            stage,
+            compares,
+            has_tried_copies: false,
+            has_used_copies: false,
+            unfinished: None,
+            results: Results { contract, circuit, outputs: Outputs::default(), answers: vec![], matches: vec![] },
+            totals: Totals::default(),
+        }
+    }
+
+    pub fn reference(contract: &'a Contract) -> Self {
+        Pipeline::new(Stage::Reference, contract, None, false)
+    }
+
+    /// The first chunk runs as one stream, which shows what one frame does to the next, unless `allow_copies` comes
+    /// before it. The rest run side by side where they can.
+    pub fn through(circuit: &'a Circuit, engine: Option<Engine>, compares: bool) -> Self {
+        let stage = Stage::Unwatched(circuit, Runner::new(circuit, engine));
+        Pipeline::new(stage, &circuit.contract, Some(circuit), compares)
+    }
+
+    /// Cycle by cycle, with samples of `nets`.
+    pub fn watching(
+        circuit: &'a Circuit,
+        engine: Option<Engine>,
+        compares: bool,
+        nets: &[Net],
+        pauses: Option<Pauses>,
+    ) -> Self {
+        let mut monitor = Monitor::new(circuit, engine.unwrap_or_default(), nets);
+        monitor.driver.pauses = pauses;
+        Pipeline::new(Stage::Watched(circuit, monitor), &circuit.contract, Some(circuit), compares)
+    }
+
+    /// Returns whether frames can run side by side.
+    pub fn allow_copies(&mut self) -> bool {
+        self.has_tried_copies = true;
+        match &mut self.stage {
+            Stage::Unwatched(_, runner) => runner.allow_copies(crate::threads::start()),
+            _ => false,
+        }
+    }
+
+    /// A circuit that has broken the handshake cannot go on.
+    pub fn is_stuck(&self) -> bool {
+        self.results.outputs.fault.is_some()
+    }
+
+    /// All of the input, or as much as the circuit takes. `frame_length` is the user's, if they chose one.
+    pub fn pump(
+        &mut self,
+        reader: &mut Reader,
+        frame_length: Option<usize>,
+        printer: &mut Printer<impl Write>,
+        sink: CycleSink,
+    ) -> Result<()> {
+        let mut chunk = Chunk::default();
+        while !self.is_stuck() {
+            let wanted = self.appetite(&chunk.frames, frame_length);
+            // The frames before a fault in the input still go out, however the input was cut into chunks. Half of a
+            // JSON object would be of no use.
+            let read = reader.read(&mut chunk, wanted);
+            if chunk.frames.is_empty() || (read.is_err() && printer.format == Format::Json) {
+                return read;
+            }
+            if self.process(&mut chunk, sink)? {
+                printer.print(&chunk, &self.results)?;
+            }
+            read?;
+        }
+        Ok(())
+    }
+
+    /// How many symbols the chunk after `last` should have.
+    fn appetite(&mut self, last: &Frames, frame_length: Option<usize>) -> usize {
+        if last.is_open {
+            return CHUNK_SYMBOLS;
+        }
+        if !self.has_tried_copies && last.symbols.len() >= CHUNK_SYMBOLS && self.totals.disagreeing == 0 {
+            self.allow_copies();
+        }
+        let contract = self.results.contract;
+        let chosen = frame_length.map(|length| length * contract.granule());
+        match (&self.stage, contract.input_length.or(chosen).or(last.ends.first().copied())) {
+            (Stage::Unwatched(_, runner), Some(length)) => {
+                (runner.appetite(length).unwrap_or(0) * length).clamp(CHUNK_SYMBOLS, LARGEST_CHUNK)
+            }
+            _ => CHUNK_SYMBOLS,
+        }
+    }
+
+    /// Returns whether there are results, which there are not yet for a piece of a long message.
+    pub fn process(&mut self, chunk: &mut Chunk, sink: CycleSink) -> Result<bool> {
+        let unfinished = self.unfinished.take();
+        chunk.frames.resumed = unfinished.map(|message| message.register);
+        self.run(&chunk.frames, sink)?;
+        self.totals.add(chunk, &self.results);
+        let mut first_report = self.results.outputs.reports.first_mut();
+        if let (Some(report), Some(message)) = (&mut first_report, unfinished) {
+            report.first_in = message.first_cycle;
+        }
+        if let (true, Some(crc)) = (chunk.frames.is_open, self.results.contract.crc()) {
+            let mut register = chunk.frames.resumed.unwrap_or(crc.init);
+            if self.compares || self.results.circuit.is_none() {
+                register = crc.remainder(register, &chunk.frames.symbols);
+            }
+            self.unfinished =
+                Some(Unfinished { register, first_cycle: first_report.map_or(0, |report| report.first_in) });
+        }
+        Ok(!chunk.frames.is_open)
+    }
+
+    fn run(&mut self, inputs: &Frames, sink: CycleSink) -> Result<()> {
+        let Results { contract, outputs, answers, matches, .. } = &mut self.results;
+        let totals = &mut self.totals;
+        match &mut self.stage {
+            Stage::Reference => {
+                *answers = inputs.whole().map(|frame| contract.answer_to(inputs, frame)).collect::<Result<_>>()?;
+                outputs.frames = Frames::of(answers.iter().map(|answer| &answer.output));
+            }
+            Stage::Watched(circuit, monitor) => {
+                let expected = if self.compares { circuit.all_expected(inputs)? } else { vec![] };
+                monitor.run(inputs, Some(&expected), outputs, sink)?;
+                *matches =
+                    (0..).zip(&expected).map(|(frame, answer)| outputs.matches(circuit, frame, answer)).collect();
+                totals.mismatch = monitor.mismatch.clone();
+            }
+            Stage::Unwatched(circuit, runner) => {
+                let arrangement = runner.run(inputs, outputs)?;
+                self.has_used_copies |= arrangement != Arrangement::OneStream;
+                *matches = if self.compares { outputs.compare(circuit, inputs)? } else { vec![] };
+                let wrong = matches.iter().position(|&matches| !matches);
+                if totals.mismatch.is_none() {
+                    let mut found = match wrong {
+                        Some(frame) => Some(runner.locate(inputs, arrangement, frame)?),
+                        None => outputs.fault.clone().map(Mismatch::from),
+                    };
+                    if let Some(found) = &mut found {
+                        if self.has_used_copies {
+                            let first = totals.frames + arrangement.stream_of(found.frame, inputs.len()).start;
+                            totals.cycles_from = Some(first).filter(|&first| first > 0);
+                            if arrangement == Arrangement::OneStream {
+                                found.cycle = found.cycle.saturating_sub(outputs.reports[0].first_in);
+                            }
+                        }
+                        found.frame += totals.frames;
+                    }
+                    totals.mismatch = found;
+                }
+            }
+        }
+        // A wrong register makes its frame wrong, even if the outputs are right.
+        let frame = totals.mismatch.as_ref().and_then(|mismatch| mismatch.frame.checked_sub(totals.frames));
+        if let Some(matches) = frame.and_then(|frame| matches.get_mut(frame)) {
+            *matches = false;
+        }
+        Ok(())
+    }
+}
