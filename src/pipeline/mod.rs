@@ -22,7 +22,6 @@ const LARGEST_CHUNK: usize = 1 << 23;
 /// Takes each cycle of a watched run.
 pub type CycleSink<'a> = &'a mut dyn FnMut(&Sample) -> Result<()>;
 
-#[expect(clippy::large_enum_variant, reason = "there is only one")]
 enum Stage<'a> {
     Reference,
     Unwatched(&'a Circuit, Runner<'a>),
