@@ -7,7 +7,6 @@ use std::fmt;
 pub struct Error {
     message: String,
     kind: ErrorKind,
-    closed_pipe: bool,
 }
 
 /// What an [`Error`] is about.
@@ -35,7 +34,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Error { message: message.into(), kind: ErrorKind::InvalidInput, closed_pipe: false }
+        Error { message: message.into(), kind: ErrorKind::InvalidInput }
     }
 
     /// What it is about.
@@ -52,11 +51,6 @@ impl Error {
         self.message = format!("{place}: {}", self.message);
         self
     }
-
-    /// Whoever read our output has gone, which is a reason to stop but not to complain.
-    pub(crate) fn is_closed_pipe(&self) -> bool {
-        self.closed_pipe
-    }
 }
 
 impl fmt::Display for Error {
@@ -69,8 +63,7 @@ impl std::error::Error for Error {}
 
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
-        let closed_pipe = error.kind() == std::io::ErrorKind::BrokenPipe;
-        Error { message: error.to_string(), kind: ErrorKind::Io, closed_pipe }
+        Error { message: error.to_string(), kind: ErrorKind::Io }
     }
 }
 

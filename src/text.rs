@@ -118,3 +118,11 @@ pub fn identifier(name: &str) -> String {
     let kept: String = name.chars().take(100).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
     if kept.starts_with(|c: char| c.is_ascii_alphabetic()) { kept } else { format!("circuit_{kept}") }
 }
+
+/// `a`, `a and b`, `a, b and c`.
+pub fn listed<T: Display>(items: &[T]) -> String {
+    match items {
+        [most @ .., last] if !most.is_empty() => format!("{} and {last}", joined(most, ", ")),
+        _ => joined(items, ""),
+    }
+}

@@ -128,6 +128,17 @@ impl Field {
         if self.0.m == 1 { self.clone() } else { Field::prime(self.0.p) }
     }
 
+    /// The elements whose sums make all the others: 1, x, x², ...
+    pub fn units(&self) -> impl Iterator<Item = Symbol> + use<> {
+        let p = self.characteristic();
+        (0..self.degree()).map(move |place| p.pow(place) as Symbol)
+    }
+
+    /// How many times a unit is in an element.
+    pub fn digit(&self, element: Symbol, unit: Symbol) -> Symbol {
+        (u32::from(element / unit) % self.characteristic()) as Symbol
+    }
+
     pub fn alpha(&self) -> Symbol {
         self.0.powers[1]
     }

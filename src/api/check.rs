@@ -30,6 +30,10 @@ pub struct CheckReport {
     pub verdict: Verdict,
     /// What the verdict rests on, a sentence each.
     pub covers: Vec<String>,
+    /// The limits under which the verdict holds, a sentence each.
+    pub assumes: Vec<String>,
+    /// What a designer should look at, such as an output that nothing checks.
+    pub warnings: Vec<String>,
     /// What stood in the way of a proof.
     pub why_not_proved: Option<String>,
     /// Present exactly when the verdict is [`Verdict::Failed`].
@@ -52,8 +56,9 @@ pub struct Counterexample {
     pub expected: Vec<u16>,
     /// What the circuit gave. The two are equal where only a flag or a register is wrong.
     pub actual: Vec<u16>,
-    /// The frames go wrong only when they are not sent plainly back to back.
-    pub needs_pauses: bool,
+    /// What it takes besides these frames, such as a pause in some cycle, a phrase each. Empty if sending them back to
+    /// back will do.
+    pub conditions: Vec<String>,
     /// The first wrong cycle, counted from reset.
     pub cycle: u64,
     /// The net that is wrong in that cycle.
@@ -73,7 +78,7 @@ impl Counterexample {
             frame: found.mismatch.frame,
             expected: contract.output_order.arranged(&found.expected.output),
             actual: contract.output_order.arranged(&found.actual.output),
-            needs_pauses: found.pauses.is_some(),
+            conditions: found.conditions(),
             cycle: found.mismatch.cycle,
             message: found.mismatch.to_string(),
             signal: found.mismatch.signal,
@@ -95,6 +100,8 @@ impl Circuit {
         Ok(CheckReport {
             verdict: finding.verdict,
             covers: finding.covers,
+            assumes: finding.assumes.iter().map(ToString::to_string).collect(),
+            warnings: finding.warnings.iter().map(ToString::to_string).collect(),
             why_not_proved: finding.why_not_proved,
             counterexample: finding.counterexample.map(|found| Counterexample::of(found, &self.inner.contract)),
             cause: finding.cause.map(|cause| cause.to_string()),

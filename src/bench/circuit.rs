@@ -2,6 +2,7 @@
 
 use super::checkpoints::{self, Checkpoint};
 use super::ports::Ports;
+use super::{Environment, Pacing};
 use crate::error::{ErrorKind, OfKind, Result, bail};
 use crate::netlist::{Net, Netlist};
 use crate::oracle::{Answer, Contract, Frames, OutputPart, RegisterInvariant, Role, Strictness};
@@ -20,10 +21,7 @@ pub struct Circuit {
     pub part: OutputPart,
     /// Frames of any length are multiples of this many symbols.
     pub granule: usize,
-    /// For an imported design: the delay cells, and which of their bits, that have no first value.
-    pub uninitialised: Vec<(Net, u64)>,
-    /// An imported design may lack any way to wait for input.
-    pub tolerates_pauses: bool,
+    pub environment: Environment,
     pub strictness: Strictness,
 }
 
@@ -60,8 +58,7 @@ impl Circuit {
         let circuit = Circuit {
             part: if gives_quotient_only { OutputPart::Leading } else { OutputPart::Whole },
             granule: contract.granule(),
-            uninitialised: vec![],
-            tolerates_pauses: true,
+            environment: Environment::default(),
             strictness: Strictness::Exact,
             netlist,
             contract,
@@ -126,7 +123,7 @@ impl Circuit {
     }
 
     pub fn can_pause(&self) -> bool {
-        self.ports.has_handshake() && self.tolerates_pauses
+        self.ports.has_handshake() && self.environment.pacing == Pacing::Anywhere
     }
 
     /// The same circuit, judged by its outputs against another code of the same sizes.
@@ -137,7 +134,9 @@ impl Circuit {
         if sizes(&contract) != sizes(&self.contract) {
             bail!("`{code}` has other sizes");
         }
-        Ok(Circuit { contract, register: None, checkpoints: vec![], ..self.clone() })
+        // A bare divider's remainder is part of its output.
+        let register = if self.held_remainder().is_empty() { None } else { self.register.clone() };
+        Ok(Circuit { contract, register, checkpoints: vec![], ..self.clone() })
     }
 
     /// The same circuit, with these bits set in the first values of its registers.
@@ -169,11 +168,8 @@ impl Circuit {
         frames.whole().map(|frame| self.expected(frames, frame)).collect()
     }
 
-    /// How many clocks a working circuit may go without taking or giving a symbol.
     pub fn patience(&self) -> u64 {
-        let block = self.contract.code.as_block();
-        let length = block.map_or(0, |block| block.solomon().map_or(block.n, |solomon| solomon.length));
-        256 + 32 * length.max(self.contract.extent) as u64
+        self.contract.patience()
     }
 }
 

@@ -4,6 +4,7 @@ mod checkpoints;
 mod circuit;
 mod compare;
 mod driver;
+mod environment;
 mod handshake;
 mod lanes;
 mod monitor;
@@ -14,12 +15,15 @@ mod port_role;
 mod ports;
 pub mod protocol;
 pub mod received;
+mod repetition;
 mod runner;
 mod sample;
+pub mod schedule;
 pub mod stimulus;
 
 pub use circuit::Circuit;
 pub use driver::{Driver, Pauses};
+pub use environment::{Environment, Loading, Pacing, Rule};
 pub use monitor::{Discrepancy, Mismatch, Monitor};
 pub use outputs::Outputs;
 #[cfg(test)]

@@ -188,22 +188,19 @@ impl Watch<'_> {
             }
             let Some(answer) = self.answers.get(self.out_frame) else { continue };
             let ports = &self.circuit.ports.outputs[lane];
-            let place = place - self.out_start;
-            let demanded = answer.demanded(self.circuit.strictness);
+            let demands = answer.demanded(self.circuit.strictness).at(place - self.out_start);
             let mut expect = |net: Option<Net>, value: Option<u64>| {
                 if let (Some(net), Some(value)) = (net, value) {
                     expectations.push((net, value, self.out_frame));
                 }
             };
-            self.expected[lane] = demanded.data().map(|symbols| symbols[place].into());
-            expect(Some(ports.data), self.expected[lane]);
-            expect(ports.corrected, demanded.corrected().map(|positions| positions.contains(&place).into()));
-            if place + 1 == answer.output.len() {
-                expect(ports.failed, demanded.is_uncorrectable.map(u64::from));
-                expect(ports.errors, demanded.errors());
-                if demanded.needs_failed_port() && ports.failed.is_none() {
-                    self.unflagged.get_or_insert(self.out_frame);
-                }
+            self.expected[lane] = demands.data;
+            expect(Some(ports.data), demands.data);
+            expect(ports.corrected, demands.corrected);
+            expect(ports.failed, demands.failed);
+            expect(ports.errors, demands.errors);
+            if demands.needs_failed_port && ports.failed.is_none() {
+                self.unflagged.get_or_insert(self.out_frame);
             }
         }
     }

@@ -20,6 +20,9 @@ pub enum PortRole {
     OutValid,
     OutReady,
     Failed,
+    /// These mark an output frame's last and first symbols.
+    OutLast,
+    OutFirst,
     Seed,
     Data,
     OutData,
@@ -38,14 +41,12 @@ pub struct PortSpec {
     pub is_flag: bool,
     /// A circuit file may have a port of this name, or lanes of them numbered from 0.
     pub in_circuits: bool,
-    /// It is looked for among a user's ports.
-    pub in_designs: bool,
     /// Words in a port's name that suggest it.
     pub cues: &'static str,
 }
 
 const fn input(role: PortRole, names: &'static [&'static str], cues: &'static str) -> PortSpec {
-    PortSpec { role, names, is_input: true, is_flag: true, in_circuits: false, in_designs: true, cues }
+    PortSpec { role, names, is_input: true, is_flag: true, in_circuits: false, cues }
 }
 
 const fn output(role: PortRole, names: &'static [&'static str], cues: &'static str) -> PortSpec {
@@ -59,10 +60,6 @@ impl PortSpec {
 
     const fn also_in_circuits(self) -> PortSpec {
         PortSpec { in_circuits: true, ..self }
-    }
-
-    const fn only_in_circuits(self) -> PortSpec {
-        PortSpec { in_circuits: true, in_designs: false, ..self }
     }
 }
 
@@ -86,13 +83,15 @@ const TABLE: &[PortSpec] = {
         output(OutValid, &["out_valid"], "valid vld val dv tvalid stb strobe en enable").also_in_circuits(),
         input(OutReady, &["out_ready"], "ready rdy tready").also_in_circuits(),
         output(Failed, &["out_failed", "failed"], "fail failed failure uncorrectable uncorr").also_in_circuits(),
+        output(OutLast, &["out_last"], "last tlast eop eof endofpacket"),
+        output(OutFirst, &["out_first"], "sop sof first startofpacket"),
         input(Seed, &["seed"], "seed").word(),
         input(Data, &["in_data", "data", "data_in", "din", "in"], "in i din input sink msg message s data d")
             .word()
             .also_in_circuits(),
         output(OutData, &["out_data", "data_out", "dout", "out", "crc"], "crc lfsr prbs q").word().also_in_circuits(),
-        output(Corrected, &["out_corrected"], "").only_in_circuits(),
-        output(Errors, &["out_errors"], "").word().only_in_circuits(),
+        output(Corrected, &["out_corrected"], "corrected").also_in_circuits(),
+        output(Errors, &["out_errors"], "errors err errs error nerr corrected").word().also_in_circuits(),
     ]
 };
 

@@ -1,5 +1,6 @@
 //! The things about a design's timing that its port names do not tell.
 
+use super::Pacing;
 use crate::oracle::OutputPart;
 
 /// What begins a frame.
@@ -34,6 +35,59 @@ pub struct Protocol {
     pub latency: usize,
     pub part: OutputPart,
     pub packing: Packing,
+    pub enable: EnableUse,
+    /// For a generator: a seed is loaded at the start, and its first symbol comes so many clocks later than after reset.
+    pub loads_first: bool,
+    pub load_lag: usize,
+    /// These outputs are checked.
+    pub reads_generator_valid: bool,
+    pub reads_error_count: bool,
+    pub reads_corrected: bool,
+    pub needs: Needs,
+}
+
+/// What a clock enable does while it is 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EnableUse {
+    Freezes,
+    /// No symbol is taken, and the rest goes on.
+    QualifiesValid,
+    /// It is never 0.
+    Held,
+}
+
+/// What a design asks of its surroundings. Each that it has is an assumption of the verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Needs {
+    pub pacing: Pacing,
+    /// Two clocks, and not one.
+    pub long_reset: bool,
+    /// The valid and the enable do not change during reset.
+    pub steady_reset: bool,
+    /// Start, last and erased are 0 while no symbol is valid.
+    pub quiet_flags: bool,
+    /// The data is 0 while the design runs and there is no message.
+    pub zeros_outside_message: bool,
+    /// A CRC's next message waits for its result.
+    pub waits_for_result: bool,
+    /// A CRC's valid may stay 1 after its result.
+    pub lasting_valid: bool,
+    /// The enable's level while a seed is loaded.
+    pub enable_in_load: Option<bool>,
+}
+
+impl Needs {
+    /// The gentlest surroundings, in which a protocol is first looked for.
+    pub const ALL: Needs = Needs {
+        pacing: Pacing::Anywhere,
+        long_reset: true,
+        steady_reset: true,
+        quiet_flags: true,
+        zeros_outside_message: true,
+        waits_for_result: true,
+        lasting_valid: true,
+        enable_in_load: Some(true),
+    };
 }
 
 impl Protocol {
@@ -46,5 +100,12 @@ impl Protocol {
         latency: 0,
         part: OutputPart::Whole,
         packing: Packing::HighFirst,
+        enable: EnableUse::Freezes,
+        loads_first: false,
+        load_lag: 0,
+        reads_generator_valid: false,
+        reads_error_count: false,
+        reads_corrected: false,
+        needs: Needs::ALL,
     };
 }

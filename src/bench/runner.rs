@@ -2,7 +2,7 @@
 
 use super::driver::{Bookmark, Observer, Tick};
 use super::pool::BatchPool;
-use super::{Circuit, Discrepancy, Driver, Mismatch, Monitor, Outputs, Pauses};
+use super::{Circuit, Discrepancy, Driver, Mismatch, Monitor, Outputs};
 use crate::error::{Result, error};
 use crate::oracle::{Answer, Deviation, Frames};
 use crate::sim::{Engine, Simulator};
@@ -59,23 +59,25 @@ impl<'a> Runner<'a> {
         self.pool.as_ref().map(|pool| pool.appetite(length))
     }
 
-    pub fn restart(&mut self, pauses: Option<Pauses>) {
-        self.driver.restart(pauses);
+    pub fn restart(&mut self) {
+        self.driver.restart(None);
     }
 
     /// The one stream carries on from its last run.
     pub fn run(&mut self, inputs: &Frames, outputs: &mut Outputs) -> Result<Arrangement> {
-        if self.driver.pauses.is_none()
-            && let Some(frames_each) = self.pool.as_mut().and_then(|pool| pool.run(inputs, outputs))
-        {
+        if let Some(frames_each) = self.pool.as_mut().and_then(|pool| pool.run(inputs, outputs)) {
             return Ok(Arrangement::Copies { frames_each });
         }
+        self.run_as_one_stream(inputs, outputs)
+    }
+
+    pub fn run_as_one_stream(&mut self, inputs: &Frames, outputs: &mut Outputs) -> Result<Arrangement> {
         self.driver.mark(&mut self.before);
         self.driver.run(inputs, outputs)?;
         Ok(Arrangement::OneStream)
     }
 
-    /// The first wrong cycle of the latest run, which had no pauses and in which `frame` was the first wrong frame.
+    /// The first wrong cycle of the latest run, in which `frame` was the first wrong frame.
     /// A copy's cycles count from its own reset.
     pub fn locate(&mut self, inputs: &Frames, arrangement: Arrangement, frame: usize) -> Result<Mismatch> {
         let span = arrangement.stream_of(frame, inputs.len());

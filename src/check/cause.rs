@@ -1,8 +1,9 @@
 //! Why a circuit failed: it computes another code, or has a wrong tap, or a wrong entry of U.
 
-use super::{Settings, Verdict, judge};
+use super::{Counterexample, Settings, Verdict, judge};
 use crate::algebra::notation::constant_text;
 use crate::algebra::{Field, Poly, Symbol};
+use crate::bench::schedule::{Schedule, play};
 use crate::bench::{Circuit, Driver, Outputs, random_frames};
 use crate::code::{Code, Order};
 use crate::error::Result;
@@ -21,6 +22,7 @@ pub enum Cause {
     OtherCode {
         noun: &'static str,
         contrast: String,
+        is_proved: bool,
     },
     /// One frame of a trace is a word of another code.
     OtherCodeword {
@@ -43,19 +45,31 @@ pub enum Cause {
         value: u64,
         has_others: bool,
     },
+    Undefined,
 }
 
 impl Cause {
-    /// Nothing if `other` is the claimed code.
-    pub fn other_code(contract: &Contract, other: &Code) -> Option<Cause> {
-        Some(Cause::OtherCode { noun: contract.role.noun, contrast: contrast(contract, other)? })
+    /// `verdict` is the circuit's for `other`. Nothing if it failed there too, or that is the claimed code.
+    pub fn other_code(contract: &Contract, other: &Code, verdict: Verdict) -> Option<Cause> {
+        let cause = Cause::OtherCode {
+            noun: contract.role.noun,
+            contrast: contrast(contract, other)?,
+            is_proved: verdict != Verdict::Sampled,
+        };
+        (verdict != Verdict::Failed).then_some(cause)
     }
 }
 
 impl fmt::Display for Cause {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Cause::OtherCode { noun, contrast } => write!(f, "this is a correct {noun}, for {contrast}"),
+            Cause::OtherCode { noun, contrast, is_proved: true } => {
+                write!(f, "this is a correct {noun}, for {contrast}")
+            }
+            Cause::OtherCode { noun, contrast, .. } => {
+                write!(f, "in all that was sampled, this is a correct {noun}, for {contrast}")
+            }
+            Cause::Undefined => f.write_str("an x reaches the output: it goes right only if that is taken as 0"),
             Cause::OtherCodeword { contrast } => write!(f, "this frame is a codeword for {contrast}"),
             Cause::WrongTaps { field, actual, needed } => {
                 let differs = |&tap: &usize| actual.coefficient(tap) != needed.coefficient(tap);
@@ -64,6 +78,10 @@ impl fmt::Display for Cause {
                     let [actual, needed] = [actual, needed].map(|poly| constant_text(field, poly.coefficient(tap)));
                     format!("tap {tap} multiplies by {actual}, g(x) needs {needed}")
                 };
+                // A stage that is stuck or cut off looks the same from outside.
+                if wrong.iter().any(|&tap| actual.coefficient(tap) == 0) && field.size() > 2 {
+                    f.write_str("it behaves as if ")?;
+                }
                 f.write_str(&joined(wrong.iter().take(MOST_NAMED).map(tap), "; "))?;
                 if wrong.len() > MOST_NAMED {
                     write!(f, "; and {} more taps differ", wrong.len() - MOST_NAMED)?;
@@ -90,11 +108,40 @@ impl fmt::Display for Cause {
     }
 }
 
-pub fn explain(circuit: &Circuit, settings: Settings) -> Result<Option<Cause>> {
-    match recognise(circuit, settings)?.first().and_then(|other| Cause::other_code(&circuit.contract, other)) {
-        Some(cause) => Ok(Some(cause)),
-        None => Ok(wrong_entries_of_u(circuit).or(wrong_taps(circuit, settings)?)),
+/// A cause is given only once it has been tried and found to account for the circuit.
+pub fn explain(circuit: &Circuit, found: &Counterexample, settings: Settings) -> Result<Option<Cause>> {
+    if let Some((schedule, opened)) = &found.schedule {
+        return unknown_value(opened, schedule);
     }
+    for other in recognise(circuit, settings)? {
+        if let Ok(claimed) = circuit.claiming(&other)
+            && let Some(cause) = Cause::other_code(&circuit.contract, &other, judge(&claimed, settings)?.verdict)
+        {
+            return Ok(Some(cause));
+        }
+    }
+    Ok(wrong_entries_of_u(circuit, settings)?.or(wrong_taps(circuit, settings)?))
+}
+
+/// Whether the schedule goes right once its power-up state, or each x, is 0.
+fn unknown_value(circuit: &Circuit, schedule: &Schedule) -> Result<Option<Cause>> {
+    let goes_right =
+        |changed: &Schedule| Ok::<_, crate::Error>(changed != schedule && play(circuit, changed)?.failure.is_none());
+    if let [(net, value), others @ ..] = &schedule.power_up[..]
+        && goes_right(&Schedule { power_up: vec![], ..schedule.clone() })?
+    {
+        return Ok(Some(Cause::PowerUp {
+            register: circuit.netlist.path(*net),
+            value: *value,
+            has_others: !others.is_empty(),
+        }));
+    }
+    let mut defined = schedule.clone();
+    for clock in &mut defined.clocks {
+        let first = clock.values.len() - circuit.environment.undefined.len();
+        clock.values[first..].fill(0);
+    }
+    Ok(goes_right(&defined)?.then_some(Cause::Undefined))
 }
 
 /// How `other` differs from the claimed code, and its name; nothing if it is that code.
@@ -201,7 +248,7 @@ pub fn recognise(circuit: &Circuit, settings: Settings) -> Result<Vec<Code>> {
     Ok(codes)
 }
 
-/// A single 1 brings a register's taps out. They are only named if they explain the circuit on random frames too.
+/// A single 1 brings a register's taps out. They are named only if the circuit is right for them.
 fn wrong_taps(circuit: &Circuit, settings: Settings) -> Result<Option<Cause>> {
     let (contract, field) = (&circuit.contract, circuit.contract.input_field());
     let (Ok(g), Some(tap_use)) = (contract.code.generator(), contract.tap_use) else { return Ok(None) };
@@ -212,13 +259,9 @@ fn wrong_taps(circuit: &Circuit, settings: Settings) -> Result<Option<Cause>> {
         TapUse::Divides if circuit.output_part(r + 1).end != contract.output_length(r + 1) => return Ok(None),
         TapUse::Multiplies | TapUse::Divides => 0,
     };
-    let mut frames = Frames::of([
+    let frames = Frames::of([
         Poly::monomial(if multiplies { 0 } else { r - shift }).to_high(contract.input_length.unwrap_or(r + 1))
     ]);
-    let random = random_frames(circuit, 4, &mut Rng::with_seed(settings.seed));
-    for frame in 0..random.len() {
-        frames.push(random.frame(frame), &[]);
-    }
     let Some(outputs) = outputs_for(circuit, &frames)? else { return Ok(None) };
     let tail = |frame: usize| {
         Poly::from_high(&outputs.frame(frame)[if multiplies { 0 } else { outputs.span(frame).len() - r }..])
@@ -230,16 +273,37 @@ fn wrong_taps(circuit: &Circuit, settings: Settings) -> Result<Option<Cause>> {
     } else {
         Poly::monomial(r).add_scaled(field, &tail(0), sign).scaled(field, needed.leading())
     };
-    let predicted = |frame: usize| match Poly::from_high(frames.frame(frame)) {
-        a if multiplies => a.mul(field, &actual),
-        a => a.shifted(shift).rem(field, &actual).scaled(field, field.neg(sign)),
+    // With no tap left there is no register to speak of.
+    if actual == needed || actual.degree() != r || (actual.weight() < 2 && needed.weight() > 2) {
+        return Ok(None);
+    }
+    let Some(Ok(claimed)) = contract.code.with_generator(&actual).map(|code| circuit.claiming(&code)) else {
+        return Ok(None);
     };
-    let differs = (0..=r).any(|tap| actual.coefficient(tap) != needed.coefficient(tap));
-    let explains = differs && (1..frames.len()).all(|frame| tail(frame) == predicted(frame));
-    Ok(explains.then(|| Cause::WrongTaps { field: field.clone(), actual, needed }))
+    Ok((judge(&claimed, settings)?.verdict != Verdict::Failed).then(|| Cause::WrongTaps {
+        field: field.clone(),
+        actual,
+        needed,
+    }))
 }
 
-fn wrong_entries_of_u(circuit: &Circuit) -> Option<Cause> {
+/// It is named only if the circuit is right once that one entry is mended.
+fn wrong_entries_of_u(circuit: &Circuit, settings: Settings) -> Result<Option<Cause>> {
+    let Some((row, column, stored)) = first_wrong_entry_of_u(circuit) else { return Ok(None) };
+    let mut mended = circuit.clone();
+    let mut place = column as u32;
+    for net in circuit.netlist.find_all("u_matrix.row") {
+        let width = circuit.netlist[net].ty.bits();
+        if place < width {
+            mended.netlist.flip_stored_bit(net, row, width - 1 - place);
+            break;
+        }
+        place -= width;
+    }
+    Ok((judge(&mended, settings)?.verdict != Verdict::Failed).then_some(Cause::WrongEntryOfU { row, column, stored }))
+}
+
+fn first_wrong_entry_of_u(circuit: &Circuit) -> Option<(usize, usize, Symbol)> {
     let (solomon, netlist) = (circuit.contract.code.as_block()?.solomon()?, &circuit.netlist);
     let words = netlist.find_all("u_matrix.row");
     let bits_of = |row: usize| {
@@ -261,5 +325,5 @@ fn wrong_entries_of_u(circuit: &Circuit) -> Option<Cause> {
         .map(|row| (row, bits_of(row)))
         .find(|(row, stored)| stored.len() == u.width() && *stored != u.rows()[*row])?;
     let column = stored.iter().zip(&u.rows()[row]).position(|(stored, needed)| stored != needed)?;
-    Some(Cause::WrongEntryOfU { row, column, stored: stored[column] })
+    Some((row, column, stored[column]))
 }

@@ -1,49 +1,104 @@
-//! Clocking frames through in search of one that goes wrong, and making that one small.
+//! Clocking frames and schedules through in search of one that goes wrong.
 
-use super::plan::{Words, affordable};
-use crate::bench::{Circuit, Mismatch, Monitor, Outputs, Pauses, Runner, unrepeated};
+use super::plan::Words;
+use super::{Found, shrink};
+use crate::bench::schedule::random::{TEMPERAMENTS, play_at_random};
+use crate::bench::schedule::{Replay, Schedule};
+use crate::bench::{Circuit, Mismatch, Monitor, Outputs, Runner, unrepeated};
 use crate::error::Result;
-use crate::netlist::Net;
 use crate::oracle::{Answer, Frames};
 use crate::sim::Engine;
+use fastrand::Rng;
 
 pub const FRAMES_A_BATCH: usize = 256;
 const SYMBOLS_AT_ONCE: usize = 1 << 20;
-const MOST_SHRINKING_STEPS: usize = 200;
+/// Cell evaluations for one random schedule, and the fewest and most clocks that it has all the same.
+const SCHEDULE_WORK: usize = 1 << 22;
+const FRAMES_A_SCHEDULE: usize = 4;
+const LONGEST_SCHEDULE: usize = 2500;
 
 /// Frames from reset, of which one goes wrong.
 pub struct Counterexample {
     pub frames: Frames,
-    /// The seed of the pauses that it needs, if it needs any.
-    pub pauses: Option<u64>,
-    /// The values that it needs in registers that have no first value.
-    pub power_up: Vec<(Net, u64)>,
+    /// How they must be sent, if plainly back to back will not do, and the circuit to play that on.
+    pub schedule: Option<(Schedule, Box<Circuit>)>,
     pub expected: Answer,
     pub actual: Answer,
     pub mismatch: Mismatch,
 }
 
-pub struct CounterexampleSearch<'a> {
-    circuit: &'a Circuit,
-    choice: Option<Engine>,
-    runner: Runner<'a>,
-    pub frames: usize,
+impl Counterexample {
+    /// Whether the input or the output has to wait at some point.
+    pub fn needs_pauses(&self) -> bool {
+        let mut actions = self.schedule.iter().flat_map(|(schedule, _)| &schedule.clocks).map(|clock| clock.action);
+        actions.any(|action| action.pauses || action.holds_back || action.stalls)
+    }
+
+    /// What it needs besides its frames, a phrase each.
+    pub fn conditions(&self) -> Vec<String> {
+        self.schedule.as_ref().map_or(vec![], |(schedule, circuit)| shrink::conditions(circuit, schedule))
+    }
 }
 
-type Found = Result<Option<Counterexample>>;
+/// Plays each temperament once on an opened circuit, for `scale` times the usual length. Also returns the frames and
+/// the clocks that were played.
+pub fn first_fault_in_schedules(
+    circuit: &Circuit,
+    scale: usize,
+    rng: &mut Rng,
+) -> Result<(Option<Replay>, usize, u64)> {
+    let usual = (SCHEDULE_WORK / circuit.netlist.len()).min(LONGEST_SCHEDULE);
+    let length = (scale * usual).max(FRAMES_A_SCHEDULE * circuit.patience() as usize / 32);
+    let mut frames = 0;
+    let mut clocks = 0;
+    for temperament in TEMPERAMENTS {
+        let playback = play_at_random(circuit, temperament, length, rng)?;
+        frames += playback.frames;
+        clocks += playback.clocks;
+        if playback.failure.is_some() {
+            return Ok((playback.failure, frames, clocks));
+        }
+    }
+    Ok((None, frames, clocks))
+}
+
+pub struct CounterexampleSearch<'a> {
+    circuit: &'a Circuit,
+    opened: &'a Circuit,
+    choice: Option<Engine>,
+    one_stream: Runner<'a>,
+    /// Built when it is first needed, with whether it has copies.
+    many: Option<(Runner<'a>, bool)>,
+    pub frames: usize,
+    pub scheduled_clocks: u64,
+}
 
 impl<'a> CounterexampleSearch<'a> {
-    pub fn new(circuit: &'a Circuit, engine: Option<Engine>) -> CounterexampleSearch<'a> {
-        CounterexampleSearch { circuit, choice: engine, runner: Runner::new(circuit, engine), frames: 0 }
+    pub fn new(circuit: &'a Circuit, opened: &'a Circuit, engine: Option<Engine>) -> CounterexampleSearch<'a> {
+        CounterexampleSearch {
+            circuit,
+            opened,
+            choice: engine,
+            one_stream: Runner::new(circuit, engine),
+            many: None,
+            frames: 0,
+            scheduled_clocks: 0,
+        }
+    }
+
+    pub fn can_batch(&mut self) -> bool {
+        let (_, has_copies) = self.many.get_or_insert_with(|| {
+            let mut runner = Runner::new(self.circuit, self.choice);
+            let has_copies = runner.allow_copies(crate::threads::start());
+            (runner, has_copies)
+        });
+        *has_copies
     }
 
     /// In runs that each start from reset, so that a failure can be replayed from its run alone.
     pub fn all(&mut self, mut words: Words) -> Found {
-        let mut runner = Runner::new(self.circuit, self.choice);
-        let most_frames = if runner.allow_copies(crate::threads::start()) { usize::MAX } else { FRAMES_A_BATCH };
-        std::mem::swap(&mut self.runner, &mut runner);
-        let mut found = None;
-        while found.is_none() {
+        let most_frames = if self.can_batch() { usize::MAX } else { FRAMES_A_BATCH };
+        loop {
             let mut frames = Frames::default();
             while frames.symbols.len() < SYMBOLS_AT_ONCE
                 && frames.len() < most_frames
@@ -52,91 +107,79 @@ impl<'a> CounterexampleSearch<'a> {
                 frames.push(&symbols, &erasures);
             }
             if frames.is_empty() {
-                break;
+                return Ok(None);
             }
-            found = self.batch(&frames, None)?;
+            if let Some(found) = self.run(&frames, true)? {
+                return Ok(Some(found));
+            }
         }
-        self.runner = runner;
-        Ok(found)
     }
 
-    pub fn each(&mut self, runs: &[Frames]) -> Found {
-        runs.iter().find_map(|frames| self.batch(frames, None).transpose()).transpose()
+    /// From reset, back to back, in one stream.
+    pub fn batch(&mut self, frames: &Frames) -> Found {
+        self.run(frames, false)
     }
 
-    /// From reset, back to back.
-    pub fn batch(&mut self, frames: &Frames, pause_seed: Option<u64>) -> Found {
+    fn run(&mut self, frames: &Frames, may_copy: bool) -> Found {
+        let runner = match &mut self.many {
+            Some((runner, _)) if may_copy => runner,
+            _ => &mut self.one_stream,
+        };
         let mut outputs = Outputs::default();
-        self.runner.restart(pause_seed.map(Pauses::seeded));
-        let arrangement = self.runner.run(frames, &mut outputs)?;
+        runner.restart();
+        let arrangement = runner.run(frames, &mut outputs)?;
         let wrong = outputs.compare(self.circuit, frames)?.iter().position(|&agrees| !agrees);
         self.frames += wrong.map_or(frames.len(), |frame| frame + 1);
         let Some(frame) = wrong else { return Ok(None) };
-        let stream = arrangement.stream_of(frame, frames.len());
-        let found = self.replay(&frames.slice(stream), pause_seed)?.ok_or_else(|| unrepeated(frame))?;
-        self.shrink(found).map(Some)
+        let found =
+            self.replay(&frames.slice(arrangement.stream_of(frame, frames.len())))?.ok_or_else(|| unrepeated(frame))?;
+        shrink::frames(self, found).map(Some)
     }
 
     /// With the registers compared too.
     pub fn watched(&mut self, frames: &Frames) -> Found {
         self.frames += frames.len();
-        self.replay(frames, None)?.map(|found| self.shrink(found)).transpose()
+        self.replay(frames)?.map(|found| shrink::frames(self, found)).transpose()
     }
 
-    fn replay(&self, frames: &Frames, pause_seed: Option<u64>) -> Found {
-        let (circuit, expected) = (self.circuit, self.circuit.all_expected(frames)?);
-        let (mut monitor, mut outputs) =
-            (Monitor::new(circuit, self.choice.unwrap_or_default(), &[]), Outputs::default());
-        monitor.driver.pauses = pause_seed.map(Pauses::seeded);
+    pub fn schedules(&mut self, scale: usize, rng: &mut Rng) -> Found {
+        let (failure, frames, clocks) = first_fault_in_schedules(self.opened, scale, rng)?;
+        self.frames += frames;
+        self.scheduled_clocks += clocks;
+        failure.map(|replay| self.minimise(replay)).transpose()
+    }
+
+    /// Its frames alone if they will do, and else a short schedule.
+    pub fn minimise(&mut self, replay: Replay) -> Result<Counterexample> {
+        if let Some(plain) = self.batch(&replay.wrong.frames)? {
+            return Ok(plain);
+        }
+        let Replay { schedule, wrong } = shrink::schedule(self.opened, replay)?;
+        Ok(Counterexample {
+            frames: wrong.frames,
+            schedule: Some((schedule, Box::new(self.opened.clone()))),
+            expected: wrong.expected,
+            actual: wrong.actual,
+            mismatch: wrong.mismatch,
+        })
+    }
+
+    pub fn circuit(&self) -> &'a Circuit {
+        self.circuit
+    }
+
+    pub fn replay(&self, frames: &Frames) -> Found {
+        let circuit = self.circuit;
+        let expected = circuit.all_expected(frames)?;
+        let mut monitor = Monitor::new(circuit, self.choice.unwrap_or_default(), &[]);
+        let mut outputs = Outputs::default();
         monitor.run(frames, Some(&expected), &mut outputs, &mut |_| Ok(()))?;
         Ok(monitor.mismatch.map(|mismatch| Counterexample {
             frames: frames.clone(),
-            pauses: pause_seed,
-            power_up: vec![],
+            schedule: None,
             expected: expected[mismatch.frame].clone(),
             actual: outputs.answer(circuit, frames, mismatch.frame),
             mismatch,
         }))
-    }
-
-    /// Drops pauses, other frames and nonzero symbols for as long as it still goes wrong.
-    fn shrink(&self, mut found: Counterexample) -> Result<Counterexample> {
-        let (all, wrong) = (found.frames.clone(), found.mismatch.frame);
-        let spans = [wrong..wrong + 1, wrong.saturating_sub(1)..wrong + 1, 0..wrong + 1];
-        for (span, pauses) in
-            [None, found.pauses].into_iter().flat_map(|pauses| spans.clone().map(|span| (span, pauses)))
-        {
-            if let Some(smaller) = self.replay(&all.slice(span), pauses)? {
-                found = smaller;
-                break;
-            }
-        }
-        // A decoder's errors show best on the zero word, and the code is linear.
-        if let Some(errors) = self.errors_alone(&found) {
-            found = self.replay(&errors, found.pauses)?.unwrap_or(found);
-        }
-        let (length, mut budget) =
-            (found.frames.symbols.len(), (affordable(self.circuit) / 8).min(MOST_SHRINKING_STEPS) / found.frames.len());
-        let widths = std::iter::successors(Some(length), |&width| (width > 1).then(|| width.div_ceil(2)));
-        for (start, width) in widths.flat_map(|width| (0..length).step_by(width).map(move |start| (start, width))) {
-            let mut simpler = found.frames.clone();
-            simpler.symbols[start..length.min(start + width)].fill(0);
-            if budget == 0 {
-                break;
-            } else if simpler != found.frames {
-                budget -= 1;
-                found = self.replay(&simpler, found.pauses)?.unwrap_or(found);
-            }
-        }
-        Ok(found)
-    }
-
-    fn errors_alone(&self, found: &Counterexample) -> Option<Frames> {
-        let (field, mut errors) = (self.circuit.contract.input_field(), found.frames.clone());
-        let span = errors.span(found.mismatch.frame);
-        let is_corrected = !found.expected.positions.is_empty() && span.len() == found.expected.output.len();
-        is_corrected.then(|| field.add_scaled(&mut errors.symbols[span], &found.expected.output, field.neg(1)))?;
-        errors.marks.clone().into_iter().for_each(|place| errors.symbols[place] = 0);
-        Some(errors)
     }
 }

@@ -55,9 +55,9 @@ fn flipping_any_one_entry_of_u_fails() {
 #[test]
 fn a_fault_between_frames_needs_two_and_a_fault_in_pauses_needs_pauses() {
     let stale = edited("solomon_5_3", "clear = \"control.load\"", "clear = \"0\"").counterexample.unwrap();
-    assert_eq!((stale.frames.len(), stale.pauses), (2, None));
+    assert_eq!((stale.frames.len(), stale.needs_pauses()), (2, false));
     let restless = edited("hamming_7_4", "enable = \"control.step\"", "enable = \"1\"").counterexample.unwrap();
-    assert!(restless.pauses.is_some());
+    assert!(restless.needs_pauses());
 }
 
 #[test]

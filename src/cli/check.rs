@@ -4,10 +4,10 @@ use super::files::{Claimed, Sink};
 use super::report::write_facts;
 use super::source::Source;
 use super::trace::{self, Trace};
-use super::{Outcome, args, design};
+use super::{Outcome, args, design, progress};
 use crate::algebra::notation::Notation;
-use crate::bench::{Circuit, Monitor, Outputs, Pauses, PortRole};
-use crate::check::{self, Counterexample, Finding, Settings, Verdict};
+use crate::bench::{Circuit, Monitor, Outputs, PortRole, schedule};
+use crate::check::{self, Counterexample, Finding, Settings, Verdict, Warning};
 use crate::code::Code;
 use crate::data::files::{self, shown};
 use crate::data::typed::{TypedAnswer, answer_text, input_text, mismatch_json, typed_input, vector_json};
@@ -27,6 +27,9 @@ Examples:
   lfsrsim check encoder.v gf_mul.v --code rs:q=256,n=255,k=223,fcr=0
   lfsrsim check crc.v --code crc-32 --port in_data=octet --tie bypass=0
   lfsrsim check sim.vcd --code dvb --role decoder";
+
+/// Of those before the wrong one. The JSON has them all.
+const MOST_FRAMES_SHOWN: usize = 4;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -49,9 +52,32 @@ pub struct Args {
     /// Only clock frames through
     #[arg(long)]
     no_proof: bool,
+    /// Multiply the proof's budgets of time and memory by this
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = effort)]
+    effort: f64,
+    /// Exit with status 1 if there is a warning
+    #[arg(long)]
+    strict: bool,
     /// Write a Verilog or JSON design, with what was inferred round it, as a circuit file for the other commands
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
+}
+
+fn effort(text: &str) -> std::result::Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|factor| (0.001..=1000.0).contains(factor))
+        .ok_or_else(|| "it must be a number from 0.001 to 1000".into())
+}
+
+impl Args {
+    fn outcome(&self, verdict: Verdict, warnings: &[Warning]) -> Outcome {
+        if verdict == Verdict::Failed || (self.strict && !warnings.is_empty()) {
+            Outcome::Disagrees
+        } else {
+            Outcome::Fine
+        }
+    }
 }
 
 /// What is printed: lines for people, and the same for programs.
@@ -71,7 +97,8 @@ impl Printout {
         self.add("code", format!("{code} ({})", code.order.description()), "code", code.to_string());
     }
 
-    fn list(&mut self, label: &'static str, key: &str, items: &[String]) {
+    fn list(&mut self, label: &'static str, key: &str, items: &[impl ToString]) {
+        let items: Vec<String> = items.iter().map(ToString::to_string).collect();
         self.lines
             .extend(items.iter().enumerate().map(|(index, item)| (if index == 0 { label } else { "" }, item.clone())));
         self.json.insert(key.into(), json!(items));
@@ -85,7 +112,7 @@ impl Printout {
             "ports",
             ports.iter().map(|(role, port)| (role.name(), port.as_str())).collect::<Value>(),
         );
-        self.list("inferred", "inferred", &inferred.iter().map(Inference::to_string).collect::<Vec<_>>());
+        self.list("inferred", "inferred", inferred);
     }
 
     /// One frame that went wrong. Returns its JSON.
@@ -95,7 +122,11 @@ impl Printout {
         (frames, frame): (&Frames, usize),
         [actual, expected]: [&Answer; 2],
     ) -> Value {
-        for earlier in 0..=frame {
+        let first_shown = frame.saturating_sub(MOST_FRAMES_SHOWN);
+        if first_shown > 0 {
+            self.lines.push(("after", format!("{}, and then", counted(first_shown, "frame"))));
+        }
+        for earlier in first_shown..=frame {
             self.lines.push((
                 if earlier < frame { "after" } else { "input" },
                 input_text(contract, frames, earlier, Notation::Integer),
@@ -151,7 +182,10 @@ pub fn main(args: Args) -> Result<Outcome> {
         seed: args.simulation.seed,
         samples: args.samples,
         tries_proof: !args.no_proof,
+        effort: args.effort,
+        progress: progress::stage,
     };
+    let spinner = progress::Spinner::after_a_second();
     let (circuit, finding) = match paths.first().map_or(FileKind::Circuit, |path| FileKind::of(path)) {
         FileKind::Circuit | FileKind::Trace if paths.len() > 1 => bail!("only a Verilog design can be several files"),
         FileKind::Circuit if args.design.is_given() => {
@@ -160,7 +194,7 @@ pub fn main(args: Args) -> Result<Outcome> {
         FileKind::Circuit | FileKind::Trace if args.save.is_some() => {
             bail!("--save is for Verilog or JSON; `export` writes a circuit")
         }
-        FileKind::Trace => return check_trace(&args, &paths[0], out),
+        FileKind::Trace => return check_trace(&args, &paths[0], out, spinner),
         FileKind::Circuit => {
             let circuit = args.source.circuit()?;
             report.add("circuit", printable(circuit.netlist.name()), "circuit", circuit.netlist.name());
@@ -170,6 +204,7 @@ pub fn main(args: Args) -> Result<Outcome> {
         }
         FileKind::Verilog | FileKind::Json => check_design(&args, &paths, settings, &mut report)?,
     };
+    drop(spinner);
     if let Some(path) = &args.save {
         if Circuit::new(circuit.netlist.clone())?.part != circuit.part {
             bail!("--save: a circuit file gives whole codewords, and this design gives only part of each");
@@ -180,11 +215,11 @@ pub fn main(args: Args) -> Result<Outcome> {
     describe(&mut report, &circuit, &finding);
     report.print(args.output.json, out)?;
     match &finding.counterexample {
-        Some(found) => write_trace(&args, &circuit.powered_up_with(&found.power_up)?, found, &mut files)?,
+        Some(found) => write_trace(&args, &circuit, found, &mut files)?,
         None if args.trace.vcd.is_some() => super::note("there is no counterexample, so no trace was written"),
         None => {}
     }
-    Ok(if finding.verdict == Verdict::Failed { Outcome::Disagrees } else { Outcome::Fine })
+    Ok(args.outcome(finding.verdict, &finding.warnings))
 }
 
 fn check_design(
@@ -194,21 +229,25 @@ fn check_design(
     report: &mut Printout,
 ) -> Result<(Circuit, Finding)> {
     args.source.code()?;
+    progress::stage("reading the design");
     let (design, hints) = (args.design.read(paths)?, args.design.hints(args.source.code.as_deref())?);
     let contract =
         contract(&args.source, ["lfsrsim_role", "lfsrsim_code"].map(|name| design.attribute(name)), design.name())?;
+    progress::stage("finding how to drive it");
     let connection =
         import::design::connect(&design, contract.clone(), &hints).map_err(|error| error.within(shown(&paths[0])))?;
     report.add("design", format!("{}, as {}", printable(design.name()), contract.role.name), "top", design.name());
     report.code(&connection.circuit.contract.code);
     report.inferred(&connection.ports, &connection.inferred);
-    let finding = import::design::check(&design, &connection.circuit, &contract, &hints, settings)?;
+    let finding = connection.check(&design, &contract, &hints, settings)?;
     Ok((connection.circuit, finding))
 }
 
 fn describe(report: &mut Printout, circuit: &Circuit, finding: &Finding) {
     report.add("verdict", finding.verdict.name(), "verdict", finding.verdict.name());
     report.list("covers", "covers", &finding.covers);
+    report.list("assumes", "assumes", &finding.assumes);
+    report.list("warning", "warnings", &finding.warnings);
     report.json.extend([("frames".to_string(), finding.frames.into()), ("counterexample".to_string(), Value::Null)]);
     finding.why_not_proved.iter().for_each(|reason| report.add("no proof", reason, "why_not_proved", reason.clone()));
     if let Some(found) = &finding.counterexample {
@@ -217,12 +256,12 @@ fn describe(report: &mut Printout, circuit: &Circuit, finding: &Finding) {
             (&found.frames, found.mismatch.frame),
             [&found.actual, &found.expected],
         );
+        let conditions = found.conditions();
         report.lines.extend(
-            found
-                .pauses
-                .map(|_| ("pauses", "it goes wrong only when the stream pauses; --vcd shows where".to_string())),
+            conditions.iter().enumerate().map(|(index, phrase)| (if index == 0 { "with" } else { "" }, phrase.clone())),
         );
-        (json["needs_pauses"], json["mismatch"]) = (found.pauses.is_some().into(), mismatch_json(&found.mismatch));
+        json["conditions"] = json!(conditions);
+        (json["needs_pauses"], json["mismatch"]) = (found.needs_pauses().into(), mismatch_json(&found.mismatch));
         (json["cycle"], json["signal"]) = (found.mismatch.cycle.into(), found.mismatch.signal.clone().into());
         report.add("wrong in", &found.mismatch, "counterexample", json);
     }
@@ -231,7 +270,7 @@ fn describe(report: &mut Printout, circuit: &Circuit, finding: &Finding) {
     }
 }
 
-fn check_trace(args: &Args, path: &std::path::Path, out: Sink) -> Result<Outcome> {
+fn check_trace(args: &Args, path: &std::path::Path, out: Sink, spinner: progress::Spinner) -> Result<Outcome> {
     if args.trace.vcd.is_some() {
         bail!("--vcd has nothing to add to a trace; the verdict gives the time to look at");
     }
@@ -239,8 +278,10 @@ fn check_trace(args: &Args, path: &std::path::Path, out: Sink) -> Result<Outcome
         (contract(&args.source, [None, None], "")?, args.design.hints(None)?, Printout::default());
     // The parser takes a last line without its ending for a broken one.
     let source = std::io::Read::chain(files::as_utf8(files::open(path)?)?, &b"\n"[..]);
+    progress::stage("reading the trace");
     let checked = import::trace::check(source, &contract, args.design.top.as_deref(), &hints)
         .map_err(|error| error.within(shown(path)))?;
+    drop(spinner);
     report.add(
         "scope",
         format!("{}, as {}", printable(&checked.scope), contract.role.name),
@@ -252,9 +293,12 @@ fn check_trace(args: &Args, path: &std::path::Path, out: Sink) -> Result<Outcome
     let verdict = if checked.failure.is_some() { Verdict::Failed } else { Verdict::Sampled };
     report.add("verdict", verdict.name(), "verdict", verdict.name());
     report.json.extend([("frames".to_string(), checked.frames.into()), ("counterexample".to_string(), Value::Null)]);
+    report.json.extend(["assumes", "warnings"].map(|key| (key.to_string(), json!([]))));
     let Some((failure, time)) = &checked.failure else {
-        report.list("covers", "covers", &[format!("the {} in the trace", counted(checked.frames, "frame"))]);
-        return report.print(args.output.json, out).map(|()| Outcome::Fine);
+        let some = if checked.judged < checked.frames { format!("{} of ", checked.judged) } else { String::new() };
+        report.list("covers", "covers", &[format!("{some}the {} in the trace", counted(checked.frames, "frame"))]);
+        report.list("warning", "warnings", &checked.warnings);
+        return report.print(args.output.json, out).map(|()| args.outcome(verdict, &checked.warnings));
     };
     let mut json = failure
         .frame
@@ -275,15 +319,18 @@ fn check_trace(args: &Args, path: &std::path::Path, out: Sink) -> Result<Outcome
 }
 
 fn write_trace(args: &Args, circuit: &Circuit, found: &Counterexample, files: &mut Claimed) -> Result<()> {
+    let circuit = found.schedule.as_ref().map_or(circuit, |(_, opened)| opened);
     let signals = Signals::of(circuit);
     let Some(mut trace) = Trace::open(&args.trace, &circuit.netlist, &signals, true, files)? else { return Ok(()) };
-    let mut monitor = Monitor::new(circuit, args.simulation.engine.unwrap_or_default(), trace.nets());
-    monitor.driver.pauses = found.pauses.map(Pauses::seeded);
-    monitor.run(
-        &found.frames,
-        Some(&circuit.all_expected(&found.frames)?),
-        &mut Outputs::default(),
-        &mut |sample| trace.cycle(sample),
-    )?;
+    let nets = trace.nets().to_vec();
+    let mut write = |sample: &crate::bench::Sample| trace.cycle(sample);
+    match &found.schedule {
+        Some((played, _)) => schedule::show(circuit, played, &nets, &mut write)?,
+        None => {
+            let expected = circuit.all_expected(&found.frames)?;
+            let mut monitor = Monitor::new(circuit, args.simulation.engine.unwrap_or_default(), &nets);
+            monitor.run(&found.frames, Some(&expected), &mut Outputs::default(), &mut write)?;
+        }
+    }
     trace.finish(Some(found.mismatch.cycle), files)
 }

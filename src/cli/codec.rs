@@ -133,7 +133,7 @@ fn pump(args: &Args, contract: &Contract, circuit: Option<&Circuit>, whole_words
     args.simulation.limit_threads();
     if engine == Some(Engine::Batch) && trace.is_some() {
         note("note: a trace is of one stream, so the frames do not run as a batch");
-    } else if engine == Some(Engine::Batch) && circuit.is_some() && !pipeline.allow_copies() {
+    } else if engine == Some(Engine::Batch) && circuit.is_some() && !pipeline.insist_on_copies() {
         note(
             "note: this circuit runs as one stream; a batch needs in_valid and out_valid, timing that the data cannot \
              affect, and modest memories",
@@ -144,6 +144,10 @@ fn pump(args: &Args, contract: &Contract, circuit: Option<&Circuit>, whole_words
         trace.as_mut().map_or(Ok(()), |trace| trace.cycle(sample))
     })?;
     drop(reader);
+    // The rest of the input was not read, so a trace would be only part of one.
+    if printer.is_unread() {
+        return Ok(Outcome::from(&pipeline.totals));
+    }
     if let Some(trace) = trace {
         trace.finish(pipeline.totals.mismatch.as_ref().map(|mismatch| mismatch.cycle), &mut files)?;
     }
@@ -172,5 +176,10 @@ fn summarise(args: &Args, contract: &Contract, circuit: Option<&Circuit>, totals
     if !args.output.json || totals.disagrees() {
         note(format_args!("{}, {}", contract.code, contract.code.order.description()));
         note(format_args!("{} through {through}{decoded}{compared}", counted(totals.frames, "frame")));
+        if let Some(frame) = totals.copies_from {
+            note(format_args!(
+                "from frame {frame} on they ran in copies of the circuit, each from reset; --engine compiled keeps to one"
+            ));
+        }
     }
 }

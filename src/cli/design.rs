@@ -14,7 +14,8 @@ pub struct Args {
     #[arg(long, value_name = "NAME")]
     pub top: Option<String>,
     /// Say which port has a role: clock, reset, reset_n, in_data, in_valid, in_ready, in_last, in_erased, start,
-    /// enable, load, seed, out_data, out_valid, out_ready or out_failed. With no NAME, none has
+    /// enable, load, seed, out_data, out_valid, out_ready, out_first, out_last, out_failed, out_errors or
+    /// out_corrected. With no NAME, none has
     #[arg(long, value_name = "ROLE=NAME", value_parser = pair)]
     port: Vec<(String, String)>,
     /// Hold an input at a value

@@ -2,6 +2,7 @@
 
 use crate::data::files::{BUFFER, failure, shown};
 use crate::error::{Result, bail};
+use crate::pipeline::Outlet;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -36,6 +37,7 @@ impl Claimed {
             return Ok(Sink {
                 writer: buffered(Box::new(io::stdout())),
                 path: "standard output".into(),
+                is_unread: false,
                 temporary: None,
             });
         };
@@ -46,7 +48,12 @@ impl Claimed {
         if path.exists() && !path.is_file() {
             // A device or a pipe cannot be replaced, only written to.
             let device = File::options().write(true).open(path).map_err(fail)?;
-            return Ok(Sink { writer: buffered(Box::new(device)), path: path.into(), temporary: None });
+            return Ok(Sink {
+                writer: buffered(Box::new(device)),
+                path: path.into(),
+                temporary: None,
+                is_unread: false,
+            });
         }
         if self.is_input(path) {
             bail!("{} is an input, and would be lost; choose another name for the output", shown(path));
@@ -65,7 +72,7 @@ impl Claimed {
         if let Ok(existing) = target.metadata() {
             file.set_permissions(existing.permissions()).map_err(fail)?;
         }
-        Ok(Sink { writer: buffered(Box::new(file)), path: target, temporary: Some(temporary) })
+        Ok(Sink { writer: buffered(Box::new(file)), path: target, temporary: Some(temporary), is_unread: false })
     }
 
     pub fn write(&mut self, path: Option<&Path>, text: &str) -> Result<()> {
@@ -80,6 +87,8 @@ pub struct Sink {
     writer: BufWriter<Box<dyn Write>>,
     path: PathBuf,
     temporary: Option<TempPath>,
+    /// It is a pipe whose reader has gone. That is no error, since the exit status still has something to say.
+    is_unread: bool,
 }
 
 impl Sink {
@@ -90,17 +99,33 @@ impl Sink {
         renamed.map_err(|failed| failure("write", &self.path, failed.error))
     }
 
-    fn naming_file(&self, error: io::Error) -> io::Error {
-        io::Error::new(error.kind(), format!("cannot write {}: {error}", shown(&self.path)))
+    fn outcome<T>(&mut self, result: io::Result<T>, if_unread: T) -> io::Result<T> {
+        match result {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                self.is_unread = true;
+                self.writer = BufWriter::new(Box::new(io::sink()));
+                Ok(if_unread)
+            }
+            result => result
+                .map_err(|error| io::Error::new(error.kind(), format!("cannot write {}: {error}", shown(&self.path)))),
+        }
+    }
+}
+
+impl Outlet for Sink {
+    fn is_unread(&self) -> bool {
+        self.is_unread
     }
 }
 
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer.write(bytes).map_err(|error| self.naming_file(error))
+        let written = self.writer.write(bytes);
+        self.outcome(written, bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.writer.flush().map_err(|error| self.naming_file(error))
+        let flushed = self.writer.flush();
+        self.outcome(flushed, ())
     }
 }

@@ -117,7 +117,9 @@ fn dispatch(command: Command) -> Result<Outcome> {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "lfsrsim", &mut script);
-            std::io::stdout().write_all(&script)?;
+            let mut out = files::Claimed::default().create(None)?;
+            out.write_all(&script)?;
+            out.commit()?;
             Ok(Outcome::Fine)
         }
     }
@@ -129,7 +131,6 @@ pub fn main() -> ExitCode {
         Ok(Outcome::Disagrees) => 1,
         Ok(Outcome::Uncorrectable) => 3,
         Ok(Outcome::Interrupted) => interrupt::STATUS,
-        Err(error) if error.is_closed_pipe() => 0,
         Err(error) => {
             note(format_args!("error: {error}"));
             2

@@ -1,6 +1,11 @@
 //! Progress bars. They are drawn on standard error, and only if that is a terminal.
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::io::IsTerminal;
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::sync::{Mutex, PoisonError};
+use std::thread::JoinHandle;
+use std::time::Duration;
 
 fn bar(length: Option<u64>, template: &str) -> ProgressBar {
     let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
@@ -22,4 +27,43 @@ pub fn of_bytes(size: Option<u64>) -> ProgressBar {
 /// The message names the point being measured.
 pub fn of_frames(count: u64) -> ProgressBar {
     bar(Some(count), "{wide_bar} at {msg}, {human_pos}/{human_len} frames, {eta}")
+}
+
+static STAGE: Mutex<String> = Mutex::new(String::new());
+
+/// Says what a `Spinner` is waiting for.
+pub fn stage(what: &str) {
+    *STAGE.lock().unwrap_or_else(PoisonError::into_inner) = what.into();
+}
+
+/// Shows the stage and the time taken, for as long as it lives.
+pub struct Spinner(Option<(Sender<()>, JoinHandle<()>)>);
+
+impl Spinner {
+    pub fn after_a_second() -> Spinner {
+        if !std::io::stderr().is_terminal() {
+            return Spinner(None);
+        }
+        let (alive, ended) = channel();
+        let spin = move || {
+            let spinner = bar(None, "{spinner} {msg}, {elapsed}");
+            let mut wait = Duration::from_secs(1);
+            while ended.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
+                spinner.set_message(STAGE.lock().unwrap_or_else(PoisonError::into_inner).clone());
+                spinner.tick();
+                wait = Duration::from_millis(100);
+            }
+        };
+        Spinner(Some((alive, std::thread::spawn(spin))))
+    }
+}
+
+impl Drop for Spinner {
+    /// Waits for its line to be cleared.
+    fn drop(&mut self) {
+        if let Some((alive, thread)) = self.0.take() {
+            drop(alive);
+            _ = thread.join();
+        }
+    }
 }

@@ -12,7 +12,7 @@ use crate::data::{Chunk, Reader, Shape};
 use crate::error::{Result, bail};
 use crate::netlist::{Net, Netlist};
 use crate::oracle::Contract;
-use crate::pipeline::{CHUNK_SYMBOLS, Format, Pipeline, Printer};
+use crate::pipeline::{CHUNK_SYMBOLS, Format, Outlet, Pipeline, Printer};
 use crate::sim::Simulator;
 use crate::text::{counted, quoted, suggestion};
 use crate::view::Signals;
@@ -139,6 +139,9 @@ fn run_claimed(args: &Args, circuit: &Circuit, prints: bool, files: &mut Claimed
     }
     let mut marking = None;
     while !chunk.frames.is_empty() && !pipeline.is_stuck() {
+        if out.as_ref().is_some_and(Sink::is_unread) || printer.as_ref().is_some_and(Printer::is_unread) {
+            return Ok(Outcome::from(&pipeline.totals));
+        }
         let first_frame = pipeline.totals.frames;
         if !pipeline.process(&mut chunk, &mut |sample| displays.cycle(sample, out.as_mut()))? {
             reader.read(&mut chunk, CHUNK_SYMBOLS)?;
@@ -179,7 +182,7 @@ fn run_claimed(args: &Args, circuit: &Circuit, prints: bool, files: &mut Claimed
         None => {}
     }
     if !in_prose && (mismatch.is_some() || marking.is_some()) {
-        write_facts(&mut std::io::stderr(), &closing)?;
+        _ = write_facts(&mut std::io::stderr(), &closing);
     }
     displays.finish(&[facts, closing].concat(), mismatch.map(|mismatch| mismatch.cycle), files)?;
     out.iter_mut().try_for_each(Sink::commit)?;

@@ -100,7 +100,7 @@ impl Lfsr {
             .to_vec()
     }
 
-    fn seed_of_galois(&self, state: &[Symbol]) -> Vec<Symbol> {
+    pub fn seed_of_galois(&self, state: &[Symbol]) -> Vec<Symbol> {
         Poly::from_high(state)
             .shifted(self.degree())
             .div_rem(&self.field, &self.characteristic)

@@ -140,6 +140,24 @@ impl Code {
         self.as_block().map_or(Cow::Borrowed(symbols), |block| block.conventional(symbols))
     }
 
+    /// What a register of the same shape computes with other taps. It serves to encode or divide, and no more.
+    pub(crate) fn with_generator(&self, generator: &Poly) -> Option<Code> {
+        let family = match self.as_block() {
+            None => Family::Poly(self.field().clone(), generator.clone()),
+            Some(block) => {
+                let form = match block.form {
+                    Form::Product => Form::Product,
+                    _ if block.basis.is_none() => Form::Systematic,
+                    _ => return None,
+                };
+                let mut other = BlockCode::new(block.kind, block.field.clone(), block.n, block.k, form);
+                other.cyclic = Some(Cyclic { generator: generator.clone(), length: block.n });
+                Family::Block(Arc::new(other))
+            }
+        };
+        Some(Code { family, ..self.clone() })
+    }
+
     /// The polynomial whose coefficients are the taps of a register for this code.
     pub(crate) fn generator(&self) -> Result<&Poly> {
         match &self.family {

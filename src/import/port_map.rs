@@ -41,11 +41,16 @@ pub struct Expectations {
     pub symbol_bits: Option<usize>,
     /// An output called `done` says that the result is there.
     pub done_is_valid: bool,
+    pub decodes: bool,
 }
 
 impl Expectations {
     pub fn of(contract: &Contract) -> Expectations {
-        Expectations { symbol_bits: contract.symbol_bits(), done_is_valid: contract.crc().is_some() }
+        Expectations {
+            symbol_bits: contract.symbol_bits(),
+            done_is_valid: contract.crc().is_some(),
+            decodes: contract.decodes(),
+        }
     }
 }
 
@@ -62,6 +67,7 @@ fn fit(spec: &PortSpec, port: &Port, expectations: Expectations) -> usize {
         _ if spec.is_flag && port.width != 1 => false,
         PortRole::OutData if port.is_input.is_none() => on_output_side || has(spec.cues),
         _ if goes_in != spec.is_input => false,
+        PortRole::Corrected | PortRole::Errors => has(spec.cues) && expectations.decodes && port.is_input.is_some(),
         PortRole::Load => has(spec.cues) && expectations.symbol_bits.is_none(),
         PortRole::OutValid => has(spec.cues) || (expectations.done_is_valid && has("done")),
         PortRole::Data if port.is_input.is_none() => has(spec.cues) && !is_flag_name,
@@ -75,6 +81,7 @@ fn fit(spec: &PortSpec, port: &Port, expectations: Expectations) -> usize {
     let points = [
         (is_valid && spec.is_flag, 4),
         (is_sized, 8),
+        (spec.role == PortRole::Errors && has("errors num count cnt nerr"), 32),
         (!is_aside, 16),
         (is_data, 4),
         (spec.names[0] == port.name, 32),
@@ -98,7 +105,6 @@ impl PortMap {
             Some(port) => Ok(port),
             None => bail!("there is no port {}{}", quoted(name), suggestion(name, ports.iter().map(|port| &port.name))),
         };
-        let specs = || PortRole::all().filter(|spec| spec.in_designs);
         let mut map = PortMap::default();
         let mut settled = Vec::new();
         for (given, name) in hints
@@ -107,9 +113,10 @@ impl PortMap {
             .map(|(role, name)| (role.as_str(), name.as_str()))
             .chain(clock.map(|name| ("clock", name)))
         {
-            let Some(&PortSpec { role, is_input, is_flag, .. }) = specs().find(|spec| spec.names.contains(&given))
+            let Some(&PortSpec { role, is_input, is_flag, .. }) =
+                PortRole::all().find(|spec| spec.names.contains(&given))
             else {
-                let roles = || specs().map(|spec| spec.names[0]);
+                let roles = || PortRole::all().map(|spec| spec.names[0]);
                 bail!(
                     "--port: unknown role {}; the roles are {}{}",
                     quoted(given),
@@ -135,7 +142,7 @@ impl PortMap {
                 bail!("--tie: {} is not an input that can hold {value}", quoted(name));
             }
         }
-        for spec in specs().filter(|spec| !settled.contains(&spec.role)) {
+        for spec in PortRole::all().filter(|spec| !settled.contains(&spec.role)) {
             let is_free = |port: &&Port| {
                 map.ports.values().all(|taken| taken.name != port.name)
                     && hints.ties.iter().all(|(tied, _)| *tied != port.name)
@@ -186,6 +193,17 @@ impl PortMap {
     /// Each role and the name of its port.
     pub fn names(&self) -> Vec<(PortRole, String)> {
         self.all().map(|(role, port)| (role, port.name.clone())).collect()
+    }
+
+    /// Whether a port has the name that AXI-Stream gives its role.
+    pub fn is_axi(&self, role: PortRole) -> bool {
+        self.get(role).is_some_and(|port| {
+            words(&port.name).iter().any(|word| ["tvalid", "tready", "tlast"].contains(&word.as_str()))
+        })
+    }
+
+    pub fn name_of(&self, role: PortRole) -> Option<String> {
+        self.get(role).map(|port| port.name.clone())
     }
 
     /// Whether the valid is named like a clock enable.

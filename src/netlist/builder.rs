@@ -71,9 +71,9 @@ impl Builder {
         self.nodes[net.index()].name.as_deref().unwrap_or_default()
     }
 
-    /// The nets `stem0`, `stem1`, ... that the current block can see.
-    pub fn numbered(&self, stem: &str) -> Vec<Net> {
-        (0..).map_while(|number| self.resolve(self.current, &format!("{stem}{number}"))).collect()
+    /// The net that a path means in the current block.
+    pub fn find(&self, path: &str) -> Option<Net> {
+        self.resolve(self.current, path)
     }
 
     /// Builds inside a block, which is made on first use.
@@ -124,6 +124,11 @@ impl Builder {
 
     pub fn input(&mut self, name: &str, ty: &Type) -> Net {
         self.named(name, Cell::Input, ty)
+    }
+
+    /// A constant zero with a name, which `Netlist::open_up` can make an input.
+    pub fn stand_in(&mut self, name: &str, ty: &Type) -> Net {
+        self.named(name, Cell::Const(0), ty)
     }
 
     /// A wire to be driven later, so that it can be read first.

@@ -8,6 +8,7 @@ mod cell;
 pub mod cost;
 pub mod expr;
 pub mod file;
+mod influence;
 mod typing;
 pub mod unfold;
 mod validate;
@@ -244,6 +245,22 @@ impl Netlist {
         let node = &mut self.graph[register.node()];
         if let Cell::Delay { init } = &mut node.cell {
             *init = value.min(node.ty.largest());
+        }
+    }
+
+    pub fn flip_stored_bit(&mut self, rom: Net, address: usize, bit: u32) {
+        if let Cell::Rom(entries) = &mut self.graph[rom.node()].cell
+            && let Some(entry) = std::sync::Arc::make_mut(entries).get_mut(address)
+        {
+            *entry ^= 1 << bit;
+        }
+    }
+
+    /// Makes a named constant an input.
+    pub fn open_up(&mut self, constant: Net) {
+        let node = &mut self.graph[constant.node()];
+        if node.constant().is_some() {
+            node.cell = Cell::Input;
         }
     }
 

@@ -175,6 +175,13 @@ impl Contract {
         }
     }
 
+    /// How many clocks a working circuit may go without taking or giving a symbol.
+    pub fn patience(&self) -> u64 {
+        let block = self.code.as_block();
+        let length = block.map_or(0, |block| block.solomon().map_or(block.n, |solomon| solomon.length));
+        256 + 32 * length.max(self.extent) as u64
+    }
+
     pub(super) fn polynomial_of(&self, sent: &[Symbol]) -> Poly {
         Poly::from_high(&self.code.conventional(sent))
     }

@@ -6,6 +6,7 @@ mod inner_result;
 mod register;
 mod right_frame;
 pub mod roles;
+mod running;
 
 pub use contract::{Contract, Input, OutputLength, OutputPart, TapUse};
 pub use frames::Frames;
@@ -13,3 +14,4 @@ pub use inner_result::InnerResult;
 pub use register::{RegisterInvariant, RegisterStates};
 pub use right_frame::{Answer, Deviation, Expected, Observed, Strictness};
 pub use roles::Role;
+pub use running::{Element, RunningCodec};

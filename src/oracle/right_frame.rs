@@ -62,6 +62,14 @@ pub enum Deviation {
     Errors,
 }
 
+pub struct Demands {
+    pub data: Option<u64>,
+    pub corrected: Option<u64>,
+    pub failed: Option<u64>,
+    pub errors: Option<u64>,
+    pub needs_failed_port: bool,
+}
+
 /// Each of these is what a port must show, or nothing where anything will do.
 impl<'a> Expected<'a> {
     pub fn data(&self) -> Option<&'a [Symbol]> {
@@ -69,16 +77,28 @@ impl<'a> Expected<'a> {
         if is_free { None } else { Some(self.symbols) }
     }
 
-    pub fn corrected(&self) -> Option<&'a [usize]> {
+    fn corrected(&self) -> Option<&'a [usize]> {
         if self.is_uncorrectable == Some(false) { Some(self.positions) } else { None }
     }
 
-    pub fn errors(&self) -> Option<u64> {
+    fn errors(&self) -> Option<u64> {
         self.corrected().map(|positions| positions.len() as u64)
     }
 
-    pub fn needs_failed_port(&self) -> bool {
+    fn needs_failed_port(&self) -> bool {
         self.is_uncorrectable == Some(true) && self.strictness == Strictness::Exact
+    }
+
+    /// The same, for the clock in which one symbol comes out.
+    pub fn at(&self, place: usize) -> Demands {
+        let is_last = place + 1 == self.symbols.len();
+        Demands {
+            data: self.data().map(|symbols| symbols[place].into()),
+            corrected: self.corrected().map(|positions| positions.contains(&place).into()),
+            failed: if is_last { self.is_uncorrectable.map(u64::from) } else { None },
+            errors: if is_last { self.errors() } else { None },
+            needs_failed_port: is_last && self.needs_failed_port(),
+        }
     }
 
     /// The first way in which a frame is not right.
@@ -90,7 +110,10 @@ impl<'a> Expected<'a> {
             return Some(Deviation::Symbol(same.count()));
         }
         if let (Some(wanted), Some((marks, start))) = (self.corrected(), observed.corrected)
-            && !marks.iter().map(|mark| mark - start).eq(wanted.iter().copied())
+            && !marks
+                .iter()
+                .map(|mark| mark - start)
+                .eq(wanted.iter().copied().filter(|&place| place < self.symbols.len()))
         {
             return Some(Deviation::Corrected);
         }

@@ -3,7 +3,7 @@
 mod printer;
 mod results;
 
-pub use printer::{Format, Printer};
+pub use printer::{Format, Outlet, Printer};
 pub use results::{Results, Totals};
 
 use crate::bench::{Arrangement, Circuit, Mismatch, Monitor, Outputs, Pauses, Runner, Sample};
@@ -12,7 +12,6 @@ use crate::error::Result;
 use crate::netlist::Net;
 use crate::oracle::{Contract, Frames};
 use crate::sim::Engine;
-use std::io::Write;
 
 /// Small enough to stay in the processor's cache.
 pub const CHUNK_SYMBOLS: usize = 1 << 16;
@@ -36,11 +35,24 @@ struct Unfinished {
     first_cycle: u64,
 }
 
+/// When frames may run side by side, in fresh copies of the circuit.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Copies {
+    Undecided,
+    Never,
+    /// The user asked for that.
+    Always,
+    /// Frames of this length may, once so many of them have taken the one stream through every state of its control.
+    After {
+        length: usize,
+        frames: usize,
+    },
+}
+
 pub struct Pipeline<'a> {
     stage: Stage<'a>,
     compares: bool,
-    has_tried_copies: bool,
-    has_used_copies: bool,
+    copies: Copies,
     unfinished: Option<Unfinished>,
     pub results: Results<'a>,
     pub totals: Totals,
@@ -51,8 +63,7 @@ impl<'a> Pipeline<'a> {
         Pipeline {
             stage,
             compares,
-            has_tried_copies: false,
-            has_used_copies: false,
+            copies: Copies::Undecided,
             unfinished: None,
             results: Results { contract, circuit, outputs: Outputs::default(), answers: vec![], matches: vec![] },
             totals: Totals::default(),
@@ -63,8 +74,8 @@ impl<'a> Pipeline<'a> {
         Pipeline::new(Stage::Reference, contract, None, false)
     }
 
-    /// The first chunk runs as one stream, which shows what one frame does to the next, unless `allow_copies` comes
-    /// before it. The rest run side by side where they can.
+    /// Frames run as one stream, which shows what each does to the next, for a chunk and until the control has been
+    /// seen to repeat. The rest run side by side where they can.
     pub fn through(circuit: &'a Circuit, engine: Option<Engine>, compares: bool) -> Self {
         let stage = Stage::Unwatched(circuit, Runner::new(circuit, engine));
         Pipeline::new(stage, &circuit.contract, Some(circuit), compares)
@@ -83,13 +94,11 @@ impl<'a> Pipeline<'a> {
         Pipeline::new(Stage::Watched(circuit, monitor), &circuit.contract, Some(circuit), compares)
     }
 
-    /// Returns whether frames can run side by side.
-    pub fn allow_copies(&mut self) -> bool {
-        self.has_tried_copies = true;
-        match &mut self.stage {
-            Stage::Unwatched(_, runner) => runner.allow_copies(crate::threads::start()),
-            _ => false,
-        }
+    /// From the first frame on, whatever the control does. Returns whether the circuit can run so.
+    pub fn insist_on_copies(&mut self) -> bool {
+        let Stage::Unwatched(_, runner) = &mut self.stage else { return false };
+        self.copies = if runner.allow_copies(crate::threads::start()) { Copies::Always } else { Copies::Never };
+        self.copies == Copies::Always
     }
 
     /// A circuit that has broken the handshake cannot go on.
@@ -102,12 +111,12 @@ impl<'a> Pipeline<'a> {
         &mut self,
         reader: &mut Reader,
         frame_length: Option<usize>,
-        printer: &mut Printer<impl Write>,
+        printer: &mut Printer<impl Outlet>,
         sink: CycleSink,
     ) -> Result<()> {
         let mut chunk = Chunk::default();
-        while !self.is_stuck() {
-            let wanted = self.appetite(&chunk.frames, frame_length);
+        while !self.is_stuck() && !printer.is_unread() {
+            let wanted = self.appetite(&chunk.frames, frame_length)?;
             // The frames before a fault in the input still go out, however the input was cut into chunks. Half of a
             // JSON object would be of no use.
             let read = reader.read(&mut chunk, wanted);
@@ -123,21 +132,27 @@ impl<'a> Pipeline<'a> {
     }
 
     /// How many symbols the chunk after `last` should have.
-    fn appetite(&mut self, last: &Frames, frame_length: Option<usize>) -> usize {
-        if last.is_open {
-            return CHUNK_SYMBOLS;
-        }
-        if !self.has_tried_copies && last.symbols.len() >= CHUNK_SYMBOLS && self.totals.disagreeing == 0 {
-            self.allow_copies();
-        }
+    fn appetite(&mut self, last: &Frames, frame_length: Option<usize>) -> Result<usize> {
         let contract = self.results.contract;
         let chosen = frame_length.map(|length| length * contract.granule());
-        match (&self.stage, contract.input_length.or(chosen).or(last.ends.first().copied())) {
-            (Stage::Unwatched(_, runner), Some(length)) => {
-                (runner.appetite(length).unwrap_or(0) * length).clamp(CHUNK_SYMBOLS, LARGEST_CHUNK)
+        let length = contract.input_length.or(chosen).or(last.ends.first().copied());
+        let (Stage::Unwatched(circuit, runner), Some(length), false) = (&mut self.stage, length, last.is_open) else {
+            return Ok(CHUNK_SYMBOLS);
+        };
+        if self.copies == Copies::Undecided && last.symbols.len() >= CHUNK_SYMBOLS {
+            let can_copy = self.totals.disagreeing == 0 && runner.allow_copies(crate::threads::start());
+            let repeats_after = if can_copy { circuit.control_repeats_after(length)? } else { None };
+            self.copies = repeats_after.map_or(Copies::Never, |frames| Copies::After { length, frames: frames + 1 });
+        }
+        if let Copies::After { length, frames } = &mut self.copies {
+            *frames = frames.saturating_sub((0..last.len()).filter(|&frame| last.span(frame).len() == *length).count());
+        }
+        Ok(match (self.copies, runner.appetite(length)) {
+            (Copies::Always | Copies::After { frames: 0, .. }, Some(frames)) => {
+                (frames * length).clamp(CHUNK_SYMBOLS, LARGEST_CHUNK)
             }
             _ => CHUNK_SYMBOLS,
-        }
+        })
     }
 
     /// Returns whether there are results, which there are not yet for a piece of a long message.
@@ -177,8 +192,16 @@ impl<'a> Pipeline<'a> {
                 totals.mismatch = monitor.mismatch.clone();
             }
             Stage::Unwatched(circuit, runner) => {
-                let arrangement = runner.run(inputs, outputs)?;
-                self.has_used_copies |= arrangement != Arrangement::OneStream;
+                let arrangement = match self.copies {
+                    Copies::Always => runner.run(inputs, outputs)?,
+                    Copies::After { length, frames: 0 } if inputs.ends.first() == Some(&length) => {
+                        runner.run(inputs, outputs)?
+                    }
+                    _ => runner.run_as_one_stream(inputs, outputs)?,
+                };
+                if arrangement != Arrangement::OneStream {
+                    totals.copies_from.get_or_insert(totals.frames);
+                }
                 *matches = if self.compares { outputs.compare(circuit, inputs)? } else { vec![] };
                 let wrong = matches.iter().position(|&matches| !matches);
                 if totals.mismatch.is_none() {
@@ -187,7 +210,7 @@ impl<'a> Pipeline<'a> {
                         None => outputs.fault.clone().map(Mismatch::from),
                     };
                     if let Some(found) = &mut found {
-                        if self.has_used_copies {
+                        if totals.copies_from.is_some() {
                             let first = totals.frames + arrangement.stream_of(found.frame, inputs.len()).start;
                             totals.cycles_from = Some(first).filter(|&first| first > 0);
                             if arrangement == Arrangement::OneStream {

@@ -35,7 +35,17 @@ pub struct Printer<'a, W> {
     scratch: Vec<u8>,
 }
 
-impl<'a, W: Write> Printer<'a, W> {
+/// Where results go.
+pub trait Outlet: Write {
+    /// Whoever read them has gone.
+    fn is_unread(&self) -> bool;
+}
+
+impl<'a, W: Outlet> Printer<'a, W> {
+    pub fn is_unread(&self) -> bool {
+        self.sink.is_unread()
+    }
+
     pub fn new(contract: &'a Contract, format: Format, whole_words: bool, sink: W) -> Self {
         Printer { contract, format, whole_words, sink, started: false, scratch: Vec::new() }
     }
@@ -125,7 +135,8 @@ impl<'a, W: Write> Printer<'a, W> {
                 totals.cycles_from.inspect(|&frame| object["cycles_from_frame"] = frame.into());
                 format!(",\"mismatch\":{object}")
             });
-            writeln!(self.sink, "\n]{mismatch}}}")?;
+            let copies = totals.copies_from.map_or(String::new(), |frame| format!(",\"copies_from_frame\":{frame}"));
+            writeln!(self.sink, "\n]{mismatch}{copies}}}")?;
         }
         Ok(self.sink)
     }

@@ -86,6 +86,8 @@ pub struct Totals {
     pub mismatch: Option<Mismatch>,
     /// After frames have run side by side there is no one count of cycles; the mismatch's starts at this frame.
     pub cycles_from: Option<usize>,
+    /// The first frame that ran in a fresh copy of the circuit.
+    pub copies_from: Option<usize>,
 }
 
 impl Totals {

@@ -1,5 +1,6 @@
 //! Engines that clock a netlist. None of them knows what the netlist is for.
 
+pub mod abstract_machine;
 mod banks;
 pub mod batch;
 mod compiled;

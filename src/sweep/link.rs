@@ -33,7 +33,7 @@ impl<'a> Stage<'a> {
     }
 
     fn run(&mut self, inputs: &Frames) -> Result<()> {
-        self.runner.restart(None);
+        self.runner.restart();
         self.runner.run(inputs, &mut self.outputs).map(drop)
     }
 

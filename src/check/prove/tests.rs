@@ -2,6 +2,7 @@ use super::*;
 use crate::arch::{Architecture, Options, bundled};
 use crate::bench::{Driver, Outputs, Pauses, random_frames};
 use crate::check::{Settings, Verdict, check};
+use crate::netlist::Net;
 use crate::netlist::{Cell, Netlist, Node, Relation, Type, file};
 use crate::sim::Engine;
 use crate::testing::code;
@@ -92,10 +93,8 @@ fn no_mutation_of_one_cell_that_changes_behaviour_survives() {
                 let register = original.register.clone().filter(|_| !original.held_remainder().is_empty());
                 let mutant = Circuit { netlist: netlist.with_cell(net, cell, operands), register, ..original.clone() };
                 let is_wrong_unpaused = misbehaves(&mutant, false);
-                if is_wrong_unpaused {
-                    assert!(matches!(prove(&mutant, 1), Outcome::Open { .. }), "{context}");
-                }
                 if is_wrong_unpaused || misbehaves(&mutant, true) {
+                    assert!(matches!(prove(&mutant, Settings::default()).unwrap(), Outcome::Refuted(_)), "{context}");
                     assert_eq!(check(&mutant, Settings::default()).unwrap().verdict, Verdict::Failed, "{context}");
                     caught += 1;
                 }
@@ -138,5 +137,12 @@ fn logic_that_is_not_affine_is_named_and_never_proved() {
 #[test]
 fn a_fault_that_waits_for_a_late_frame_is_not_proved_away() {
     let late = "\nage = { type = \"u32\", next = \"age + 1\" }\nr1 = \"(age == 4000000 ? field(1) : 0) + ";
-    assert!(matches!(prove(&edited_encoder("rs:q=16,n=15,k=11", "\nr1 = \"", late), 1), Outcome::Open { .. }));
+    assert!(matches!(
+        prove(
+            &edited_encoder("rs:q=16,n=15,k=11", "\nr1 = \"", late),
+            Settings { effort: 0.05, ..Settings::default() }
+        )
+        .unwrap(),
+        Outcome::Open(_)
+    ));
 }

@@ -4,12 +4,14 @@ use super::{literal, modules, range};
 use crate::bench::Sample;
 use crate::netlist::{Net, Netlist};
 use crate::text::joined;
+use std::collections::HashMap;
 
 pub struct Testbench<'a> {
     netlist: &'a Netlist,
     /// The inputs, then the outputs.
     ports: Vec<Net>,
-    calls: Vec<String>,
+    /// The values of the ports in each clock, and nothing for a reset.
+    calls: Vec<Option<String>>,
 }
 
 impl<'a> Testbench<'a> {
@@ -19,48 +21,53 @@ impl<'a> Testbench<'a> {
 
     pub fn cycle(&mut self, sample: &Sample) {
         if sample.after_reset && !self.calls.is_empty() {
-            self.calls.push("tb_reset;".into());
+            self.calls.push(None);
         }
-        self.calls.push(format!(
-            "tb_clock({});",
-            joined(
-                self.ports.iter().map(|net| literal(sample.values[net.index()], self.netlist[*net].ty.bits())),
-                ", "
-            )
-        ));
+        let value = |net: &Net| literal(sample.values[net.index()], self.netlist[*net].ty.bits());
+        self.calls.push(Some(joined(self.ports.iter().map(value), ", ")));
     }
 
     pub fn source(&self) -> String {
-        let (netlist, top) = (self.netlist, modules(self.netlist).swap_remove(0));
-        let ([clock, reset], module) = (&top.clocking, &top.name);
+        let netlist = self.netlist;
+        let mut top = modules(netlist).swap_remove(0);
+        // No name of the bench's may hide a port's, or another of its own.
+        let [cycle, errors, design, reset_task, clock_task] =
+            ["tb_cycle", "tb_errors", "tb_design", "tb_reset", "tb_clock"].map(|name| top.namespace.claim(name));
+        let given: HashMap<Net, String> =
+            self.ports.iter().map(|net| (*net, top.namespace.claim(&format!("tb_{}", top.names[net])))).collect();
+        let [clock, reset] = &top.clocking;
+        let module = &top.name;
         let (inputs, outputs) = self.ports.split_at(netlist.inputs().count());
-        let lines = |nets: &[Net], separator: &str, line: &dyn Fn(&str, String) -> String| {
-            joined(nets.iter().map(|net| line(&top.names[net], range(&netlist[*net].ty))), separator)
+        let lines = |nets: &[Net], separator: &str, line: &dyn Fn(&str, &str, String) -> String| {
+            joined(nets.iter().map(|net| line(&top.names[net], &given[net], range(&netlist[*net].ty))), separator)
         };
-        let registers = lines(inputs, "", &|name, range| format!("    reg {range}{name} = 0;\n"));
-        let wires = lines(outputs, "", &|name, range| format!("    wire {range}{name};\n"));
-        let connections = lines(&self.ports, ", ", &|name, _| format!(".{name}({name})"));
-        let arguments = lines(&self.ports, ", ", &|name, range| format!("input {range}tb_{name}"));
-        let applied = lines(inputs, "", &|name, _| format!("            {name} = tb_{name};\n"));
-        let compared = lines(outputs, "", &|name, _| {
+        let registers = lines(inputs, "", &|name, _, range| format!("    reg {range}{name} = 0;\n"));
+        let wires = lines(outputs, "", &|name, _, range| format!("    wire {range}{name};\n"));
+        let connections = lines(&self.ports, ", ", &|name, _, _| format!(".{name}({name})"));
+        let arguments = lines(&self.ports, ", ", &|_, given, range| format!("input {range}{given}"));
+        let applied = lines(inputs, "", &|name, given, _| format!("            {name} = {given};\n"));
+        let compared = lines(outputs, "", &|name, given, _| {
             format!(
-                "            if ({name} !== tb_{name}) begin\n                \
-                 $display(\"cycle %0d: {name} is %0d, expected %0d\", tb_cycle, {name}, tb_{name});\n                \
-                 tb_errors = tb_errors + 1;\n            end\n"
+                "            if ({name} !== {given}) begin\n                \
+                 $display(\"cycle %0d: {name} is %0d, expected %0d\", {cycle}, {name}, {given});\n                \
+                 {errors} = {errors} + 1;\n            end\n"
             )
         });
-        let calls = self.calls.join("\n        ");
+        let call = |values: &Option<String>| {
+            values.as_ref().map_or(format!("{reset_task};"), |values| format!("{clock_task}({values});"))
+        };
+        let calls = joined(self.calls.iter().map(call), "\n        ");
         format!(
             "// Written by lfsrsim. It prints PASS or FAIL. With +vcd it writes {module}_tb.vcd.
 module {module}_tb;
     reg {clock} = 0;
     reg {reset} = 0;
-{registers}{wires}    integer tb_cycle = 0;
-    integer tb_errors = 0;
+{registers}{wires}    integer {cycle} = 0;
+    integer {errors} = 0;
 
-    {module} tb_design (.{clock}({clock}), .{reset}({reset}), {connections});
+    {module} {design} (.{clock}({clock}), .{reset}({reset}), {connections});
 
-    task tb_reset;
+    task {reset_task};
         begin
             {reset} = 1;
             #5 {clock} = 1;
@@ -70,12 +77,12 @@ module {module}_tb;
     endtask
 
     // One clock: the inputs to apply, then the outputs to expect.
-    task tb_clock({arguments});
+    task {clock_task}({arguments});
         begin
 {applied}            #4;
 {compared}            #1 {clock} = 1;
             #5 {clock} = 0;
-            tb_cycle = tb_cycle + 1;
+            {cycle} = {cycle} + 1;
         end
     endtask
 
@@ -84,10 +91,10 @@ module {module}_tb;
             $dumpfile(\"{module}_tb.vcd\");
             $dumpvars(0, {module}_tb);
         end
-        tb_reset;
+        {reset_task};
         {calls}
-        if (tb_errors == 0) $display(\"PASS: %0d clocks\", tb_cycle);
-        else $display(\"FAIL: %0d wrong values in %0d clocks\", tb_errors, tb_cycle);
+        if ({errors} == 0) $display(\"PASS: %0d clocks\", {cycle});
+        else $display(\"FAIL: %0d wrong values in %0d clocks\", {errors}, {cycle});
         $finish;
     end
 endmodule

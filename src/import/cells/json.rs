@@ -94,7 +94,7 @@ struct Name {
 #[serde(default)]
 pub struct MemoryShape {
     pub width: usize,
-    pub start_offset: u64,
+    pub start_offset: i64,
     pub size: usize,
 }
 

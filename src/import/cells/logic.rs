@@ -6,6 +6,7 @@ use super::{UNKNOWN, refusal};
 use crate::error::Result;
 use crate::netlist::expr::{Signal as _, any, mux, sum};
 use crate::netlist::{Expr, Net, Relation, Type};
+use std::collections::HashSet;
 
 const ZERO: Bit = Bit::Level(false);
 
@@ -20,6 +21,18 @@ pub fn is_bitwise(kind: &str) -> bool {
         "oai3", "aoi4", "oai4",
     ];
     kind.starts_with('$') && names.contains(&operation(kind).as_str())
+}
+
+/// For a cell that says whether some bits equal a constant: its output, those bits, and the constant, as wide as they.
+pub fn comparison(part: &YosysCell) -> Option<(YosysBit, (Vec<YosysBit>, Vec<YosysBit>))> {
+    let bits = part.port("A").to_vec();
+    let constant = match part.kind.as_str() {
+        "$eq" => part.port("B").to_vec(),
+        "$logic_not" => vec![YosysBit::Level(false); bits.len()],
+        _ => return None,
+    };
+    let is_plain = constant.len() == bits.len() && constant.iter().all(|bit| matches!(bit, YosysBit::Level(_)));
+    Some((*part.port("Y").first().filter(|_| is_plain)?, (bits, constant)))
 }
 
 fn is_nonzero(bits: &[Bit]) -> Expr {
@@ -45,6 +58,9 @@ impl Importer<'_> {
         } else if width == 0 {
             return Ok(());
         }
+        if name == "eqx" || name == "nex" {
+            return self.literal_comparison(part, is_signed, nets);
+        }
         // An operand of no bits is zero.
         let operand = |port: &str| extended(self.signal(part.port(port)), part.port(port).len().max(1), false);
         let [a, b, c, d, s] = ["A", "B", "C", "D", "S"].map(operand);
@@ -67,11 +83,9 @@ impl Importer<'_> {
             "reduce_and" => !any(a.chunks(64).map(|piece| (!word(piece)).differs(0))).cast(&Type::BIT),
             "reduce_xor" => parity(),
             "reduce_xnor" => !parity(),
-            "ne" | "nex" => differ(),
-            "eq" | "eqx" if both <= 64 => {
-                word(&extended(a, both, is_signed)).equals(word(&extended(b, both, is_signed)))
-            }
-            "eq" | "eqx" => !differ(),
+            "ne" => differ(),
+            "eq" if both <= 64 => word(&extended(a, both, is_signed)).equals(word(&extended(b, both, is_signed))),
+            "eq" => !differ(),
             "lt" | "le" | "gt" | "ge" if (1..=64).contains(&both) => {
                 // Turning the sign bits round orders signed words as unsigned ones.
                 let [a, b] =
@@ -131,18 +145,17 @@ impl Importer<'_> {
                 let (result, negated) =
                     if name == "div" { (quotient, sign(&a) ^ sign(&b)) } else { (remainder, sign(&a)) };
                 let result = word(&extended(result, width.min(64), false));
-                self.bits_of_word(width.min(64), mux(negated, -result.clone(), result))
+                let result = self.bits_of_word(width.min(64), mux(negated, -result.clone(), result));
+                let result = extended(result, width, is_signed);
+                match constant(&b) {
+                    Some(1..) => result,
+                    _ => {
+                        let undefined = self.undefined(&vec![YosysBit::Undefined; width]);
+                        self.select(is_nonzero(&b), &result, &undefined)
+                    }
+                }
             }
-            "pmux" => {
-                let cases = s.iter().zip(b.chunks(width)).rev();
-                cases.fold(a, |otherwise, (&select, case)| {
-                    self.select(
-                        word(&[select]),
-                        &extended(case.to_vec(), width, false),
-                        &extended(otherwise, width, false),
-                    )
-                })
-            }
+            "pmux" => self.parallel_choice(part, a, &b, &s),
             "bmux" => s.iter().rev().fold(a, |options, &select| {
                 let (low, high) = options.split_at(options.len() / 2);
                 self.select(word(&[select]), &high[..low.len()], low)
@@ -161,6 +174,49 @@ impl Importer<'_> {
 
             _ => return Err(refusal(part, UNKNOWN)),
         })
+    }
+
+    /// `===` and `!==`: an x that is written out equals only another.
+    fn literal_comparison(&mut self, part: &YosysCell, is_signed: bool, nets: &[Net]) -> Result<()> {
+        let width = part.port("A").len().max(part.port("B").len());
+        let [a, b] = ["A", "B"].map(|port| {
+            let fill = part.port(port).last().copied().filter(|_| is_signed).unwrap_or(YosysBit::Level(false));
+            part.port(port).iter().copied().chain(std::iter::repeat(fill)).take(width).collect::<Vec<_>>()
+        });
+        let defined = |(a, b): (YosysBit, YosysBit)| match (a == YosysBit::Undefined, b == YosysBit::Undefined) {
+            (false, false) => (a, b),
+            (a, b) => (YosysBit::Level(a), YosysBit::Level(b)),
+        };
+        let (a, b) = a.into_iter().zip(b).map(defined).unzip();
+        let mut plain = YosysCell { kind: part.kind.trim_end_matches('x').into(), ..part.clone() };
+        plain.connections.extend([("A".into(), a), ("B".into(), b)]);
+        self.logic(&plain, nets)
+    }
+
+    /// `$pmux` gives the case whose select is set, `otherwise` if none is, and x if several are.
+    fn parallel_choice(&mut self, part: &YosysCell, otherwise: Signal, cases: &[Bit], selects: &[Bit]) -> Signal {
+        let width = part.port("Y").len();
+        let mut chosen = extended(otherwise, width, false);
+        for (&select, case) in selects.iter().zip(cases.chunks(width)).rev() {
+            chosen = self.select(word(&[select]), &extended(case.to_vec(), width, false), &chosen);
+        }
+        // A case statement over constants needs no watching.
+        let compared: Option<Vec<_>> = part.port("S").iter().map(|select| self.comparisons.get(select)).collect();
+        let are_exclusive = compared.is_some_and(|compared| {
+            let constants: HashSet<_> = compared.iter().map(|(_, constant)| constant).collect();
+            constants.len() == compared.len() && compared.iter().all(|(bits, _)| *bits == compared[0].0)
+        });
+        if selects.len() < 2 || are_exclusive {
+            return chosen;
+        }
+        let mut one = selects[0];
+        let mut several = ZERO;
+        for &select in &selects[1..] {
+            several = self.bits_of_word(1, word(&[several]) | (word(&[one]) & word(&[select])))[0];
+            one = self.bits_of_word(1, word(&[one]) | word(&[select]))[0];
+        }
+        let undefined = self.undefined(&vec![YosysBit::Undefined; width]);
+        self.select(word(&[several]), &undefined, &chosen)
     }
 
     /// a + b or a - b in pieces that leave room for a carry.

@@ -1,7 +1,7 @@
 //! A user's design, from Yosys's JSON, as our cells.
 //!
-//! Words stay words, in pieces of up to 64 bits. Anything undefined (an x, an undriven wire, a register with no
-//! first value) becomes a delay cell that is listed as uninitialised, so that it can be tried at other values than 0.
+//! Words stay words, in pieces of up to 64 bits. An x or an undriven wire becomes a stand-in that is listed as undefined,
+//! and a register with no first value is listed as uninitialised, so that both can be tried at other values than 0.
 
 mod json;
 mod logic;
@@ -39,6 +39,7 @@ pub struct Design {
 pub struct Instance {
     pub outputs: HashMap<String, Signal>,
     pub uninitialised: Vec<(Net, u64)>,
+    pub undefined: Vec<Net>,
 }
 
 const UNKNOWN: &str = "is not one that lfsrsim can simulate";
@@ -85,6 +86,29 @@ impl Design {
         self.flat.ports.iter().map(port).collect()
     }
 
+    /// The inputs from which no path leads to any of these outputs.
+    pub fn inputs_without_effect(&self, outputs: &[String]) -> Result<Vec<String>> {
+        let mut b = Builder::new("trial", "", &Field::binary());
+        let mut inputs = HashMap::new();
+        for (index, port) in self.flat.ports.iter().enumerate().filter(|(_, port)| port.direction == "input") {
+            let net = b.input(&format!("input{index}"), &Type::BIT);
+            inputs.insert(port.name.clone(), bits_of(net, &Type::BIT).repeat(port.bits.len()));
+        }
+        let instance = b.block("design", "", |b| self.instantiate(b, &inputs))?;
+        let mut netlist = b.finish()?;
+        for net in instance.undefined {
+            netlist.open_up(net);
+        }
+        let place = |bit: &Bit| if let Bit::Of { net, index, .. } = *bit { Some((net, 1 << index)) } else { None };
+        let live = netlist.bits_reaching(
+            outputs.iter().filter_map(|name| instance.outputs.get(name)).flatten().filter_map(place).collect(),
+        );
+        let is_idle = |name: &String| {
+            inputs.get(name).is_some_and(|bits| bits.iter().filter_map(place).all(|(net, _)| live[net.index()] == 0))
+        };
+        Ok(self.flat.ports.iter().map(|port| port.name.clone()).filter(is_idle).collect())
+    }
+
     /// Builds the design in the current block. An input that is not given is 0.
     pub fn instantiate(&self, b: &mut Builder, inputs: &HashMap<String, Signal>) -> Result<Instance> {
         let mut importer = Importer::new(b, &self.flat, if self.bit_by_bit { 1 } else { 64 });
@@ -123,7 +147,7 @@ impl Design {
             .filter(|port| port.direction == "output")
             .map(|port| (port.name.clone(), importer.signal(&port.bits)))
             .collect();
-        Ok(Instance { outputs, uninitialised: importer.uninitialised })
+        Ok(Instance { outputs, uninitialised: importer.uninitialised, undefined: importer.undefined })
     }
 }
 

@@ -53,6 +53,9 @@ pub struct Importer<'a> {
     pub flat: &'a Flat,
     pub sources: HashMap<u64, Bit>,
     pub uninitialised: Vec<(Net, u64)>,
+    pub undefined: Vec<Net>,
+    /// For each wire that compares some bits with a constant: those bits and that constant.
+    pub comparisons: HashMap<YosysBit, (Vec<YosysBit>, Vec<YosysBit>)>,
     /// The most bits that one net of a bitwise cell takes.
     pub piece: usize,
     /// For each wire, the best of the names that hold it, and where in that name it is.
@@ -73,6 +76,8 @@ impl<'a> Importer<'a> {
             flat,
             sources: HashMap::new(),
             uninitialised: vec![],
+            undefined: vec![],
+            comparisons: flat.parts.iter().filter_map(super::logic::comparison).collect(),
             piece,
             names: by_preference.into_iter().flat_map(places).collect(),
             uses: HashMap::new(),
@@ -143,17 +148,15 @@ impl<'a> Importer<'a> {
         bits.into_iter().filter_map(|bit| bit.or_else(|| undefined.next())).collect()
     }
 
-    /// Bits that hold whatever they powered up with.
+    /// Bits that are x: anything, in any clock.
     pub fn undefined(&mut self, pins: &[YosysBit]) -> Signal {
         let mut bits = Vec::new();
         for pins in pins.chunks(64) {
-            let (ty, named) =
-                (Type::Word(pins.len() as u32), if pins[0] == YosysBit::Undefined { &[][..] } else { pins });
-            let name = self.name_for(named, "undefined_value");
-            let (register, never) = (self.b.register(&name, &ty), Expr::Number(0));
-            self.b.connect(register, &[register.into(), never.clone(), never]);
-            self.uninitialised.push((register, ty.largest()));
-            bits.extend(bits_of(register, &ty));
+            let ty = Type::Word(pins.len() as u32);
+            let name = self.name_for(if pins[0] == YosysBit::Undefined { &[] } else { pins }, "undefined_value");
+            let net = self.b.stand_in(&name, &ty);
+            self.undefined.push(net);
+            bits.extend(bits_of(net, &ty));
         }
         let wires = pins
             .iter()

@@ -85,7 +85,8 @@ pub struct Memory<'a> {
     name: String,
     origin: &'a YosysCell,
     width: usize,
-    offset: u64,
+    /// The address of the first entry.
+    offset: i64,
     /// Every entry's bits, end to end.
     contents: Vec<YosysBit>,
     reads: Vec<ReadPort>,
@@ -100,7 +101,7 @@ pub fn memories<'a>(flat: &Flat, parts: &[&'a YosysCell]) -> Result<Vec<Memory<'
         let (origin, is_whole) = (cells[0], ["$mem", "$mem_v2"].contains(&cells[0].kind.as_str()));
         let declared = flat.memories.get(origin.memory_id()).copied().unwrap_or_default();
         let (width, size, offset) = if is_whole {
-            (origin.number("WIDTH"), origin.number("SIZE"), origin.number("OFFSET") as u64)
+            (origin.number("WIDTH"), origin.number("SIZE"), origin.number("OFFSET") as i32 as i64)
         } else {
             (declared.width, declared.size, declared.start_offset)
         };
@@ -120,7 +121,8 @@ pub fn memories<'a>(flat: &Flat, parts: &[&'a YosysCell]) -> Result<Vec<Memory<'
                 "rd" | "rd_v2" => memory.add_read(part, "", 0),
                 "wr" | "wr_v2" => memory.add_write(part, "", 0),
                 "init" | "init_v2" => {
-                    let start = (number_of(part.port("ADDR")).saturating_sub(offset) as usize).saturating_mul(width);
+                    let address = number_of(part.port("ADDR"));
+                    let start = (memory.entry_at(address, part.port("ADDR").len()) as usize).saturating_mul(width);
                     for (place, (entry, &bit)) in
                         memory.contents.iter_mut().skip(start).zip(part.port("DATA")).enumerate()
                     {
@@ -134,6 +136,15 @@ pub fn memories<'a>(flat: &Flat, parts: &[&'a YosysCell]) -> Result<Vec<Memory<'
                 _ => return Err(refusal(part, super::UNKNOWN)),
             }
         }
+        if memory
+            .reads
+            .iter()
+            .map(|read| &read.address)
+            .chain(memory.writes.iter().map(|write| &write.address))
+            .any(|address| address.len() > 64)
+        {
+            return Err(refusal(origin, "is a memory with an address of more than 64 bits"));
+        }
         memories.push(memory);
     }
     Ok(memories)
@@ -144,6 +155,12 @@ fn share(pins: &[YosysBit], port: usize, width: usize) -> Vec<YosysBit> {
 }
 
 impl Memory<'_> {
+    /// Counted from the first. Addresses below zero are written in two's complement, in `bits` bits.
+    fn entry_at(&self, address: u64, bits: usize) -> u64 {
+        let entry = address.wrapping_sub(self.offset as u64);
+        if self.offset < 0 { entry & Type::Word(bits.clamp(1, 64) as u32).largest() } else { entry }
+    }
+
     fn add_read(&mut self, part: &YosysCell, prefix: &str, port: usize) {
         let pins = |name: &str, width: usize| share(part.port(&format!("{prefix}{name}")), port, width);
         let parameter = |name: &str, width: usize| share(&part.bits(&format!("{prefix}{name}")), port, width);
@@ -176,7 +193,7 @@ impl Memory<'_> {
             )
         });
         self.reads.push(ReadPort {
-            address: pins("ADDR", part.number("ABITS").min(63)),
+            address: pins("ADDR", part.number("ABITS")),
             data: pins("DATA", self.width),
             register,
         });
@@ -189,7 +206,7 @@ impl Memory<'_> {
         self.writes.push(WritePort {
             clock,
             enable: pins("EN", self.width),
-            address: pins("ADDR", part.number("ABITS").min(63)),
+            address: pins("ADDR", part.number("ABITS")),
             data: pins("DATA", self.width),
         });
     }
@@ -304,8 +321,13 @@ impl Importer<'_> {
     fn index(&mut self, memory: &Memory, address: &[YosysBit]) -> (Signal, Net) {
         let (bits, size) = (self.signal(address), memory.contents.len() / memory.width);
         let width = bits.len().max(Type::holding(size).bits() as usize);
-        let offset = memory.offset & Type::Word(width as u32).largest();
-        (bits.clone(), self.temporary(width, word(&extended(bits, width, false)) - offset))
+        let index = if memory.offset < 0 && !bits.is_empty() {
+            (word(&bits) - (memory.offset as u64 & Type::Word(bits.len() as u32).largest()))
+                .cast(&Type::Word(width as u32))
+        } else {
+            word(&extended(bits.clone(), width, false)) - (memory.offset as u64 & Type::Word(width as u32).largest())
+        };
+        (bits, self.temporary(width, index))
     }
 
     /// A memory that is written becomes a delay cell for each entry, so it may have any number of ports.
@@ -343,7 +365,8 @@ impl Importer<'_> {
                 let name = self.fresh(&format!("{}_{address}", memory.name));
                 let register = self.register(&name, &entry[span.clone()]);
                 let may_hit = |port: &usize| {
-                    constant(&writes[*port].1.0).is_none_or(|fixed| fixed.wrapping_sub(memory.offset) == address as u64)
+                    constant(&writes[*port].1.0)
+                        .is_none_or(|fixed| memory.entry_at(fixed, writes[*port].1.0.len()) == address as u64)
                 };
                 let next = (0..writes.len()).filter(may_hit).fold(Expr::from(register), |old, port| {
                     let value = written(old, span.clone(), address.into(), port);

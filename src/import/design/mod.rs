@@ -3,7 +3,10 @@
 //! Trying only picks the bench. The verdict comes afterwards, from the same check that any circuit gets.
 
 mod adapter;
+mod needs;
 mod probe;
+mod remarks;
+mod seeds;
 mod trying;
 
 pub use probe::identify;
@@ -12,8 +15,8 @@ use super::Inference;
 use super::cells::Design;
 use super::port_map::{Expectations, Hints, PortMap};
 use crate::bench::protocol::{Packing, Protocol};
-use crate::bench::{Circuit, Driver, Outputs, PortRole};
-use crate::check::{self, Cause, Finding, Settings};
+use crate::bench::{Circuit, Driver, Outputs, Pacing, PortRole};
+use crate::check::{self, Assumption, Cause, Finding, Settings, Verdict, Warning};
 use crate::code::{Code, Lfsr};
 use crate::error::Result;
 use crate::oracle::roles::GENERATOR;
@@ -26,13 +29,14 @@ pub struct Connection {
     /// Each role and the port that has it.
     pub ports: Vec<(PortRole, String)>,
     pub inferred: Vec<Inference>,
+    assumes: Vec<Assumption>,
+    warnings: Vec<Warning>,
 }
 
 fn subject<'a>(design: &'a Design, contract: Contract, hints: &'a Hints) -> Result<Subject<'a>> {
     let mut ports = PortMap::infer(&design.ports(), hints, design.clock.as_deref(), Expectations::of(&contract))?;
     if !contract.takes_input() {
         ports.remove(PortRole::Data);
-        ports.remove(PortRole::OutValid);
     }
     Ok(Subject { design, style: adapter::style_of(design, &ports, hints, &contract), ports, hints, contract })
 }
@@ -50,7 +54,17 @@ pub fn connect(design: &Design, contract: Contract, hints: &Hints) -> Result<Con
         inferred.push(Inference::OwnSeed);
     }
     let is_native = subject.style == Style::Native;
-    inferred.extend(Inference::from_protocol(&best.protocol, &subject.ports));
+    let protocol = if best.score[1] == 1.0 {
+        needs::least(&subject, best.protocol)?
+    } else {
+        needs::most(&subject, best.protocol)
+    };
+    let mut adapted = needs::build(&subject, protocol)?;
+    let is_axi = subject.ports.is_axi(PortRole::Valid);
+    // Otherwise the check finds out whether offers must stand.
+    adapted.circuit.environment.holds_offers = is_axi || protocol.needs.pacing != Pacing::Anywhere;
+    inferred.extend(is_axi.then_some(Inference::AxiStream));
+    inferred.extend(Inference::from_protocol(&protocol, &subject.ports));
     if is_native || subject.style == Style::Bare {
         inferred.retain(|inference| !matches!(inference, Inference::CannotWait | Inference::ValidIsEnable));
     }
@@ -58,15 +72,17 @@ pub fn connect(design: &Design, contract: Contract, hints: &Hints) -> Result<Con
     let is_loose =
         |name: &String| ports.iter().all(|(_, port)| port != name) && hints.ties.iter().all(|(tied, _)| tied != name);
     let inputs = design.ports().into_iter().filter(|port| port.is_input == Some(true));
-    let loose: Vec<String> = inputs.map(|port| port.name).filter(is_loose).collect();
-    if !is_native && !loose.is_empty() {
+    let loose: Vec<String> = if is_native { vec![] } else { inputs.map(|port| port.name).filter(is_loose).collect() };
+    let assumes = remarks::assumptions(&subject, &protocol, &adapted, &loose);
+    let warnings = remarks::warnings(&subject, &protocol, &adapted)?;
+    if !loose.is_empty() {
         inferred.push(Inference::HeldAtZero(loose));
     }
-    let lanes = best.circuit.ports.outputs.len();
+    let lanes = adapted.circuit.ports.outputs.len();
     if is_native && lanes > 1 {
         // Numbered ports are connected by their names, whatever was guessed from them.
         ports.retain(|(role, _)| matches!(role, PortRole::Clock | PortRole::Reset));
-        for spec in PortRole::all().filter(|spec| spec.in_circuits && spec.in_designs) {
+        for spec in PortRole::all().filter(|spec| spec.in_circuits) {
             let is_first_lane = |name: &String| name.strip_suffix('0').unwrap_or(name) == spec.role.name();
             ports.extend(
                 design.ports().into_iter().map(|port| port.name).find(is_first_lane).map(|name| (spec.role, name)),
@@ -74,30 +90,36 @@ pub fn connect(design: &Design, contract: Contract, hints: &Hints) -> Result<Con
         }
         inferred.push(Inference::NumberedLanes(lanes));
     }
-    Ok(Connection { circuit: best.circuit, ports, inferred })
+    Ok(Connection { circuit: adapted.circuit, ports, inferred, assumes, warnings })
 }
 
-/// The verdict on a connected design that was asked to meet `contract`.
-pub fn check(
-    design: &Design,
-    circuit: &Circuit,
-    contract: &Contract,
-    hints: &Hints,
-    settings: Settings,
-) -> Result<Finding> {
-    let mut finding = check::check(circuit, settings)?;
-    // A bench that was chosen by wrong answers may be the wrong bench, so the others get their turn.
-    let is_explained = match finding.cause {
-        Some(Cause::OtherCode { .. }) => contract.input == Input::Message,
-        Some(_) => true,
-        None => false,
-    };
-    let can_be_recognised = matches!(contract.input, Input::Message | Input::Bytes | Input::Nothing);
-    if finding.counterexample.is_some() && !is_explained && can_be_recognised {
-        finding.cause =
-            recognise(design, contract, hints)?.first().and_then(|other| Cause::other_code(contract, other));
+impl Connection {
+    /// The verdict on a design that was asked to meet `contract`.
+    pub fn check(&self, design: &Design, contract: &Contract, hints: &Hints, settings: Settings) -> Result<Finding> {
+        let mut finding = check::check(&self.circuit, settings)?;
+        if finding.verdict != Verdict::Failed {
+            finding.assumes.splice(..0, self.assumes.iter().cloned());
+            finding.warnings = self.warnings.clone();
+            return Ok(finding);
+        }
+        // A bench that was chosen by wrong answers says little about the design, and the others get their turn.
+        finding.warnings.clear();
+        let is_plain = finding.counterexample.as_ref().is_some_and(|found| found.schedule.is_none());
+        if finding.cause.is_none()
+            && is_plain
+            && matches!(contract.input, Input::Message | Input::Bytes | Input::Nothing)
+        {
+            let insistent = Hints { seed_is_given: true, ..hints.clone() };
+            for other in recognise(design, contract, hints)? {
+                let circuit = connect(design, Contract::new(contract.role, &other)?, &insistent)?.circuit;
+                finding.cause = Cause::other_code(contract, &other, check::judge(&circuit, settings)?.verdict);
+                if finding.cause.is_some() {
+                    break;
+                }
+            }
+        }
+        Ok(finding)
     }
-    Ok(finding)
 }
 
 /// For a generator: the claimed recurrence from wherever the design starts, if the design follows it from there.
@@ -109,7 +131,7 @@ fn reseeded(subject: &Subject) -> Option<Code> {
         .flat_map(|protocol| (0..4).map(move |latency| Protocol { latency, ..protocol }));
     protocols.find_map(|protocol| {
         let mut outputs = Outputs::default();
-        Driver::new(&adapter::build(subject, protocol).ok()?, Default::default(), &[])
+        Driver::new(&adapter::build(subject, protocol).ok()?.circuit, Default::default(), &[])
             .run(&frames, &mut outputs)
             .ok()?;
         let symbols = &outputs.frames.symbols;
@@ -134,8 +156,11 @@ fn recognise(design: &Design, shape: &Contract, hints: &Hints) -> Result<Vec<Cod
         .into_iter()
         .flat_map(|protocol| latencies.clone().map(move |latency| Protocol { latency, ..protocol }));
     let first = search(&subject).ok().filter(|_| subject.style == Style::Frames).map(|best| best.protocol);
-    for circuit in
-        first.into_iter().chain(others).take(40).filter_map(|protocol| adapter::build(&subject, protocol).ok())
+    for circuit in first
+        .into_iter()
+        .chain(others)
+        .take(40)
+        .filter_map(|protocol| Some(adapter::build(&subject, protocol).ok()?.circuit))
     {
         let mut codes = check::recognise(&circuit, settings)?;
         codes.retain(|code| {

@@ -37,7 +37,7 @@ fn likely_shapes(design: &Design, hints: &Hints) -> Result<Vec<Contract>> {
         &design.ports(),
         hints,
         design.clock.as_deref(),
-        Expectations { symbol_bits: None, done_is_valid: true },
+        Expectations { symbol_bits: None, done_is_valid: true, decodes: false },
     )?;
     let (input, output) = (ports.get(PortRole::Data).map(|port| port.width), ports.required(PortRole::OutData)?.width);
     let specs = match input {
@@ -62,7 +62,7 @@ fn block_sizes(design: &Design, hints: &Hints, bits: usize) -> Option<String> {
     let subject =
         subject(design, Contract::new(&ENCODER, &spec(length, length - 1).parse().ok()?).ok()?, hints).ok()?;
     let sizes_with = |protocol: Protocol| {
-        let circuit = adapter::build(&subject, protocol).ok()?;
+        let circuit = adapter::build(&subject, protocol).ok()?.circuit;
         let (input, output) = (circuit.ports.inputs[0], circuit.ports.outputs[0]);
         let trusts_valid = subject.ports.has(PortRole::OutValid) || subject.style == Style::Native;
         let stream = |symbols: &[Symbol]| {

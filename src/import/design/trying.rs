@@ -2,7 +2,7 @@
 
 use super::adapter::{self, Style, Subject};
 use crate::bench::protocol::{Protocol, Start};
-use crate::bench::{Circuit, Driver, Monitor, Outputs, Pauses, PortRole, random_frames};
+use crate::bench::{Circuit, Driver, Monitor, Outputs, Pacing, Pauses, PortRole, random_frames};
 use crate::code::Status;
 use crate::error::{Result, error};
 use crate::import::protocol_search::{self, Attempt, OpenQuestions};
@@ -14,7 +14,6 @@ pub const PERFECT: [f64; 3] = [1.0; 3];
 
 pub struct Tried {
     pub protocol: Protocol,
-    pub circuit: Circuit,
     /// The share of right symbols: in a first frame, in frames back to back, and with pauses.
     pub score: [f64; 3],
 }
@@ -54,14 +53,24 @@ pub fn first_protocols(subject: &Subject) -> Vec<Protocol> {
     if *style == Style::Checksum && !ports.has(PortRole::Start) && !ports.has(PortRole::Last) {
         usual.start = Start::ByReset;
     }
-    protocol_search::candidates(usual, contract, open)
+    if !ports.has(PortRole::Valid) && *style != Style::Native {
+        usual.needs.pacing = Pacing::BetweenFrames;
+    }
+    usual.loads_first = subject.can_load() && !ports.has(PortRole::Reset);
+    let mut protocols = protocol_search::candidates(usual, contract, open);
+    if subject.can_load() && !usual.loads_first {
+        protocols.extend(protocols.clone().into_iter().map(|protocol| Protocol { loads_first: true, ..protocol }));
+    }
+    protocols
 }
 
 pub fn search(subject: &Subject) -> Result<Tried> {
     let mut refusal = None;
     let mut tried = |protocol| attempt(subject, protocol).map_err(|error| _ = refusal.get_or_insert(error)).ok();
     let mut best = protocol_search::best(first_protocols(subject).into_iter().filter_map(&mut tried));
-    if let Some(first) = best.take_if(|best| subject.style == Style::Frames && best.score[0] == 1.0) {
+    if let Some(first) =
+        best.take_if(|best| matches!(subject.style, Style::Frames | Style::Checksum) && best.score[0] == 1.0)
+    {
         let spaced = with_gaps(subject, first.protocol).into_iter().filter_map(&mut tried);
         best = protocol_search::best(std::iter::once(first).chain(spaced));
     }
@@ -73,7 +82,9 @@ fn with_gaps(subject: &Subject, found: Protocol) -> Vec<Protocol> {
     let n = subject.contract.extent;
     let gaps: &[usize] = if subject.ports.has(PortRole::Ready) { &[0] } else { &[0, 1, 2, 3, 4, 8, n, 4 * n, 12 * n] };
     let all = gaps.iter().flat_map(|&gap| [false, true].map(|freezes| Protocol { gap, freezes, ..found }));
-    all.skip(1).filter(|protocol| !protocol.freezes || found.runs_on_enable).collect()
+    all.skip(1)
+        .filter(|protocol| !protocol.freezes || (found.runs_on_enable && subject.style == Style::Frames))
+        .collect()
 }
 
 /// Frames that any right design gets right: a decoder's have few errors.
@@ -95,7 +106,7 @@ fn trial_frames(circuit: &Circuit, count: usize) -> Result<Frames> {
 }
 
 fn attempt(subject: &Subject, mut protocol: Protocol) -> Result<Tried> {
-    let mut circuit = adapter::build(subject, protocol)?;
+    let mut circuit = adapter::build(subject, protocol)?.circuit;
     let frames = trial_frames(&circuit, TRIAL_FRAMES)?;
     let latencies = match subject.style {
         Style::Frames if !subject.ports.has(PortRole::OutValid) => vec![latency_by_correlation(&circuit, &frames)?],
@@ -108,11 +119,13 @@ fn attempt(subject: &Subject, mut protocol: Protocol) -> Result<Tried> {
     for latency in latencies {
         if latency != protocol.latency {
             protocol.latency = latency;
-            circuit = adapter::build(subject, protocol)?;
+            circuit = adapter::build(subject, protocol)?.circuit;
         }
         let score = score(&circuit, &frames)?;
-        if best.as_ref().is_none_or(|best| score[1] > best.score[1] + 0.2 || score == PERFECT) {
-            best = Some(Tried { protocol, circuit: circuit.clone(), score });
+        if best.as_ref().is_none_or(|best| {
+            score[1] > best.score[1] + 0.2 || (score[1] == 1.0 && best.score[1] < 1.0) || score == PERFECT
+        }) {
+            best = Some(Tried { protocol, score });
         }
         if score == PERFECT {
             break;
@@ -136,7 +149,13 @@ fn score(circuit: &Circuit, frames: &Frames) -> Result<[f64; 3]> {
             right as f64 / outputs.frames.symbols.len().max(1) as f64
         })
     };
-    Ok([share(1, false)?, share(frames.len(), false)?, share(frames.len(), circuit.can_pause())?])
+    // Among ways that all go wrong in a pause, chance would choose.
+    let with_pauses = share(frames.len(), circuit.can_pause())?.floor().max(0.0);
+    Ok([share(1, false)?, share(frames.len(), false)?, with_pauses])
+}
+
+pub fn is_right_back_to_back(circuit: &Circuit) -> Result<bool> {
+    Ok(score(circuit, &trial_frames(circuit, TRIAL_FRAMES)?)?[1] == 1.0)
 }
 
 /// With no latency assumed, the bench marks the clocks in which symbols are due. The lag at which the output port

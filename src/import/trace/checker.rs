@@ -24,7 +24,10 @@ pub struct Failure {
 struct Given {
     symbol: Symbol,
     time: u64,
-    failed: Option<bool>,
+    /// The outer layer says whether there is such a port, and the inner whether it is 0 or 1.
+    failed: Option<Option<bool>>,
+    last: Option<Option<bool>>,
+    first: Option<Option<bool>>,
 }
 
 pub struct Checker<'a> {
@@ -40,7 +43,14 @@ pub struct Checker<'a> {
     /// The ticks in which outputs are due, where no port says.
     due: VecDeque<u64>,
     given: VecDeque<Given>,
+    /// A symbol has been offered since the last reset, so every control must have a level.
+    is_live: bool,
+    /// Clocks in a row in which the design could have given a symbol that was due, or taken one on offer, and did not.
+    withheld: u64,
+    refused: u64,
     pub frames: usize,
+    /// The frames of which anything could be compared.
+    pub judged: usize,
     pub right_symbols: usize,
 }
 
@@ -48,6 +58,24 @@ type Checked<T> = Result<T, Box<Failure>>;
 
 fn failure<T>(row: &Row, role: PortRole, what: impl Into<String>) -> Checked<T> {
     Err(Box::new(Failure { time: row.time, role, what: what.into(), frame: None }))
+}
+
+/// A mark of a frame's first or last symbol that is out of place, or a failure flag that has no level.
+fn wrong_mark(frame: &[Given]) -> Option<(u64, PortRole, String)> {
+    for (place, given) in frame.iter().enumerate() {
+        let is_last = place + 1 == frame.len();
+        for (role, mark, wanted) in
+            [(PortRole::OutLast, given.last, is_last), (PortRole::OutFirst, given.first, place == 0)]
+        {
+            if mark.is_some_and(|level| level != Some(wanted)) {
+                return Some((given.time, role, format!("should be {} with symbol {place}", u8::from(wanted))));
+            }
+        }
+        if is_last && given.failed == Some(None) {
+            return Some((given.time, PortRole::Failed, "is x or z with a word's last symbol".into()));
+        }
+    }
+    None
 }
 
 impl<'a> Checker<'a> {
@@ -63,7 +91,11 @@ impl<'a> Checker<'a> {
             owed,
             due,
             given,
+            is_live: false,
+            withheld: 0,
+            refused: 0,
             frames: 0,
+            judged: 0,
             right_symbols: 0,
         }
     }
@@ -109,7 +141,64 @@ impl<'a> Checker<'a> {
         Ok(symbols)
     }
 
+    /// A control that matters in this clock must be 0 or 1.
+    fn check_levels(&mut self, row: &Row) -> Checked<()> {
+        let is_offering = self.is_set(row, PortRole::Valid);
+        let in_reset =
+            self.ports.has(PortRole::Reset) && row.get(PortRole::Reset) == Some((!self.protocol.reset_is_low).into());
+        if !self.is_live || in_reset {
+            self.is_live = is_offering && self.slot.is_some() && (self.ports.has(PortRole::Valid) || self.tick > 0);
+            return Ok(());
+        }
+        let controls = [
+            (PortRole::Reset, true),
+            (PortRole::Enable, true),
+            (PortRole::Valid, true),
+            (PortRole::Load, true),
+            (PortRole::OutValid, self.contract.takes_input()),
+            (PortRole::Ready, is_offering),
+            (PortRole::Start, is_offering),
+            (PortRole::Last, is_offering),
+            (PortRole::Erased, is_offering),
+            (PortRole::OutReady, self.is_set(row, PortRole::OutValid)),
+        ];
+        match controls.into_iter().find(|&(role, matters)| matters && self.ports.has(role) && row.get(role).is_none()) {
+            Some((role, _)) => failure(row, role, "is x or z"),
+            None => Ok(()),
+        }
+    }
+
+    fn check_progress(&mut self, row: &Row) -> Checked<()> {
+        let is_silent = self.is_set(row, PortRole::OutReady)
+            && self.ports.has(PortRole::OutValid)
+            && !self.is_set(row, PortRole::OutValid);
+        let is_refusing = self.is_set(row, PortRole::Valid)
+            && !self.is_set(row, PortRole::Ready)
+            && self.is_set(row, PortRole::OutReady);
+        let is_giving = self.ports.has(PortRole::OutValid) && self.is_set(row, PortRole::OutValid);
+        self.withheld = if is_giving || self.owed.is_empty() { 0 } else { self.withheld + u64::from(is_silent) };
+        self.refused = if is_refusing && !is_giving { self.refused + 1 } else { 0 };
+        match self.contract.patience() {
+            patience if self.withheld >= patience => {
+                failure(row, PortRole::OutValid, format!("has been 0 for {patience} clocks, with output due"))
+            }
+            patience if self.refused >= patience => {
+                failure(row, PortRole::Ready, format!("has been 0 for {patience} clocks, with a symbol on offer"))
+            }
+            _ if self.frames > 0
+                && self.owed.is_empty()
+                && self.input.symbols.is_empty()
+                && !self.given.is_empty()
+                && self.contract.input_length.is_some() =>
+            {
+                failure(row, PortRole::OutValid, "gives a symbol that no input accounts for")
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub fn cycle(&mut self, row: &Row) -> Checked<()> {
+        self.check_levels(row)?;
         if self.ports.has(PortRole::Reset) && row.get(PortRole::Reset) != Some(self.protocol.reset_is_low.into()) {
             // A CRC may still show its value in the clock that resets it.
             if self.contract.crc().is_some() && !self.ports.has(PortRole::OutValid) {
@@ -119,6 +208,7 @@ impl<'a> Checker<'a> {
             }
             *self = Checker {
                 frames: self.frames,
+                judged: self.judged,
                 right_symbols: self.right_symbols,
                 ..Checker::new(self.contract, self.ports, self.protocol)
             };
@@ -133,7 +223,8 @@ impl<'a> Checker<'a> {
         }
         self.take_input(row)?;
         self.take_output(row)?;
-        self.compare(row)
+        self.compare(row)?;
+        self.check_progress(row)
     }
 
     fn take_input(&mut self, row: &Row) -> Checked<()> {
@@ -204,12 +295,13 @@ impl<'a> Checker<'a> {
             false => self.due.front() == Some(&self.tick) && self.due.pop_front().is_some(),
         };
         if is_out {
-            let (time, failed) = (row.time, row.get(PortRole::Failed).map(|level| level == 1));
-            self.given.extend(self.symbols(row, PortRole::OutData)?.into_iter().map(|symbol| Given {
-                symbol,
-                time,
-                failed,
-            }));
+            let flag = |role: PortRole| self.ports.has(role).then(|| row.get(role).map(|level| level == 1));
+            let symbols = self.symbols(row, PortRole::OutData)?;
+            let failed = if self.contract.decodes() { flag(PortRole::Failed) } else { None };
+            // Where several symbols share a clock, the marks do not say which they mean.
+            let [last, first] =
+                [PortRole::OutLast, PortRole::OutFirst].map(|role| flag(role).filter(|_| symbols.len() == 1));
+            self.given.extend(symbols.into_iter().map(|symbol| Given { symbol, time: row.time, failed, last, first }));
         }
         Ok(())
     }
@@ -221,17 +313,21 @@ impl<'a> Checker<'a> {
             let symbols: Vec<Symbol> = given.iter().map(|given| given.symbol).collect();
             let observed = Observed {
                 symbols: &symbols,
-                failed: given.last().and_then(|last| last.failed),
+                failed: given.last().and_then(|last| last.failed.flatten()),
                 ..Observed::default()
             };
             let demanded = expected.demanded(Strictness::Lenient);
             let deviation = demanded.deviation(&observed);
             self.right_symbols += if let Some(Deviation::Symbol(place)) = deviation { place } else { given.len() };
             let (time, role, what) = match deviation {
-                None => {
-                    self.frames += 1;
-                    continue;
-                }
+                None => match wrong_mark(&given) {
+                    Some(wrong) => wrong,
+                    None => {
+                        self.frames += 1;
+                        self.judged += usize::from(demanded.data().is_some() || observed.failed.is_some());
+                        continue;
+                    }
+                },
                 Some(Deviation::Symbol(place)) => (
                     given[place].time,
                     PortRole::OutData,
@@ -275,6 +371,7 @@ impl<'a> Checker<'a> {
                 }
                 self.right_symbols += 1;
                 self.frames = self.right_symbols / lfsr.degree();
+                self.judged = self.frames;
             }
         }
         Ok(())

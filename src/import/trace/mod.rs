@@ -5,11 +5,12 @@ mod sampler;
 
 pub use checker::Failure;
 
-use super::Inference;
+use super::inference::{Inference, protocol_warnings};
 use super::port_map::{Expectations, Hints, PortMap};
 use super::protocol_search::{self, Attempt, OpenQuestions};
 use crate::bench::PortRole;
 use crate::bench::protocol::Protocol;
+use crate::check::Warning;
 use crate::error::{Result, bail};
 use crate::oracle::{Contract, Input};
 use crate::text::counted;
@@ -24,6 +25,9 @@ pub struct TraceFinding {
     pub scope: String,
     pub ports: Vec<(PortRole, String)>,
     pub inferred: Vec<Inference>,
+    pub warnings: Vec<Warning>,
+    /// The frames of which anything could be compared.
+    pub judged: usize,
     pub frames: usize,
     /// With its time in the trace's own units.
     pub failure: Option<(Box<Failure>, String)>,
@@ -98,14 +102,29 @@ pub fn check(source: impl BufRead, contract: &Contract, top: Option<&str>, hints
             counted(opening.len(), "clock")
         );
     }
+    if failure.is_none() && checker.judged == 0 {
+        bail!(
+            "no word in the trace can be corrected and no port flags that, so nothing could be compared; check the code, or give --port out_failed"
+        );
+    }
+    let mut warnings = protocol_warnings(&protocol, &ports, contract, ports.has(PortRole::Failed));
     let mut inferred = Inference::from_protocol(&protocol, &ports);
     inferred.retain(|inference| *inference != Inference::CannotWait);
     if failure.is_none() && checker.unanswered() > 0 {
         inferred.push(Inference::UnansweredFrames(checker.unanswered()));
+        warnings.push(Warning::UnansweredFrames(checker.unanswered()));
     }
     let failure =
         failure.map(|failure| (sampler.time_text(failure.time), failure)).map(|(time, failure)| (failure, time));
-    Ok(TraceFinding { scope: sampler.scope, ports: ports.names(), inferred, frames: checker.frames, failure })
+    Ok(TraceFinding {
+        scope: sampler.scope,
+        ports: ports.names(),
+        inferred,
+        warnings,
+        judged: checker.judged,
+        frames: checker.frames,
+        failure,
+    })
 }
 
 /// The more usual first.

@@ -4,14 +4,15 @@
 //! inputs span few dimensions, and turns back into forms as soon as the table is affine. So a multiplier written
 //! with a case statement or with logarithms is seen for what it is.
 
-use super::form::{Form, Span};
+use super::form::{Equations, Form, Span};
+use fastrand::Rng;
 use std::rc::Rc;
 
 /// The most dimensions that a table may have.
 const LARGEST_CONE: usize = 12;
 
-/// Forms that must all vanish.
-pub type Equations = Rc<Vec<Form>>;
+/// The most outcomes of one table that are told apart.
+const MOST_CASES: usize = 16;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Bits {
@@ -19,8 +20,8 @@ pub struct Bits {
     pub forms: Vec<Form>,
     /// Added to the forms. It is never affine.
     table: Option<Table>,
-    /// If present, the word is only a guess: it is known to be right unless these hold, or something like them.
-    pub exception: Option<Equations>,
+    /// If present, the word is only a guess: it is known to be right unless these all vanish, or something like that.
+    pub exception: Option<Rc<Vec<Form>>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,6 +39,11 @@ fn spread(constant: u64, columns: &[u64]) -> Vec<u64> {
         values[half..].iter_mut().for_each(|value| *value ^= column);
     }
     values
+}
+
+/// How a table changes from its first entry along each unit vector.
+fn slopes(values: &[u64]) -> Vec<u64> {
+    (0..values.len().ilog2()).map(|place| values[1 << place] ^ values[0]).collect()
 }
 
 impl Bits {
@@ -65,19 +71,23 @@ impl Bits {
 
     /// A measure of the work that it takes to handle.
     pub fn size(&self) -> usize {
-        self.forms.iter().map(|form| form.words() + 4).sum::<usize>()
+        self.forms.iter().map(|form| form.words() + 24).sum::<usize>()
             + self.table.as_ref().map_or(0, |table| 4 * table.values.len())
     }
 
-    pub fn map_forms(&self, rename: impl Fn(&Form) -> Option<Form>) -> Option<Bits> {
-        let all = |forms: &[Form]| forms.iter().map(&rename).collect::<Option<Vec<Form>>>();
-        let table =
-            self.table.as_ref().map(|table| Some(Table { basis: all(&table.basis)?, values: table.values.clone() }));
-        Some(Bits {
-            forms: all(&self.forms)?,
-            table: table.map_or(Some(None), |table| table.map(Some))?,
-            exception: None,
-        })
+    /// The forms of the bits that are affine, and None for the rest.
+    pub fn affine_bits(&self) -> Vec<Option<Form>> {
+        if self.exception.is_some() {
+            return vec![None; self.forms.len()];
+        }
+        let mut affine = Bits::of_forms(self.forms.clone());
+        let mut irregular = 0;
+        if let Some(Table { basis, values }) = &self.table {
+            let nearest = spread(values[0], &slopes(values));
+            irregular = values.iter().zip(&nearest).fold(0, |mask, (value, near)| mask | (value ^ near));
+            affine.add_table(basis.clone(), nearest);
+        }
+        (0..).zip(affine.forms).map(|(bit, form)| (irregular >> bit & 1 == 0).then_some(form)).collect()
     }
 
     /// Its image under a linear map, given by the image of each bit.
@@ -102,8 +112,8 @@ impl Bits {
 
     /// Adds a function of `basis` to a word that has no table: its affine part as forms, and the rest as the table.
     fn add_table(&mut self, basis: Vec<Form>, mut values: Vec<u64>) {
-        let (constant, columns) =
-            (values[0], (0..basis.len()).map(|place| values[1 << place] ^ values[0]).collect::<Vec<u64>>());
+        let constant = values[0];
+        let columns = slopes(&values);
         let affine = spread(constant, &columns);
         if values != affine {
             self.table = Some(Table { basis, values: std::mem::take(&mut values) });
@@ -143,9 +153,12 @@ impl Bits {
         Some(result)
     }
 
-    /// Whether a word of forms is zero: exactly if it never is, and otherwise a guess of "no".
+    /// Whether a word of forms is zero: exactly if it always or never is, and otherwise a guess of "no".
     pub fn is_zero(&self) -> Option<Bits> {
-        let can_be = self.is_affine().then(|| super::form::solve(&self.forms, 0, None).is_some())?;
+        if self.known() == Some(0) {
+            return Some(Bits::constant(1, 1));
+        }
+        let can_be = self.is_affine().then(|| Equations::of(&self.forms).is_some())?;
         Some(Bits { exception: can_be.then(|| Rc::new(self.forms.clone())), ..Bits::constant(0, 1) })
     }
 
@@ -175,14 +188,48 @@ impl Bits {
         Some(Bits { exception: Some(Rc::new(equations)), ..guess })
     }
 
-    /// Systems of equations, of which some solution should make it nonzero.
-    pub fn ways_to_be_nonzero(&self) -> Vec<Vec<Form>> {
-        let forms = self.forms.iter().filter(|form| form.words() > 0).take(2).map(|form| vec![form.clone().plus(true)]);
-        let points = self.table.iter().flat_map(|table| {
-            let nonzero = |point: &usize| table.values[*point] != self.constant_part();
-            (0..table.values.len()).filter(nonzero).take(4).map(|point| at_point(&table.basis, point))
-        });
-        forms.chain(points).collect()
+    /// Some sets of forms to vanish, under each of which it is simpler, and which between them give its main outcomes.
+    pub fn cases(&self, rng: &mut Rng) -> Vec<Vec<Form>> {
+        if let Some(exception) = &self.exception {
+            let broken = rng.choice(exception.iter().filter(|form| form.pivot().is_some()).collect::<Vec<_>>());
+            return [exception.to_vec()].into_iter().chain(broken.map(|form| vec![form.clone().plus(true)])).collect();
+        }
+        let Some(Table { basis, values }) = &self.table else {
+            let first = self.forms.iter().find(|form| form.pivot().is_some());
+            return first
+                .into_iter()
+                .flat_map(|form| [true, false].map(|level| vec![form.clone().plus(level)]))
+                .collect();
+        };
+        let mut outcomes = std::collections::BTreeMap::<u64, Vec<usize>>::new();
+        for (point, &value) in values.iter().enumerate() {
+            outcomes.entry(value).or_default().push(point);
+        }
+        let mut rarest_first: Vec<Vec<usize>> = outcomes.into_values().collect();
+        rarest_first.sort_by_key(Vec::len);
+        let case = |points: &Vec<usize>| {
+            // As few equations as keep the outcome, so that later conditions can still be met.
+            let mut same = vec![points[rng.usize(..points.len())]];
+            let mut equations = Vec::new();
+            for (place, form) in basis.iter().enumerate() {
+                let across: Vec<usize> = same.iter().map(|point| point ^ 1 << place).collect();
+                if across.iter().all(|&point| values[point] == values[same[0]]) {
+                    same.extend(across);
+                } else {
+                    equations.push(form.clone().plus(same[0] >> place & 1 == 1));
+                }
+            }
+            equations
+        };
+        rarest_first.iter().take(MOST_CASES).map(case).collect()
+    }
+
+    /// Its value when the variables of `assignment` are 1, unless it is only a guess.
+    #[cfg(test)]
+    pub fn at(&self, assignment: &Form) -> Option<u64> {
+        let word = |forms: &[Form]| forms.iter().rev().fold(0, |high, form| high << 1 | u64::from(form.at(assignment)));
+        let looked_up = self.table.as_ref().map_or(0, |table| table.values[word(&table.basis) as usize]);
+        self.exception.is_none().then(|| word(&self.forms) ^ looked_up)
     }
 }
 

@@ -28,7 +28,9 @@ impl Form {
     }
 
     pub fn add(&mut self, other: &Form) {
-        self.0.resize(self.0.len().max(other.0.len()), 0);
+        if self.0.len() < other.0.len() {
+            self.0.resize(other.0.len(), 0);
+        }
         self.0.iter_mut().zip(&other.0).for_each(|(word, other)| *word ^= other);
         self.trim();
     }
@@ -54,20 +56,16 @@ impl Form {
         self
     }
 
-    /// With the variables in `span` moved up by `by`, all in whole words. None if some would leave the span.
-    pub fn aged(&self, span: std::ops::Range<usize>, by: usize) -> Option<Form> {
-        let mut words = self.0.clone();
-        words.resize(words.len().max(span.end / 64), 0);
-        let moving = &mut words[span.start / 64..span.end / 64];
-        moving.rotate_right(by / 64);
-        let fits = moving[..by / 64].iter().all(|&word| word == 0);
-        let mut form = Form(words);
-        form.trim();
-        fits.then_some(form)
+    /// The variables in it, the constant among them, in increasing order.
+    pub fn terms(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().enumerate().flat_map(|(place, &word)| {
+            let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
+            rests.take_while(|&rest| rest != 0).map(move |rest| 64 * place + rest.trailing_zeros() as usize)
+        })
     }
 
     /// Its value when the variables of `assignment` are 1.
-    fn at(&self, assignment: &Form) -> bool {
+    pub fn at(&self, assignment: &Form) -> bool {
         self.0.iter().zip(&assignment.0).fold(0, |parity, (a, b)| parity ^ (a & b)).count_ones() % 2 == 1
     }
 }
@@ -100,25 +98,52 @@ impl Span {
     }
 }
 
-/// Values for the variables that make every equation's form vanish, as the form of those that are 1. Free ones
-/// below `count` are random if there is an `rng`, and else 0.
-pub fn solve(equations: &[Form], count: usize, rng: Option<&mut Rng>) -> Option<Form> {
-    let mut rows: Vec<(usize, Form)> = Vec::new();
-    for equation in equations {
-        let mut rest = equation.clone();
-        rows.iter().for_each(|(pivot, row)| _ = rest.has(*pivot).then(|| rest.add(row)));
-        match rest.pivot() {
-            Some(pivot) => rows.push((pivot, rest)),
-            None if rest.has(0) => return None,
-            None => {}
-        }
+/// Forms that must all vanish, each solved for its last variable, which none after it has.
+#[derive(Clone, Debug, Default)]
+pub struct Equations(Vec<(usize, Form)>);
+
+impl Equations {
+    /// None if they contradict each other.
+    pub fn of<'a>(forms: impl IntoIterator<Item = &'a Form>) -> Option<Equations> {
+        Equations::default().and(forms)
     }
-    let mut assignment = Form(rng.map_or(vec![0], |rng| (0..count.div_ceil(64).max(1)).map(|_| rng.u64(..)).collect()));
-    assignment.0[0] = 1;
-    for (pivot, row) in rows.iter().rev() {
-        if row.at(&assignment) {
-            assignment.flip(*pivot);
+
+    pub fn and<'a>(mut self, forms: impl IntoIterator<Item = &'a Form>) -> Option<Equations> {
+        for form in forms {
+            let rest = self.simplify(form);
+            match rest.pivot() {
+                Some(pivot) => self.0.push((pivot, rest)),
+                None if rest.has(0) => return None,
+                None => {}
+            }
         }
+        Some(self)
     }
-    Some(assignment)
+
+    pub fn forms(&self) -> impl Iterator<Item = &Form> {
+        self.0.iter().map(|(_, form)| form)
+    }
+
+    /// An equal form, wherever they hold, without the variables that they are solved for.
+    pub fn simplify(&self, form: &Form) -> Form {
+        let mut rest = form.clone();
+        for (pivot, row) in &self.0 {
+            if rest.has(*pivot) {
+                rest.add(row);
+            }
+        }
+        rest
+    }
+
+    /// A solution, as the form of the variables that are 1. Those that are free and below `count` are random.
+    pub fn solution(&self, count: usize, rng: &mut Rng) -> Form {
+        let mut assignment = Form((0..=count / 64).map(|_| rng.u64(..)).collect());
+        assignment.0[0] |= 1;
+        for (pivot, row) in self.0.iter().rev() {
+            if row.at(&assignment) {
+                assignment.flip(*pivot);
+            }
+        }
+        assignment
+    }
 }

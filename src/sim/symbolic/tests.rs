@@ -1,9 +1,11 @@
 use super::*;
+use crate::netlist::Type;
+use crate::sim::abstract_machine::Machine;
 use crate::sim::{Engine, Simulator};
 use fastrand::Rng;
 
-/// The value when the variables are as given, unless it is only a guess.
-fn at(value: &Value, ty: &crate::netlist::Type, variables: &[u64]) -> Option<u64> {
+/// The value when the variables are as given, unless it claims none.
+fn at(value: &Value, ty: &Type, variables: &[u64]) -> Option<u64> {
     match value {
         Value::Known(known) => Some(*known),
         Value::Linear(terms) => Some(
@@ -13,15 +15,16 @@ fn at(value: &Value, ty: &crate::netlist::Type, variables: &[u64]) -> Option<u64
                 .filter(|(term, _)| **term != 0)
                 .fold(0, |sum, (&term, &x)| ty.add(sum, ty.mul(term.into(), x))),
         ),
-        Value::Bits(bits) if bits.exception.is_none() => {
-            let level = |form: &Form| {
-                (0..variables.len()).filter(|&index| form.has(index) && variables[index] == 1).count() % 2 == 1
-            };
-            Bits::function_of(&[&bits.map_forms(|form| Some(Form::constant(level(form))))?], ty.bits(), |values| {
-                values[0]
-            })?
-            .known()
+        Value::Bits(bits) => {
+            let mut assignment = Form::default();
+            (0..variables.len()).filter(|&index| variables[index] == 1).for_each(|index| assignment.flip(index));
+            let claimed = bits.at(&assignment)?;
+            for (bit, form) in bits.affine_bits().into_iter().enumerate() {
+                assert!(form.is_none_or(|form| form.at(&assignment) == (claimed >> bit & 1 == 1)));
+            }
+            Some(claimed)
         }
+        Value::Partial(pair) if at(&pair.1, &Type::BIT, variables) == Some(0) => at(&pair.0, ty, variables),
         _ => None,
     }
 }
@@ -29,30 +32,39 @@ fn at(value: &Value, ty: &crate::netlist::Type, variables: &[u64]) -> Option<u64
 #[test]
 fn whatever_it_claims_the_interpreter_confirms() {
     let (mut rng, mut confirmed) = (Rng::with_seed(30), 0);
-    for _ in 0..150 {
+    for _ in 0..crate::testing::fuzz_rounds(200) {
         let netlist = crate::testing::random_netlist(&mut rng);
-        let nets: Vec<Net> = netlist.nets().collect();
-        let (mut machine, mut plain) =
-            (Machine::new(&netlist, &nets), Simulator::new(&netlist, Engine::Interpreter, &[]));
+        let mut machine = Machine::new(&netlist, Symbolic, netlist.nets().collect(), usize::MAX).unwrap();
+        let mut plain = Simulator::new(&netlist, Engine::Interpreter, &[]);
+        let mut state = machine.first_state();
         let mut variables = vec![1; FIRST_VARIABLE];
         for _ in 0..3 {
+            machine.begin_clock(&state);
             for input in netlist.inputs() {
                 let (ty, value) = (&netlist[input].ty, rng.u64(..=netlist[input].ty.largest()));
                 plain.set(plain.probe(input), value);
-                machine
-                    .set(input, if rng.u8(..3) == 0 { Value::free(ty, variables.len()) } else { Value::Known(value) });
-                let count = Value::variables_in(ty);
-                variables.extend((0..count).map(|bit| if count == 1 { value } else { value >> bit & 1 }));
+                let symbolic = match rng.u8(..12) {
+                    0..4 => Value::free(ty, variables.len()),
+                    4 => Value::undefined(),
+                    _ => Value::Known(value),
+                };
+                machine.set(input, symbolic);
+                match odd_field(ty) {
+                    Some(field) => {
+                        variables.extend(field.units().map(|unit| u64::from(field.digit(value as u16, unit))))
+                    }
+                    None => variables.extend((0..ty.bits()).map(|bit| value >> bit & 1)),
+                }
             }
             plain.clock();
-            for &net in nets.iter().filter(|_| machine.guesses.is_empty()).collect::<Vec<_>>() {
+            for net in netlist.nets() {
                 let value = machine.get(net);
                 if let Some(claimed) = at(&value, &netlist[net].ty, &variables) {
                     assert_eq!(claimed, plain.get(plain.probe(net)), "{:?}", netlist[net]);
                     confirmed += usize::from(value.known().is_none());
                 }
             }
-            machine.clock();
+            state = machine.next_state();
         }
     }
     assert!(confirmed > 5000, "{confirmed}");

@@ -1,10 +1,10 @@
 //! A net's value as a function of variables, and what each cell does to such values.
 
 use super::bits::Bits;
-use super::form::Form;
+use super::form::{Equations, Form};
 use crate::algebra::{Field, Symbol};
 use crate::netlist::{Cell, Net, Netlist, Relation, Type};
-use std::ops::Range;
+use fastrand::Rng;
 use std::rc::Rc;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -12,7 +12,7 @@ pub enum Value {
     Known(u64),
     /// A word, or an element of a field of characteristic 2, over variables that are bits.
     Bits(Rc<Bits>),
-    /// In a field of odd characteristic: a constant, then the coefficients of variables that are symbols.
+    /// In a field of odd characteristic: a constant, then the coefficients of variables over the prime field.
     Linear(Rc<Vec<Symbol>>),
     /// A value, and a bit that says where it is undefined instead. A table of logarithms has no entry for zero.
     Partial(Rc<(Value, Value)>),
@@ -20,7 +20,7 @@ pub enum Value {
     Opaque(Net),
 }
 
-fn odd_field(ty: &Type) -> Option<&Field> {
+pub fn odd_field(ty: &Type) -> Option<&Field> {
     ty.field().filter(|field| field.characteristic() > 2)
 }
 
@@ -28,7 +28,7 @@ impl Value {
     /// Any value of the type, made of the variables from `first` on.
     pub fn free(ty: &Type, first: usize) -> Value {
         match odd_field(ty) {
-            Some(_) => Value::linear((0..=first).map(|index| (index == first).into()).collect()),
+            Some(field) => Value::linear(std::iter::repeat_n(0, first).chain(field.units()).collect()),
             None => Value::of(Bits::of_forms((0..ty.bits() as usize).map(|bit| Form::variable(first + bit)).collect())),
         }
     }
@@ -39,7 +39,7 @@ impl Value {
 
     /// How many variables `free` uses.
     pub fn variables_in(ty: &Type) -> usize {
-        odd_field(ty).map_or(ty.bits() as usize, |_| 1)
+        odd_field(ty).map_or(ty.bits(), Field::degree) as usize
     }
 
     pub fn of(bits: Bits) -> Value {
@@ -74,64 +74,148 @@ impl Value {
     pub fn size(&self) -> usize {
         match self {
             Value::Bits(bits) => bits.size(),
-            Value::Linear(terms) => terms.len(),
+            Value::Linear(terms) => 24 + 2 * terms.len(),
             _ => 0,
         }
     }
 
-    /// With the variables in `span` moved up by `by`. None if some would leave the span.
-    pub fn aged(&self, span: Range<usize>, by: usize) -> Option<Value> {
+    pub fn is_affine(&self) -> bool {
         match self {
-            Value::Bits(bits) => bits.map_forms(|form| form.aged(span.clone(), by)).map(Value::of),
-            Value::Linear(terms) => {
-                let mut terms = terms.to_vec();
-                terms.resize(terms.len().max(span.end), 0);
-                terms[span.clone()].rotate_right(by);
-                terms[span][..by].iter().all(|&term| term == 0).then(|| Value::linear(terms))
+            Value::Known(_) | Value::Linear(_) => true,
+            Value::Bits(bits) => bits.is_affine(),
+            Value::Partial(_) | Value::Opaque(_) => false,
+        }
+    }
+
+    /// One more than the last variable in an affine value.
+    pub fn variables(&self) -> usize {
+        match self {
+            Value::Bits(bits) => bits.forms.iter().filter_map(Form::pivot).max().map_or(1, |last| last + 1),
+            Value::Linear(terms) => terms.len(),
+            _ => 1,
+        }
+    }
+
+    /// An affine value that can be all that this can: what is not affine becomes new variables, from `next` on.
+    /// The bits outside `kept` become 0.
+    pub fn widened(&self, ty: &Type, kept: u64, next: &mut usize) -> Value {
+        let forms = match self {
+            Value::Known(value) if odd_field(ty).is_none() => return Value::Known(value & kept),
+            _ if self.is_affine() && (odd_field(ty).is_some() || kept == ty.largest()) => return self.clone(),
+            _ if odd_field(ty).is_some() => {
+                *next += Value::variables_in(ty);
+                return Value::free(ty, *next - Value::variables_in(ty));
             }
-            _ => Some(self.clone()),
+            Value::Bits(bits) => bits.affine_bits(),
+            _ => vec![None; ty.bits() as usize],
+        };
+        let form = |(bit, form): (usize, Option<Form>)| match form {
+            _ if kept >> bit & 1 == 0 => Form::default(),
+            Some(form) => form,
+            None => {
+                *next += 1;
+                Form::variable(*next - 1)
+            }
+        };
+        Value::of(Bits::of_forms(forms.into_iter().enumerate().map(form).collect()))
+    }
+
+    /// An affine value, where the equations hold.
+    pub fn given(&self, equations: &Equations) -> Value {
+        match self {
+            Value::Bits(bits) => {
+                Value::of(Bits::of_forms(bits.forms.iter().map(|form| equations.simplify(form)).collect()))
+            }
+            _ => self.clone(),
+        }
+    }
+
+    /// As `Bits::cases`.
+    pub fn cases(&self, rng: &mut Rng) -> Vec<Vec<Form>> {
+        match self {
+            Value::Bits(bits) => bits.cases(rng),
+            Value::Partial(pair) => pair.1.cases(rng),
+            _ => vec![],
+        }
+    }
+
+    /// The sum of two elements of a field, where that can be followed.
+    pub fn plus(&self, other: &Value, field: &Field) -> Option<Value> {
+        match (self, other) {
+            (Value::Known(0), kept) | (kept, Value::Known(0)) => Some(kept.clone()),
+            (&Value::Known(a), &Value::Known(b)) => Some(Value::Known(field.add(a as Symbol, b as Symbol).into())),
+            _ if field.characteristic() > 2 => combination(field, &[(self, 1), (other, 1)]),
+            _ => Bits::clone(&*self.bits(field.bits())?).plus(&*other.bits(field.bits())?).map(Value::of),
+        }
+    }
+
+    /// An element of `from` under a map that keeps sums, into a field `to` of the same characteristic.
+    pub fn image(&self, from: &Field, to: &Field, map: impl Fn(Symbol) -> Symbol) -> Value {
+        match self {
+            &Value::Known(value) => Value::Known(map(value as Symbol).into()),
+            Value::Bits(bits) => {
+                let columns: Vec<u64> = from.units().map(|unit| map(unit).into()).collect();
+                Value::of(bits.mapped(&columns, to.bits()))
+            }
+            Value::Linear(terms) => {
+                Value::linear(terms.iter().map(|&term| if term == 0 { 0 } else { map(term) }).collect())
+            }
+            _ => self.clone(),
         }
     }
 }
 
-/// The value of a cell without state.
+fn combination(field: &Field, parts: &[(&Value, Symbol)]) -> Option<Value> {
+    let mut sum = vec![0];
+    for (value, factor) in parts {
+        let terms = value.terms()?;
+        sum.resize(sum.len().max(terms.len()), 0);
+        field.add_scaled(&mut sum, &terms, *factor);
+    }
+    Some(Value::linear(sum))
+}
+
+/// The value of a cell without state, other than a multiplexer.
 pub fn evaluate(netlist: &Netlist, net: Net, operands: &[Value]) -> Value {
     let node = &netlist[net];
+    // The commonest cell by far.
+    if let (Cell::Add, [Value::Bits(a), Value::Bits(b)], true) =
+        (&node.cell, operands, node.ty.has_characteristic_two())
+    {
+        return Bits::clone(a).plus(b).map_or(Value::Opaque(net), Value::of);
+    }
     if let Some(known) = operands.iter().map(Value::known).collect::<Option<Vec<u64>>>() {
         return Value::Known(netlist.evaluate(net, &known));
     }
     if let Some(opaque) = operands.iter().find(|operand| matches!(operand, Value::Opaque(_))) {
         return opaque.clone();
     }
-    let result = match (&node.cell, odd_field(&node.ty)) {
-        _ if operands.iter().any(|operand| matches!(operand, Value::Partial(_))) => {
-            Some(partly(netlist, net, operands))
-        }
-        (Cell::Wire, _) => Some(operands[0].clone()),
-        (Cell::Mux, _) => Some(choose(net, &node.ty, &operands[0], &operands[1], &operands[2])),
-        (_, Some(field)) => in_odd_field(netlist, net, field, operands),
-        _ => on_bits(netlist, net, operands).map(Value::of),
+    // A result is undefined wherever an operand is.
+    if operands.iter().any(|operand| matches!(operand, Value::Partial(_))) {
+        let (values, gaps): (Vec<Value>, Vec<Value>) = operands.iter().map(value_and_gap).unzip();
+        return with_gaps(net, evaluate(netlist, net, &values), &gaps);
+    }
+    let result = match odd_field(&node.ty) {
+        Some(field) => in_odd_field(netlist, net, field, operands),
+        None => on_bits(netlist, net, operands).map(Value::of),
     };
     result.unwrap_or(Value::Opaque(net))
 }
 
-/// A result is undefined wherever an operand is, but for the side of a multiplexer that is not chosen.
-fn partly(netlist: &Netlist, net: Net, operands: &[Value]) -> Value {
-    let split = |operand: &Value| match operand {
+fn value_and_gap(value: &Value) -> (Value, Value) {
+    match value {
         Value::Partial(pair) => (**pair).clone(),
-        _ => (operand.clone(), Value::Known(0)),
-    };
-    let (values, mut gaps): (Vec<Value>, Vec<Value>) = operands.iter().map(split).unzip();
-    if netlist[net].cell == Cell::Mux {
-        gaps = vec![gaps[0].clone(), choose(net, &Type::BIT, &values[0], &gaps[1], &gaps[2])];
+        _ => (value.clone(), Value::Known(0)),
     }
-    let gap = gaps.iter().fold(Value::Known(0), |any, gap| choose(net, &Type::BIT, gap, &Value::Known(1), &any));
-    let value = evaluate(netlist, net, &values);
+}
+
+fn with_gaps(net: Net, value: Value, gaps: &[Value]) -> Value {
+    let gap = gaps.iter().fold(Value::Known(0), |any, gap| choose(net, &Type::BIT, [gap, &Value::Known(1), &any]));
     if gap == Value::Known(0) { value } else { Value::Partial(Rc::new((value, gap))) }
 }
 
 /// `select ? if_one : if_zero`, which is `if_zero` plus their difference gated by the select.
-pub fn choose(net: Net, ty: &Type, select: &Value, if_one: &Value, if_zero: &Value) -> Value {
+pub fn choose(net: Net, ty: &Type, operands @ [select, if_one, if_zero]: [&Value; 3]) -> Value {
     let symbolic = || {
         let [one, zero] = [if_one, if_zero].map(|arm| arm.bits(ty.bits()).filter(|_| odd_field(ty).is_none()));
         let (select, zero) = (select.bits(1)?, zero?);
@@ -141,8 +225,14 @@ pub fn choose(net: Net, ty: &Type, select: &Value, if_one: &Value, if_zero: &Val
         Value::Known(0) => if_zero.clone(),
         Value::Known(_) => if_one.clone(),
         _ if if_one == if_zero => if_one.clone(),
+        // The side that is not chosen may be undefined.
+        _ if operands.iter().any(|operand| matches!(operand, Value::Partial(_))) => {
+            let [select, one, zero] = operands.map(value_and_gap);
+            let chosen_gap = choose(net, &Type::BIT, [&select.0, &one.1, &zero.1]);
+            with_gaps(net, choose(net, ty, [&select.0, &one.0, &zero.0]), &[select.1, chosen_gap])
+        }
         _ => symbolic()
-            .or_else(|| [select, if_one, if_zero].into_iter().find(|value| matches!(value, Value::Opaque(_))).cloned())
+            .or_else(|| operands.into_iter().find(|value| matches!(value, Value::Opaque(_))).cloned())
             .unwrap_or(Value::Opaque(net)),
     }
 }
@@ -200,32 +290,27 @@ fn on_bits(netlist: &Netlist, net: Net, operands: &[Value]) -> Option<Bits> {
     })
 }
 
-/// Sums, and any cell with one unknown operand that turns out to be a·x + b.
+/// Sums, and any cell with one unknown operand that turns out to be a map that keeps sums, plus a constant.
 fn in_odd_field(netlist: &Netlist, net: Net, field: &Field, operands: &[Value]) -> Option<Value> {
     let node = &netlist[net];
-    let combination = |constant: Symbol, parts: &[(&Value, Symbol)]| {
-        let mut sum = vec![constant];
-        for (value, factor) in parts {
-            let terms = value.terms()?;
-            sum.resize(sum.len().max(terms.len()), 0);
-            field.add_scaled(&mut sum, &terms, *factor);
-        }
-        Some(Value::linear(sum))
-    };
     let unknown: Vec<usize> = (0..operands.len()).filter(|&pin| operands[pin].known().is_none()).collect();
     match (&node.cell, &unknown[..]) {
-        (Cell::Add, _) => combination(0, &[(&operands[0], 1), (&operands[1], 1)]),
-        (Cell::Sub, _) => combination(0, &[(&operands[0], 1), (&operands[1], field.neg(1))]),
-        (cell, &[pin]) if netlist[node.operands[pin]].ty == node.ty => {
-            let mut point: Vec<u64> = operands.iter().map(|operand| operand.known().unwrap_or(0)).collect();
-            let mut at = |x: Symbol| {
-                point[pin] = x.into();
-                netlist.evaluate(net, &point) as Symbol
+        (Cell::Add, _) => combination(field, &[(&operands[0], 1), (&operands[1], 1)]),
+        (Cell::Sub, _) => combination(field, &[(&operands[0], 1), (&operands[1], field.neg(1))]),
+        (cell, &[pin]) => {
+            let from = odd_field(&netlist[node.operands[pin]].ty)
+                .filter(|from| from.characteristic() == field.characteristic())?;
+            let at = |x: Symbol| {
+                let point = [0, 1].map(|place| operands.get(place).and_then(Value::known).unwrap_or(x.into()));
+                netlist.evaluate(net, &point[..operands.len()]) as Symbol
             };
-            let (constant, slope) = (at(0), field.sub(at(1), at(0)));
-            let is_affine = matches!(cell, Cell::Scale(_) | Cell::Neg | Cell::Mul)
-                || field.elements().all(|x| at(x) == field.add(constant, field.mul(slope, x)));
-            is_affine.then(|| combination(constant, &[(&operands[pin], slope)]))?
+            let constant = at(0);
+            let map = |x: Symbol| field.sub(at(x), constant);
+            let keeps_sums = matches!(cell, Cell::Scale(_) | Cell::Neg | Cell::Mul)
+                || from
+                    .units()
+                    .all(|unit| from.elements().all(|x| map(from.add(x, unit)) == field.add(map(x), map(unit))));
+            keeps_sums.then(|| operands[pin].image(from, field, map).plus(&Value::Known(constant.into()), field))?
         }
         _ => None,
     }

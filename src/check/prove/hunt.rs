@@ -1,0 +1,151 @@
+//! Looking for a real fault where the proof had a doubt. Nothing here is trusted: each find is replayed.
+//!
+//! It follows single paths, so that their equations can be solved. Where logic is not affine the path forks, with
+//! equations for each outcome. That reaches what random data never would: one exact value, or a long run of them.
+
+use super::relation::Relation;
+use super::system::{Key, State, System};
+use super::{Budget, REPLAYS, division, run_on};
+use crate::bench::schedule::{Clock, Move, Replay, Schedule, play};
+use crate::error::Result;
+use crate::sim::symbolic::{Equations, Form, Value, odd_field};
+use fastrand::Rng;
+use std::collections::{HashMap, VecDeque};
+
+const MOST_FORKS_A_CLOCK: usize = 48;
+const MOST_FALSE_ALARMS: usize = 24;
+/// Its share of a proof's budget.
+const SHARE: u64 = 4;
+
+/// One clock of a path.
+struct Visit {
+    before: Option<usize>,
+    action: Move,
+    /// The free inputs have the variables from here on.
+    first_variable: usize,
+    equations: Vec<Form>,
+}
+
+pub fn hunt(system: &mut System, budget: Budget, rng: &mut Rng) -> Result<Option<Replay>> {
+    // What counts or was widened would soon fill its relation, and the paths that matter would be dropped.
+    let counting = division::counting_bits(system.circuit);
+    for slot in 0..system.control.len() {
+        if system.was_widened[slot] || counting[system.slots()[slot].index()] != 0 {
+            system.control[slot] |= system.data[slot];
+        }
+    }
+    let began = system.work();
+    let mut visits: Vec<Visit> = Vec::new();
+    let mut seen: HashMap<Key, Option<Relation>> = HashMap::new();
+    let mut queue = VecDeque::from([(None, system.power_up(), 0)]);
+    let mut bytes = 0;
+    let mut false_alarms = 0;
+    while let Some((before, state, size)) = queue.pop_front() {
+        bytes -= size;
+        for action in system.moves(&state) {
+            let mut forks = VecDeque::from([Equations::default()]);
+            let mut tried = 0;
+            while let Some(equations) = forks.pop_front() {
+                tried += 1;
+                let narrowed = State {
+                    values: state.values.iter().map(|value| value.given(&equations)).collect(),
+                    ..state.clone()
+                };
+                system.charge(state.bytes() / 4);
+                let step = system.step(&narrowed, action, Some(&equations));
+                let cases = match &step {
+                    _ if tried + forks.len() > MOST_FORKS_A_CLOCK => vec![],
+                    Err(doubt) => doubt.value.cases(rng),
+                    Ok(_) => system
+                        .irregular
+                        .iter()
+                        .map(|(_, value)| value.cases(rng))
+                        .find(|cases| !cases.is_empty())
+                        .unwrap_or_default(),
+                };
+                if !cases.is_empty() {
+                    forks.extend(cases.iter().filter_map(|case| equations.clone().and(case)));
+                    continue;
+                }
+                let visit = Visit {
+                    before,
+                    action,
+                    first_variable: state.variables,
+                    equations: equations.forms().cloned().collect(),
+                };
+                match step {
+                    Ok(step)
+                        if !step.next.is_same_as(&narrowed) && is_new(&step.next, &mut seen, &mut bytes, system) =>
+                    {
+                        let size = step.next.bytes();
+                        bytes += size + 128 + visit.equations.iter().map(|form| 8 * form.words()).sum::<usize>();
+                        visits.push(visit);
+                        queue.push_back((Some(visits.len() - 1), step.next, size));
+                    }
+                    Ok(_) => {}
+                    Err(_) => match replay(system, &visits, &visit, rng)? {
+                        None => false_alarms += 1,
+                        found => return Ok(found),
+                    },
+                }
+                if false_alarms > MOST_FALSE_ALARMS || budget.allows(SHARE * (system.work() - began), bytes, 0).is_err()
+                {
+                    return Ok(None);
+                }
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// A control state's first visitor passes unrecorded, which spares the elimination where there is no second.
+fn is_new(state: &State, seen: &mut HashMap<Key, Option<Relation>>, bytes: &mut usize, system: &mut System) -> bool {
+    let key = system.key(state);
+    match seen.get_mut(&key) {
+        Some(Some(relation)) => return relation.join(state, system),
+        Some(empty) => *bytes += empty.insert(Relation::of(state, system)).bytes(),
+        None => {
+            *bytes += 2 * key.bytes();
+            seen.insert(key, None);
+        }
+    }
+    true
+}
+
+fn replay(system: &mut System, visits: &[Visit], last: &Visit, rng: &mut Rng) -> Result<Option<Replay>> {
+    let circuit = system.circuit;
+    let mut path: Vec<&Visit> = std::iter::successors(Some(last), |visit| Some(&visits[visit.before?])).collect();
+    path.reverse();
+    let Some(equations) = Equations::of(path.iter().flat_map(|visit| &visit.equations)) else { return Ok(None) };
+    let a_clock: usize = system.free_inputs.iter().map(|&net| Value::variables_in(&circuit.netlist[net].ty)).sum();
+    for round in 0..REPLAYS / 4 {
+        let solution = equations.solution(last.first_variable + a_clock, rng);
+        let word = |first: usize, width: usize| {
+            (0..width).fold(0, |word, bit| word | u64::from(solution.has(first + bit)) << bit)
+        };
+        let mut clock = |visit: &&Visit| {
+            let mut next = visit.first_variable;
+            let mut values = Vec::new();
+            for net in &system.free_inputs {
+                let ty = &circuit.netlist[*net].ty;
+                let is_solved = odd_field(ty).is_none() && !circuit.environment.undefined.contains(net);
+                values.push(if !is_solved { rng.u64(..=ty.largest()) } else { word(next, ty.bits() as usize) });
+                next += Value::variables_in(ty);
+            }
+            Clock { action: visit.action, values }
+        };
+        let unknown = |(slot, mask, first): (usize, u64, usize)| (system.slots()[slot], mask & word(first, 64));
+        let mut schedule = Schedule {
+            power_up: system.unknowns_at_power_up().into_iter().map(unknown).collect(),
+            clocks: path.iter().map(&mut clock).collect(),
+        };
+        if round % 2 == 1 {
+            run_on(circuit, &mut schedule, rng);
+        }
+        system.charge((schedule.clocks.len() + 200) * circuit.netlist.len() * 4);
+        if let Some(found) = play(circuit, &schedule)?.failure {
+            return Ok(Some(found));
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,398 @@
+//! The circuit, the running codec and the environment, clocked together on symbolic values.
+
+use super::{MOST_STATE_BITS, Obstacle, division};
+use crate::algebra::{Field, Symbol};
+use crate::bench::Circuit;
+use crate::bench::schedule::{Crossing, Move, Offered, Restart, Source, Wires};
+use crate::netlist::{Net, Type};
+use crate::oracle::{Element, RunningCodec};
+use crate::sim::abstract_machine::{Domain, Machine};
+use crate::sim::symbolic::{Bits, Equations, FIRST_VARIABLE, Form, Symbolic, Value, odd_field};
+use std::collections::VecDeque;
+
+impl Element for Value {
+    fn constant(symbol: Symbol) -> Value {
+        Value::Known(symbol.into())
+    }
+
+    fn plus(&self, other: &Value, field: &Field) -> Value {
+        Value::plus(self, other, field).expect("the codec holds only affine values of its own field")
+    }
+
+    fn image(&self, from: &Field, to: &Field, map: impl Fn(Symbol) -> Symbol) -> Value {
+        Value::image(self, from, to, map)
+    }
+}
+
+impl<D: Domain> Wires for Machine<'_, D> {
+    type Value = D::Value;
+
+    fn constant(value: u64) -> D::Value {
+        D::constant(value)
+    }
+
+    fn set(&mut self, input: Net, value: D::Value) {
+        Machine::set(self, input, value);
+    }
+
+    fn level(&mut self, flag: Net) -> Option<bool> {
+        D::known(&self.get(flag)).map(|level| level != 0)
+    }
+}
+
+/// The part of a state that is not the circuit's, and is never symbolic.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Ledger {
+    source: Source,
+    codec_place: usize,
+    /// How many symbols the codec has given and the circuit has not, and how many of those are of whole frames.
+    owed: usize,
+    overdue: usize,
+    /// How many symbols are being held on offer.
+    waiting: usize,
+}
+
+/// A set of states: all that `values`, which are affine, can be.
+#[derive(Clone)]
+pub struct State {
+    pub ledger: Ledger,
+    /// What the circuit stores, what the codec holds, the symbols owed, and the symbols on offer.
+    pub values: Vec<Value>,
+    /// No value has a variable from this one on.
+    pub variables: usize,
+}
+
+impl State {
+    pub fn is_same_as(&self, other: &State) -> bool {
+        self.ledger == other.ledger && self.values == other.values
+    }
+
+    /// Frees the variables that no value has, so that they do not pile up.
+    pub fn trimmed(self) -> State {
+        State { variables: self.values.iter().map(Value::variables).max().unwrap_or(FIRST_VARIABLE), ..self }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.values.iter().map(|value| 16 + 8 * value.size()).sum()
+    }
+}
+
+/// A control state: the ledger, and each control bit as 0, 1 or unknown.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Key {
+    ledger: Ledger,
+    bits: Vec<u64>,
+}
+
+impl Key {
+    pub fn bytes(&self) -> usize {
+        size_of::<Key>() + 8 * self.bits.len()
+    }
+}
+
+pub struct Step {
+    pub next: State,
+    /// The environment did its part and the circuit did not. That is no fault unless it can go on for ever.
+    pub dawdles: bool,
+}
+
+/// A net that may be wrong, and a value that shows when.
+pub struct Doubt {
+    pub net: Net,
+    pub value: Value,
+}
+
+pub struct System<'a> {
+    pub circuit: &'a Circuit,
+    machine: Machine<'a, Symbolic>,
+    codec: RunningCodec<'a>,
+    pub free_inputs: Vec<Net>,
+    register: Vec<Net>,
+    /// By slot.
+    pub control: Vec<u64>,
+    pub data: Vec<u64>,
+    symbol_types: [Type; 2],
+    prime_field: Field,
+    /// The stored values that the latest clock had to widen, by slot.
+    pub irregular: Vec<(usize, Value)>,
+    /// Which slots have ever been widened, and the cell most to blame.
+    pub was_widened: Vec<bool>,
+    pub culprit: Option<Net>,
+}
+
+impl<'a> System<'a> {
+    pub fn new(circuit: &'a Circuit) -> Result<System<'a>, Obstacle> {
+        let contract = &circuit.contract;
+        let machine = Machine::new(&circuit.netlist, Symbolic, circuit.judged_nets(), MOST_STATE_BITS)
+            .ok_or(Obstacle::TooMuchState)?;
+        // A word could hold more than the symbols of an odd field.
+        let is_odd = contract.input_field().characteristic() > 2;
+        if let Some(lane) =
+            circuit.ports.inputs.iter().find(|lane| is_odd != odd_field(&circuit.netlist[lane.data].ty).is_some())
+        {
+            return Err(Obstacle::Doubt(lane.data));
+        }
+        let data = division::data_bits(circuit);
+        let control = division::control_bits(circuit, &data);
+        let control_of = |net: &Net| match odd_field(&circuit.netlist[*net].ty) {
+            Some(field) if field.characteristic() != contract.input_field().characteristic() => u64::MAX,
+            _ => control[net.index()] & machine.live[net.index()],
+        };
+        Ok(System {
+            circuit,
+            codec: RunningCodec::new(contract, circuit.part).ok_or(Obstacle::TooMuchState)?,
+            free_inputs: circuit.free_inputs(),
+            register: circuit.held_remainder(),
+            control: machine.slots.iter().map(control_of).collect(),
+            data: machine.slots.iter().map(|net| data[net.index()]).collect(),
+            symbol_types: [Type::of(contract.input_field()), Type::of(&contract.output_field)],
+            prime_field: contract.input_field().prime_field(),
+            irregular: vec![],
+            was_widened: vec![false; machine.slots.len()],
+            culprit: None,
+            machine,
+        })
+    }
+
+    pub fn slots(&self) -> &[Net] {
+        &self.machine.slots
+    }
+
+    pub fn work(&self) -> u64 {
+        self.machine.work
+    }
+
+    pub fn charge(&mut self, work: usize) {
+        self.machine.work += work as u64;
+    }
+
+    pub fn prime_field(&self) -> &Field {
+        &self.prime_field
+    }
+
+    pub fn characteristic(&self) -> u32 {
+        self.circuit.contract.input_field().characteristic()
+    }
+
+    /// The type of each of a state's values.
+    pub fn types(&self, ledger: Ledger) -> impl Iterator<Item = &Type> {
+        let [input, output] = &self.symbol_types;
+        let stored = self.slots().iter().map(|&net| &self.circuit.netlist[net].ty);
+        stored
+            .chain(std::iter::repeat_n(output, self.codec.first.len() + ledger.owed))
+            .chain(std::iter::repeat_n(input, ledger.waiting))
+    }
+
+    /// Each register that has no first value and matters: its slot, those bits, and the first of their variables.
+    pub fn unknowns_at_power_up(&self) -> Vec<(usize, u64, usize)> {
+        let mut next = FIRST_VARIABLE;
+        let mut unknowns = Vec::new();
+        for &(net, mask) in &self.circuit.environment.uninitialised {
+            if let Ok(slot) = self.slots().binary_search(&net) {
+                unknowns.push((slot, mask, next));
+                next += self.circuit.netlist[net].ty.bits() as usize;
+            }
+        }
+        unknowns
+    }
+
+    pub fn power_up(&self) -> State {
+        let mut values = self.machine.first_state();
+        let mut variables = FIRST_VARIABLE;
+        for (slot, mask, first) in self.unknowns_at_power_up() {
+            let init = values[slot].known().unwrap_or(0);
+            let width = self.circuit.netlist[self.slots()[slot]].ty.bits() as usize;
+            let form = |bit: usize| {
+                if mask >> bit & 1 == 1 { Form::variable(first + bit) } else { Form::constant(init >> bit & 1 == 1) }
+            };
+            values[slot] = Value::of(Bits::of_forms((0..width).map(form).collect()));
+            variables = first + width;
+        }
+        values.extend(self.codec.first.iter().map(|&symbol| Value::Known(symbol.into())));
+        State { ledger: Ledger::default(), values, variables }
+    }
+
+    pub fn key(&self, state: &State) -> Key {
+        let mut bits = Vec::new();
+        let mut used = 64;
+        let mut push = |word: u64, width: u32| {
+            if used + width > 64 {
+                bits.push(0);
+                used = 0;
+            }
+            let last = bits.len() - 1;
+            bits[last] |= word.unbounded_shl(used);
+            used += width;
+        };
+        for (value, &mask) in state.values.iter().zip(&self.control).filter(|(_, mask)| **mask != 0) {
+            let (levels, unknown) = match value {
+                Value::Known(levels) => (*levels, 0),
+                Value::Bits(word) => word.forms.iter().rev().fold((0, 0), |(levels, unknown), form| {
+                    let is_unknown = form.pivot().is_some();
+                    (levels << 1 | u64::from(!is_unknown && form.has(0)), unknown << 1 | u64::from(is_unknown))
+                }),
+                _ => (0, u64::MAX),
+            };
+            push(levels & mask, mask.ilog2() + 1);
+            push(unknown & mask, mask.ilog2() + 1);
+        }
+        Key { ledger: state.ledger, bits }
+    }
+
+    pub fn moves(&self, state: &State) -> Vec<Move> {
+        let Ledger { source, owed, waiting, .. } = state.ledger;
+        // A bare circuit that has answered its one frame has nothing more to show.
+        if source.is_spent() && owed == 0 { vec![] } else { source.moves(self.circuit, waiting > 0) }
+    }
+
+    /// One clock. The free inputs are new variables, numbered in their order from `state.variables`, and as `given`.
+    pub fn step(&mut self, state: &State, action: Move, given: Option<&Equations>) -> Result<Step, Doubt> {
+        let circuit = self.circuit;
+        let mut ledger = state.ledger;
+        let mut variables = state.variables;
+        let mut free = Vec::new();
+        for &net in &self.free_inputs[..self.free_inputs.len() - circuit.environment.undefined.len()] {
+            let ty = &circuit.netlist[net].ty;
+            let value = Value::free(ty, variables);
+            variables += Value::variables_in(ty);
+            free.push((net, if let Some(equations) = given { value.given(equations) } else { value }));
+        }
+        let undefined = Value::undefined();
+        free.extend(circuit.environment.undefined.iter().map(|&net| (net, undefined.clone())));
+        let (stored, rest) = state.values.split_at(self.machine.slots.len());
+        let (held, rest) = rest.split_at(self.codec.first.len());
+        let (owed, waiting) = rest.split_at(ledger.owed);
+        let mut held = held.to_vec();
+        let mut owed: VecDeque<Value> = owed.iter().cloned().collect();
+        let mut waiting: Vec<_> =
+            waiting.iter().map(|symbol| Offered { symbol: symbol.clone(), erased: Value::Known(0) }).collect();
+
+        self.irregular.clear();
+        self.machine.begin_clock(stored);
+        let crossing = ledger.source.clock(circuit, action, &free, &mut waiting, &mut self.machine);
+        let crossing = crossing.map_err(|flag| self.doubt(flag, None))?;
+        let dawdles =
+            crossing.withholds(circuit, ledger.overdue > 0 || !circuit.contract.takes_input()) || crossing.refuses();
+        match crossing.action.restart {
+            Some(restart) => {
+                ledger = Ledger { source: ledger.source, ..Ledger::default() };
+                held = self.restarted_codec(restart, &free);
+                owed.clear();
+            }
+            None => {
+                for (index, offered) in crossing.sent.iter().enumerate() {
+                    let is_last = crossing.ends_frame && index + 1 == crossing.sent.len();
+                    self.codec.take(&mut ledger.codec_place, &mut held, &offered.symbol, is_last, &mut owed);
+                    self.machine.work += held.iter().map(|value| 16 + 4 * value.size() as u64).sum::<u64>();
+                }
+                if crossing.ends_frame {
+                    ledger.overdue = owed.len();
+                }
+                self.compare(&crossing, &mut ledger, &mut held, &mut owed)?;
+            }
+        }
+        ledger.owed = owed.len();
+        ledger.waiting = waiting.len();
+        let mut values = self.stored_next(&mut variables)?;
+        values.extend(held.into_iter().chain(owed).chain(waiting.into_iter().map(|offered| offered.symbol)));
+        self.machine.work += 600 + 12 * values.len() as u64;
+        Ok(Step { next: State { ledger, values, variables }, dawdles })
+    }
+
+    fn restarted_codec(&self, restart: Restart, free: &[(Net, Value)]) -> Vec<Value> {
+        let constants =
+            |symbols: &[Symbol]| symbols.iter().map(|&symbol| Value::Known(symbol.into())).collect::<Vec<_>>();
+        let (Restart::Load, Some(loading)) = (restart, &self.circuit.environment.loading) else {
+            return constants(&self.codec.first);
+        };
+        let field = &self.circuit.contract.output_field;
+        let mut held = constants(&loading.base);
+        for (net, bit) in free {
+            for (_, response) in loading.seed.iter().filter(|(seed, _)| seed == net) {
+                for (symbol, &added) in held.iter_mut().zip(response).filter(|(_, added)| **added != 0) {
+                    *symbol = Element::plus(symbol, &bit.image(&self.prime_field, field, |level| level * added), field);
+                }
+            }
+        }
+        held
+    }
+
+    /// Every symbol that came out must be the codec's next, and no rule may be broken.
+    fn compare(
+        &mut self,
+        crossing: &Crossing<Value>,
+        ledger: &mut Ledger,
+        held: &mut [Value],
+        owed: &mut VecDeque<Value>,
+    ) -> Result<(), Doubt> {
+        let circuit = self.circuit;
+        for rule in &circuit.environment.rules {
+            self.expect(rule.broken, &Value::Known(0))?;
+        }
+        // From the frame's end until it is read, a bare circuit's remainder is owed but does not stream out.
+        let in_register = if crossing.ends_frame || crossing.reads_register { self.register.len() } else { 0 };
+        for &lane in &crossing.given {
+            if (ledger.source.is_spent() && owed.len() <= in_register)
+                || (!self.register.is_empty() && !circuit.contract.gives_quotient())
+            {
+                break;
+            }
+            let lane = &circuit.ports.outputs[lane];
+            let Some(symbol) = self.codec.generate(held).or_else(|| owed.pop_front()) else {
+                return Err(self.doubt(lane.valid.unwrap_or(lane.data), None));
+            };
+            self.expect(lane.data, &symbol)?;
+            ledger.overdue = ledger.overdue.saturating_sub(1);
+        }
+        if crossing.reads_register {
+            for stage in self.register.clone().into_iter().rev() {
+                let symbol = owed.pop_back().ok_or_else(|| self.doubt(stage, None))?;
+                self.expect(stage, &symbol)?;
+                ledger.overdue = ledger.overdue.saturating_sub(1);
+            }
+        }
+        Ok(())
+    }
+
+    fn expect(&mut self, net: Net, expected: &Value) -> Result<(), Doubt> {
+        if self.machine.get(net) == *expected { Ok(()) } else { Err(self.doubt(net, Some(expected))) }
+    }
+
+    fn doubt(&mut self, net: Net, expected: Option<&Value>) -> Doubt {
+        let value = self.machine.get(net);
+        match value {
+            Value::Opaque(cell) => self.culprit = Some(cell),
+            _ if !value.is_affine() => self.culprit = Some(net),
+            _ => {}
+        }
+        let field = &self.circuit.contract.output_field;
+        let difference = match (expected, &value) {
+            (Some(expected), Value::Bits(_)) if field.characteristic() == 2 => Value::plus(&value, expected, field),
+            _ => None,
+        };
+        Doubt { net, value: difference.unwrap_or(value) }
+    }
+
+    /// What the circuit stores, widened wherever it is not affine.
+    fn stored_next(&mut self, variables: &mut usize) -> Result<Vec<Value>, Doubt> {
+        let mut values = self.machine.next_state();
+        for (slot, value) in values.iter_mut().enumerate() {
+            let net = self.machine.slots[slot];
+            let ty = &self.circuit.netlist[net].ty;
+            if value.known().is_none()
+                && odd_field(ty).is_some_and(|field| field.characteristic() != self.characteristic())
+            {
+                return Err(Doubt { net, value: Value::Opaque(net) });
+            }
+            let before = *variables;
+            let widened = value.widened(ty, self.machine.live[net.index()], variables);
+            if *variables > before {
+                self.was_widened[slot] = true;
+                self.culprit = Some(if let Value::Opaque(cell) = value { *cell } else { net });
+                self.irregular.push((slot, value.clone()));
+            }
+            *value = widened;
+        }
+        Ok(values)
+    }
+}

@@ -1,0 +1,144 @@
+//! What a verdict takes for granted, and what a designer should look at.
+
+use crate::bench::Circuit;
+use crate::netlist::Net;
+use crate::text::{counted, listed, quoted};
+use std::fmt;
+
+/// A limit under which the verdict holds. Each string is the name of a port.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Assumption {
+    OffersStand,
+    BackToBack,
+    UnbrokenFrames,
+    NoPauses,
+    Gap(usize),
+    WaitsForResult,
+    NothingDuringParity(usize),
+    ZerosOutsideMessage(String),
+    QuietFlags(Vec<String>),
+    LongReset(usize),
+    /// With the level of each.
+    SteadyInReset(Vec<(String, bool)>),
+    Held {
+        port: String,
+        value: u128,
+    },
+    LoadNeedsEnable {
+        is_high: bool,
+    },
+    LoadFollowsReset,
+    OneLoad,
+    FixedSeed(String),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Warning {
+    UncheckedOutputs(Vec<String>),
+    IdleInputs(Vec<String>),
+    ResetBeliesName { port: String, is_low: bool },
+    ResetYieldsToInput,
+    ParityOnly,
+    OneBitOnly(String),
+    NoFailureFlag,
+    NotAsExpected { port: String, expected: &'static str },
+    EnableNotUnderstood(String),
+    ValidStaysHigh(String),
+    ValidCheckedLate { port: String, clocks: usize },
+    SeedLosesBits(String),
+    OddSeedLayout(String),
+    UnansweredFrames(usize),
+}
+
+fn names(ports: &[String]) -> String {
+    const MOST: usize = 12;
+    let mut shown: Vec<String> = ports.iter().take(MOST).map(|port| quoted(port)).collect();
+    shown.extend((ports.len() > MOST).then(|| format!("{} more", ports.len() - MOST)));
+    listed(&shown)
+}
+
+impl fmt::Display for Assumption {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Assumption::OffersStand => f.write_str("a symbol that is offered stays there until it is taken"),
+            Assumption::BackToBack => {
+                f.write_str("frames come back to back, with no pause, back-pressure or reset; those were only sampled")
+            }
+            Assumption::UnbrokenFrames => f.write_str("the input never pauses inside a frame"),
+            Assumption::NoPauses => f.write_str("the input never pauses, inside a frame or between two"),
+            Assumption::Gap(clocks) => write!(
+                f,
+                "there {} between frames",
+                if *clocks == 1 {
+                    "is at least 1 idle clock".into()
+                } else {
+                    format!("are at least {clocks} idle clocks")
+                }
+            ),
+            Assumption::WaitsForResult => {
+                f.write_str("a message begins only after the result of the one before has shown")
+            }
+            Assumption::NothingDuringParity(clocks) => {
+                write!(f, "no symbol is offered in the {} after each message", counted(clocks, "clock"))
+            }
+            Assumption::ZerosOutsideMessage(port) => {
+                write!(f, "{} is 0 in the clocks that the design runs outside a message", quoted(port))
+            }
+            Assumption::QuietFlags(ports) => {
+                write!(f, "{} stay{} 0 while no symbol is valid", names(ports), if ports.len() == 1 { "s" } else { "" })
+            }
+            Assumption::LongReset(clocks) => write!(f, "a reset lasts at least {clocks} clocks"),
+            Assumption::SteadyInReset(ports) => {
+                let levels: Vec<String> =
+                    ports.iter().map(|(port, level)| format!("{} is {}", quoted(port), u8::from(*level))).collect();
+                write!(f, "{} during reset", listed(&levels))
+            }
+            Assumption::Held { port, value } => write!(f, "{} is held at {value}", quoted(port)),
+            Assumption::LoadNeedsEnable { is_high } => {
+                write!(f, "a seed is loaded only while the enable is {}", u8::from(*is_high))
+            }
+            Assumption::LoadFollowsReset => f.write_str("a seed is loaded after each reset"),
+            Assumption::OneLoad => f.write_str("no seed but the code's own is loaded, and only at the start"),
+            Assumption::FixedSeed(port) => write!(f, "{} holds the code's own seed", quoted(port)),
+        }
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Warning::UncheckedOutputs(ports) => write!(f, "nothing checks {}", names(ports)),
+            Warning::IdleInputs(ports) => write!(f, "no checked output depends on {}", names(ports)),
+            Warning::ResetBeliesName { port, is_low } => {
+                write!(f, "{} is active {}, which its name does not suggest", quoted(port), if *is_low { "low" } else { "high" })
+            }
+            Warning::ResetYieldsToInput => f.write_str("a reset does not work while a symbol is valid"),
+            Warning::ParityOnly => f.write_str("only the parity is compared; the output does not carry the message before it"),
+            Warning::OneBitOnly(port) => write!(f, "only one end of {} is compared with the sequence", quoted(port)),
+            Warning::NoFailureFlag => f.write_str("no port was found that flags a word which cannot be corrected, so such words are not judged; see --port out_failed"),
+            Warning::NotAsExpected { port, expected } => write!(f, "{} is not {expected}, so it is not checked", quoted(port)),
+            Warning::EnableNotUnderstood(port) => write!(f, "{} does not pause the design, so it was never set to 0", quoted(port)),
+            Warning::ValidStaysHigh(port) => write!(f, "{} stays 1 after a result, so it does not count the results", quoted(port)),
+            Warning::ValidCheckedLate { port, clocks } => write!(f, "{} is believed only from {clocks} clocks after a message's last word", quoted(port)),
+Warning::OddSeedLayout(port) => write!(f, "{} does not lie in the register as it would in a Fibonacci or Galois one; what it does was taken as meant", quoted(port)),
+Warning::UnansweredFrames(frames) => write!(f, "{} went in and had not come out when the trace ended", counted(frames, "frame")),
+            Warning::SeedLosesBits(port) => write!(f, "different values of {} start the same sequence", quoted(port)),
+        }
+    }
+}
+
+/// What can be seen from the netlist alone.
+pub fn of_circuit(circuit: &Circuit) -> Vec<Warning> {
+    let netlist = &circuit.netlist;
+    let judged = circuit.judged_nets();
+    let live = netlist.bits_reaching(netlist.whole(judged.iter().copied()));
+    let name = |net: Net| netlist.local_name(net).to_string();
+    // Another name for a register that is compared is compared too.
+    let stages = circuit.register.iter().flat_map(|(_, stages)| stages);
+    let is_unchecked = |net: &Net| !judged.contains(net) && !stages.clone().any(|&stage| stage == netlist.source(*net));
+    let unchecked: Vec<String> = netlist.outputs().iter().copied().filter(is_unchecked).map(name).collect();
+    let idle: Vec<String> = netlist.inputs().filter(|net| live[net.index()] == 0).map(name).collect();
+    let warnings =
+        [(unchecked.is_empty(), Warning::UncheckedOutputs(unchecked)), (idle.is_empty(), Warning::IdleInputs(idle))];
+    warnings.into_iter().filter(|(is_empty, _)| !is_empty).map(|(_, warning)| warning).collect()
+}

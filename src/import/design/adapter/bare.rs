@@ -1,0 +1,106 @@
+//! No handshake: a generator, or a register that runs from reset.
+
+use super::{Adapter, levels};
+use crate::bench::{Loading, PortRole};
+use crate::error::Result;
+use crate::import::cells::{self, Bit, Signal, word};
+use crate::netlist::expr::{ONE, Signal as _, any, mux};
+use crate::netlist::{Clocking, Expr, Net, Type};
+
+impl Adapter<'_> {
+    /// The code's own seed at the start, and after that whatever the environment loads.
+    pub(super) fn seed(&mut self, width: usize) -> Signal {
+        let Some(lfsr) = self.subject.contract.sequence() else { return vec![] };
+        let mut first: Signal =
+            lfsr.seed.iter().rev().flat_map(|&symbol| levels(symbol.into(), lfsr.field.bits() as usize)).collect();
+        first.resize(width, Bit::Level(false));
+        if self.load_strobe().is_none() {
+            return first;
+        }
+        let awake = self.awake;
+        let mut bits = Vec::new();
+        for (place, &level) in first.iter().enumerate() {
+            let free = self.in_bench(|b| b.stand_in(&format!("seed{place}"), &Type::BIT));
+            if let Some(loading) = &mut self.environment.loading {
+                loading.seed.push((free, vec![]));
+            }
+            let pin = self.wire(&format!("to_seed{place}"), mux(awake, free, word(&[level])));
+            bits.extend(cells::bits_of(pin, &Type::BIT));
+        }
+        bits
+    }
+
+    /// What a seed does to the sequence is left for the caller to find out.
+    fn load_strobe(&mut self) -> Option<Net> {
+        if self.environment.loading.is_none()
+            && self.subject.can_load()
+            && self.subject.contract.output_field.characteristic() == 2
+        {
+            let strobe = self.in_bench(|b| b.stand_in("load", &Type::BIT));
+            self.environment.loading = Some(Loading { strobe, after: self.sleep, seed: vec![], base: vec![] });
+        }
+        self.environment.loading.as_ref().map(|loading| loading.strobe)
+    }
+
+    pub(super) fn bare(&mut self) -> Result<()> {
+        let takes_input = self.subject.contract.takes_input();
+        let mut enable = self.running.clone();
+        if takes_input {
+            let data = self.symbol_input()?;
+            let data = self.delayed("in_data", data, self.sleep, None);
+            self.drive(PortRole::Data, data);
+        } else {
+            enable = self.generator();
+        }
+        if self.environment.stall.is_some() {
+            let enable = self.unsteady_in_reset("enable", enable, true);
+            let enable = self.wire("enable", enable);
+            for role in [PortRole::Valid, PortRole::Enable, PortRole::OutReady] {
+                self.drive(role, enable);
+            }
+        }
+        let lanes = self.output_lanes(|lanes| !takes_input || lanes == 1)?;
+        self.latency = Some((self.sleep + self.protocol.latency) * lanes.len());
+        self.output_symbols(&lanes);
+        Ok(())
+    }
+
+    /// Works out in which clocks the output counts, and returns the enable.
+    fn generator(&mut self) -> Expr {
+        let protocol = self.protocol;
+        let mut enable = self.running.clone();
+        let mut load = if self.has(PortRole::Reset) { !self.awake & !self.resetting() } else { !self.awake };
+        let strobe = self.load_strobe();
+        if let Some(strobe) = strobe {
+            load = load | (self.awake & strobe);
+            enable =
+                protocol.needs.enable_in_load.map_or(enable.clone(), |level| mux(strobe, u64::from(level), enable));
+            let forget = self.wire("forget", any(self.environment.reset.into_iter().chain([strobe])));
+            self.clocking = Clocking { clear: Some(forget), ..self.clocking };
+        }
+        if self.subject.can_load() {
+            self.drive(PortRole::Load, load);
+        }
+        let stepping = self.wire("stepping", self.awake & self.running.clone());
+        let moves = protocol.freezes.then_some(stepping);
+        let says_valid = if protocol.reads_generator_valid { self.flag(PortRole::OutValid) } else { None };
+        let is_counted = if protocol.freezes { stepping.into() } else { ONE };
+        let mut giving = match says_valid {
+            Some(says_valid) => self.awake & says_valid & is_counted,
+            None => self.delayed("stepping", stepping, protocol.latency, moves) & is_counted,
+        };
+        if let Some(strobe) = strobe.filter(|_| protocol.load_lag > 0) {
+            let lag = self.register("lag", &Type::holding(protocol.load_lag), 0);
+            let counted = self.wire("counted", giving);
+            let less = mux(counted & lag.differs(0), lag - 1, lag);
+            self.b.next(
+                lag,
+                mux(strobe, protocol.load_lag, less),
+                Clocking { enable: None, clear: self.environment.reset },
+            );
+            giving = counted & lag.equals(0);
+        }
+        self.environment.giving = Some(self.wire("giving", giving));
+        enable
+    }
+}

@@ -1,0 +1,80 @@
+//! Cells that watch a design's other outputs, and raise a wire when one breaks its rule.
+
+use super::Adapter;
+use crate::bench::{PortRole, Rule};
+use crate::import::cells::word;
+use crate::netlist::expr::{Signal as _, any, mux};
+use crate::netlist::{Expr, Net, Type};
+
+impl Adapter<'_> {
+    pub(super) fn rule(&mut self, role: PortRole, what: &'static str, broken: Expr) {
+        let name = format!("breach{}", self.environment.rules.len());
+        let broken = self.wire(&name, broken);
+        self.environment.rules.push(Rule { broken, port: self.subject.ports.name_of(role).unwrap_or_default(), what });
+    }
+
+    /// Whether the output differs from what it was in the last clock with `keep`. `forget` clears the copy.
+    pub(super) fn output_has_changed(&mut self, name: &str, keep: Net, forget: Expr) -> Expr {
+        let bits = self.bits(PortRole::OutData).unwrap_or_default();
+        let mut differences = Vec::new();
+        for (index, piece) in bits.chunks(64).enumerate() {
+            let copy = self.register(&format!("{name}{index}"), &Type::Word(piece.len() as u32), 0);
+            self.next(copy, mux(keep, word(piece), mux(forget.clone(), 0, copy)));
+            differences.push(copy.differs(word(piece)));
+        }
+        any(differences)
+    }
+
+    /// For frames of one length, a symbol a clock: their first and last symbols are marked, and no others.
+    pub(super) fn watch_frame_marks(&mut self, valid: Net, accepted: Expr) {
+        let contract = &self.subject.contract;
+        let Some(length) = contract.input_length.map(|length| self.protocol.part.of(contract, length).len().max(1))
+        else {
+            return;
+        };
+        if !self.has(PortRole::OutLast) && !self.has(PortRole::OutFirst) {
+            return;
+        }
+        let given = self.register("given", &Type::holding(length), 0);
+        self.next(given, mux(accepted, mux(given.equals(length - 1), 0, given + 1), given));
+        let marks = [
+            (
+                PortRole::OutLast,
+                length - 1,
+                "is 0 with a frame's last symbol",
+                "is 1 with a symbol that is not a frame's last",
+            ),
+            (
+                PortRole::OutFirst,
+                0,
+                "is 0 with a frame's first symbol",
+                "is 1 with a symbol that is not a frame's first",
+            ),
+        ];
+        for (role, place, missing, stray) in marks {
+            if let Some(mark) = self.flag(role) {
+                self.rule(role, missing, valid & given.equals(place) & !mark.clone());
+                self.rule(role, stray, valid & given.differs(place) & mark);
+            }
+        }
+    }
+
+    /// AXI-Stream: what is offered stands until it is taken, and the offer does not wait for the ready.
+    pub(super) fn watch_axi_rules(&mut self, valid: Net, ready: Net) {
+        if !self.subject.ports.is_axi(PortRole::OutValid) {
+            return;
+        }
+        self.environment.sink_may_wait = self.has(PortRole::Ready);
+        let is_refused = self.wire("is_refused", valid & !ready);
+        let was_refused = self.register("was_refused", &Type::BIT, 0);
+        self.next(was_refused, is_refused);
+        let is_live = self.clocking.enable.map_or(was_refused.into(), |running| was_refused & running);
+        let has_changed = self.output_has_changed("refused", is_refused, 1.into());
+        self.rule(
+            PortRole::OutValid,
+            "fell before its symbol was taken, against AXI-Stream's rules",
+            is_live.clone() & !valid,
+        );
+        self.rule(PortRole::OutData, "changed before it was taken, against AXI-Stream's rules", is_live & has_changed);
+    }
+}

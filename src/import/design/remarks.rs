@@ -1,0 +1,115 @@
+//! What the bench round a design takes for granted, and what it leaves unchecked.
+
+use super::adapter::{Adapted, LONG_RESET, Style, Subject};
+use super::seeds::{self, SeedLayout};
+use crate::bench::protocol::{EnableUse, Protocol, Start};
+use crate::bench::{Pacing, PortRole};
+use crate::check::{Assumption, Warning};
+use crate::error::Result;
+use crate::import::inference::protocol_warnings;
+
+fn names(subject: &Subject, roles: &[PortRole]) -> Vec<String> {
+    roles.iter().filter_map(|&role| subject.ports.name_of(role)).collect()
+}
+
+/// `loose` are the inputs that have no role.
+pub fn assumptions(subject: &Subject, protocol: &Protocol, adapted: &Adapted, loose: &[String]) -> Vec<Assumption> {
+    let ports = &subject.ports;
+    let needs = protocol.needs;
+    let has_handshake = adapted.circuit.ports.has_handshake();
+    let flags = match protocol.start {
+        Start::WithFirstSymbol => names(subject, &[PortRole::Start, PortRole::Last, PortRole::Erased]),
+        _ => names(subject, &[PortRole::Last, PortRole::Erased]),
+    };
+    let level = subject.style == Style::Bare || (subject.style == Style::Frames && protocol.runs_on_enable);
+    let steady =
+        [(PortRole::Valid, level), (PortRole::Enable, true)].map(|(role, level)| Some((ports.name_of(role)?, level)));
+    let steady: Vec<(String, bool)> = steady.into_iter().flatten().collect();
+    let candidates = [
+        (has_handshake && needs.pacing == Pacing::BetweenFrames, Assumption::UnbrokenFrames),
+        (has_handshake && needs.pacing == Pacing::Nowhere, Assumption::NoPauses),
+        (
+            adapted.closed_clocks > 0 && ports.has(PortRole::Valid) && !protocol.runs_on_enable,
+            Assumption::NothingDuringParity(adapted.closed_clocks),
+        ),
+        (needs.waits_for_result, Assumption::WaitsForResult),
+        (protocol.gap > 0, Assumption::Gap(protocol.gap)),
+        (
+            needs.zeros_outside_message,
+            Assumption::ZerosOutsideMessage(ports.name_of(PortRole::Data).unwrap_or_default()),
+        ),
+        (needs.quiet_flags && !flags.is_empty(), Assumption::QuietFlags(flags)),
+        (needs.long_reset, Assumption::LongReset(LONG_RESET)),
+        (needs.steady_reset && !steady.is_empty(), Assumption::SteadyInReset(steady)),
+        (protocol.loads_first && ports.has(PortRole::Reset), Assumption::LoadFollowsReset),
+        (subject.can_load() && adapted.circuit.environment.loading.is_none(), Assumption::OneLoad),
+    ];
+    let mut assumptions: Vec<Assumption> =
+        candidates.into_iter().filter(|(holds, _)| *holds).map(|(_, assumption)| assumption).collect();
+    if let (Some(is_high), Some(_), Some(_)) =
+        (needs.enable_in_load, adapted.circuit.environment.stall, &adapted.circuit.environment.loading)
+    {
+        assumptions.push(Assumption::LoadNeedsEnable { is_high });
+    }
+    if let Some(port) = ports.name_of(PortRole::Seed).filter(|_| !subject.can_load()) {
+        assumptions.push(Assumption::FixedSeed(port));
+    }
+    let held =
+        adapted.held.iter().chain(&subject.hints.ties).cloned().chain(loose.iter().map(|port| (port.clone(), 0)));
+    assumptions.extend(held.map(|(port, value)| Assumption::Held { port, value }));
+    assumptions
+}
+
+pub fn warnings(subject: &Subject, protocol: &Protocol, adapted: &Adapted) -> Result<Vec<Warning>> {
+    let ports = &subject.ports;
+    let name = |role: PortRole| ports.name_of(role).unwrap_or_default();
+    let has_flag = adapted.circuit.ports.outputs.first().is_some_and(|lane| lane.failed.is_some());
+    let mut warnings = protocol_warnings(protocol, ports, &subject.contract, has_flag);
+    let is_unread = |role: PortRole| ports.has(role) && !adapted.read.contains(&name(role));
+    let masks_valid = subject.style == Style::Checksum && ports.has(PortRole::OutValid) && !ports.has(PortRole::Last);
+    let has_controls = ports.has(PortRole::Valid)
+        && !ports.is_axi(PortRole::Valid)
+        && !protocol.runs_on_enable
+        && subject.style != Style::Bare;
+    let enable = subject.enable_role(protocol).map(name).unwrap_or_default();
+    let layout = seeds::layout(&adapted.circuit);
+    let candidates = [
+        (protocol.needs.steady_reset && has_controls, Warning::ResetYieldsToInput),
+        (protocol.enable == EnableUse::Held && !enable.is_empty(), Warning::EnableNotUnderstood(enable)),
+        (protocol.needs.lasting_valid, Warning::ValidStaysHigh(name(PortRole::OutValid))),
+        (
+            masks_valid && protocol.latency > 1,
+            Warning::ValidCheckedLate { port: name(PortRole::OutValid), clocks: protocol.latency },
+        ),
+        (layout == Some(SeedLayout::LosesBits), Warning::SeedLosesBits(name(PortRole::Seed))),
+        (layout == Some(SeedLayout::Other), Warning::OddSeedLayout(name(PortRole::Seed))),
+        (
+            is_unread(PortRole::Errors),
+            Warning::NotAsExpected {
+                port: name(PortRole::Errors),
+                expected: "the number of corrected symbols when a word's last symbol leaves",
+            },
+        ),
+        (
+            is_unread(PortRole::Corrected),
+            Warning::NotAsExpected {
+                port: name(PortRole::Corrected),
+                expected: "1 with just the symbols that are corrected",
+            },
+        ),
+    ];
+    warnings.extend(candidates.into_iter().filter(|(holds, _)| *holds).map(|(_, warning)| warning));
+    let named_above = names(subject, &[PortRole::Errors, PortRole::Corrected]);
+    let outputs = subject.design.ports().into_iter().filter(|port| port.is_input == Some(false)).map(|port| port.name);
+    let unchecked: Vec<String> =
+        outputs.filter(|port| !adapted.read.contains(port) && !named_above.contains(port)).collect();
+    if !unchecked.is_empty() {
+        warnings.push(Warning::UncheckedOutputs(unchecked));
+    }
+    let mut idle = subject.design.inputs_without_effect(&adapted.read)?;
+    idle.retain(|port| Some(port) != ports.name_of(PortRole::Clock).as_ref());
+    if !idle.is_empty() {
+        warnings.push(Warning::IdleInputs(idle));
+    }
+    Ok(warnings)
+}

@@ -1,0 +1,306 @@
+//! The reference a symbol at a time, on symbols that need not be numbers. A proof sets this beside a circuit.
+
+use super::{Contract, OutputPart, TapUse};
+use crate::algebra::{Field, Poly, Symbol};
+use crate::code::Received;
+use std::collections::VecDeque;
+
+/// Finding a block code's responses takes about this many steps at most.
+const MOST_RESPONSE_WORK: usize = 1 << 33;
+
+/// An element of a field, or something that stands for one.
+pub trait Element: Clone {
+    fn constant(symbol: Symbol) -> Self;
+    fn plus(&self, other: &Self, field: &Field) -> Self;
+    /// Under a map that keeps sums.
+    fn image(&self, from: &Field, to: &Field, map: impl Fn(Symbol) -> Symbol) -> Self;
+}
+
+pub struct RunningCodec<'a> {
+    contract: &'a Contract,
+    method: Method,
+    /// What is held when a frame begins.
+    pub first: Vec<Symbol>,
+}
+
+enum Method {
+    /// Frames of one length: each symbol adds its response to the outputs.
+    Responses(Responses),
+    /// It holds the low terms of the product so far.
+    Product(Poly),
+    /// It holds the remainder so far.
+    Division(Poly),
+    /// It holds the remainder of x^r times the input. That gives each quotient symbol r symbols sooner, before it is
+    /// known to belong to the quotient; or at the end, with `mask` added, a CRC.
+    EarlyDivision { g: Poly, mask: Option<Vec<Symbol>> },
+    /// It holds the next symbols to come.
+    Sequence,
+}
+
+struct Responses {
+    /// By place in the input: the outputs that it bears on, each with its response to each unit of the field.
+    bearings: Vec<Vec<(usize, Vec<Symbol>)>>,
+    outputs: Vec<ResponseSum>,
+}
+
+struct ResponseSum {
+    constant: Symbol,
+    /// The place after which it and all before it are complete.
+    due: usize,
+    /// Where it is held until then, unless only that place bears on it.
+    store: Option<usize>,
+}
+
+impl Responses {
+    /// The reference is affine, so its answers to single units say everything.
+    fn of(contract: &Contract, part: OutputPart, length: usize) -> Option<Responses> {
+        let field = contract.input_field();
+        let span = part.of(contract, length);
+        let steps = contract
+            .code
+            .as_block()
+            .map_or(length, |block| if block.is_systematic() { block.redundancy() } else { block.n });
+        if (length * field.degree() as usize).saturating_mul(length * steps.max(1)) > MOST_RESPONSE_WORK {
+            return None;
+        }
+        let answer = |symbols: &[Symbol]| {
+            Some(contract.answer(Received { symbols, erasures: &[] }).ok()?.output[span.clone()].to_vec())
+        };
+        let mut message = vec![0; length];
+        let zero = answer(&message)?;
+        let mut influences: Vec<Option<(usize, usize)>> = vec![None; zero.len()];
+        let mut bearings = Vec::new();
+        for place in 0..length {
+            let mut answers = Vec::new();
+            for unit in field.units() {
+                message[place] = unit;
+                answers.push(answer(&message)?);
+            }
+            message[place] = 0;
+            let affected = (0..zero.len()).filter(|&j| answers.iter().any(|answer| answer[j] != zero[j]));
+            let bearing = |j: usize| {
+                influences[j].get_or_insert((place, place)).1 = place;
+                (j, answers.iter().map(|answer| contract.output_field.sub(answer[j], zero[j])).collect())
+            };
+            bearings.push(affected.map(bearing).collect());
+        }
+        let mut outputs = Vec::new();
+        let mut due = 0;
+        let mut stores = 0..;
+        for (constant, influence) in zero.into_iter().zip(influences) {
+            due = due.max(influence.map_or(0, |(_, last)| last));
+            let store = if influence.is_some_and(|(first, _)| first < due) { stores.next() } else { None };
+            outputs.push(ResponseSum { constant, due, store });
+        }
+        Some(Responses { bearings, outputs })
+    }
+}
+
+fn scaled<E: Element>(element: &E, field: &Field, factor: Symbol) -> E {
+    match factor {
+        0 => E::constant(0),
+        1 => element.clone(),
+        _ => element.image(field, field, |x| field.mul(x, factor)),
+    }
+}
+
+/// Multiplies by x and adds `entering`. The terms are held highest first, and the one that leaves is returned.
+fn shift<E: Element>(held: &mut [E], entering: E) -> E {
+    let leaving = std::mem::replace(&mut held[0], entering);
+    held.rotate_left(1);
+    leaving
+}
+
+/// Adds `factor` times the terms of g(x) below its highest.
+fn add_multiple<E: Element>(held: &mut [E], g: &Poly, factor: &E, field: &Field) {
+    for (term, &coefficient) in held.iter_mut().rev().zip(g.coefficients()) {
+        *term = term.plus(&scaled(factor, field, coefficient), field);
+    }
+}
+
+impl<'a> RunningCodec<'a> {
+    /// None for a decoder, and for a code that is too large.
+    pub fn new(contract: &'a Contract, part: OutputPart) -> Option<RunningCodec<'a>> {
+        let zeros = vec![0; contract.extent];
+        let g = || contract.code.generator().ok().filter(|g| g.degree() > 0).cloned();
+        let (method, first) = if contract.decodes() {
+            return None;
+        } else if let Some(lfsr) = contract.sequence() {
+            (Method::Sequence, lfsr.seed.clone())
+        } else if let Some(length) = contract.input_length {
+            let responses = Responses::of(contract, part, length)?;
+            let stores = responses.outputs.iter().filter(|output| output.store.is_some()).count();
+            (Method::Responses(responses), vec![0; stores])
+        } else if let Some(crc) = contract.crc() {
+            let mask = Some(crc.bits_sent(crc.xorout));
+            (Method::EarlyDivision { g: g()?, mask }, Poly::from_digits(crc.init, 2).to_high(crc.width))
+        } else if contract.tap_use? == TapUse::Multiplies {
+            (Method::Product(g()?), zeros)
+        } else if part == OutputPart::Leading {
+            (Method::EarlyDivision { g: g()?, mask: None }, zeros)
+        } else {
+            (Method::Division(g()?), zeros)
+        };
+        Some(RunningCodec { contract, method, first })
+    }
+
+    /// Takes a symbol, and adds to `owed` the outputs that it completes. `place` is 0 when a frame begins, and counts
+    /// as far as it needs to.
+    pub fn take<E: Element>(
+        &self,
+        place: &mut usize,
+        held: &mut [E],
+        symbol: &E,
+        is_last: bool,
+        owed: &mut VecDeque<E>,
+    ) {
+        let field = self.contract.input_field();
+        let conventional = || match self.contract.code.as_block().and_then(|block| block.basis.as_ref()) {
+            Some(basis) => symbol.image(field, field, |x| basis.conventional(x)),
+            None => symbol.clone(),
+        };
+        match &self.method {
+            Method::Responses(responses) => {
+                self.add_responses(responses, *place, held, symbol, owed);
+                *place += 1;
+            }
+            Method::Product(g) => {
+                let symbol = conventional();
+                owed.push_back(shift(held, E::constant(0)).plus(&scaled(&symbol, field, g.leading()), field));
+                add_multiple(held, g, &symbol, field);
+                if is_last {
+                    owed.extend(held.iter().cloned());
+                }
+            }
+            Method::Division(g) => {
+                let quotient = scaled(&shift(held, conventional()), field, field.inverse(g.leading()));
+                add_multiple(held, g, &scaled(&quotient, field, field.neg(1)), field);
+                if self.contract.gives_quotient() {
+                    owed.extend((*place == held.len()).then_some(quotient));
+                    *place = held.len().min(*place + 1);
+                }
+                if is_last {
+                    owed.extend(held.iter().cloned());
+                }
+            }
+            Method::EarlyDivision { g, mask } => {
+                let top = shift(held, E::constant(0)).plus(&conventional(), field);
+                let quotient = scaled(&top, field, field.inverse(g.leading()));
+                add_multiple(held, g, &scaled(&quotient, field, field.neg(1)), field);
+                match mask {
+                    None => owed.push_back(quotient),
+                    Some(mask) if is_last => {
+                        owed.extend(held.iter().zip(mask).map(|(bit, &flip)| bit.plus(&E::constant(flip), field)))
+                    }
+                    Some(_) => {}
+                }
+            }
+            Method::Sequence => {}
+        }
+        if is_last {
+            *place = 0;
+            for (term, &first) in held.iter_mut().zip(&self.first) {
+                *term = E::constant(first);
+            }
+        }
+    }
+
+    fn add_responses<E: Element>(
+        &self,
+        responses: &Responses,
+        place: usize,
+        held: &mut [E],
+        symbol: &E,
+        owed: &mut VecDeque<E>,
+    ) {
+        let from = self.contract.input_field();
+        let to = &self.contract.output_field;
+        let due = responses.outputs.partition_point(|output| output.due < place)
+            ..responses.outputs.partition_point(|output| output.due <= place);
+        let mut complete: Vec<E> =
+            responses.outputs[due.clone()].iter().map(|output| E::constant(output.constant)).collect();
+        for (j, columns) in &responses.bearings[place] {
+            let respond = |x: Symbol| {
+                from.units()
+                    .zip(columns)
+                    .fold(0, |sum, (unit, &column)| to.add(sum, to.mul(column, from.digit(x, unit))))
+            };
+            let sum = match responses.outputs[*j].store {
+                Some(store) => &mut held[store],
+                None => &mut complete[j - due.start],
+            };
+            *sum = sum.plus(&symbol.image(from, to, respond), to);
+        }
+        for (output, sum) in responses.outputs[due].iter().zip(complete) {
+            let stored =
+                output.store.map_or(E::constant(0), |store| std::mem::replace(&mut held[store], E::constant(0)));
+            owed.push_back(sum.plus(&stored, to));
+        }
+    }
+
+    /// A generator's next symbol.
+    pub fn generate<E: Element>(&self, held: &mut [E]) -> Option<E> {
+        let lfsr = self.contract.sequence()?;
+        let field = &lfsr.field;
+        let mut new = E::constant(lfsr.xnor.into());
+        for (earlier, &tap) in held.iter().zip(lfsr.characteristic.coefficients()) {
+            new = new.plus(&scaled(earlier, field, field.neg(tap)), field);
+        }
+        Some(shift(held, new))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::oracle::Role;
+    use crate::testing::{code, random_block_code, random_symbols};
+    use fastrand::Rng;
+
+    impl Element for Symbol {
+        fn constant(symbol: Symbol) -> Symbol {
+            symbol
+        }
+
+        fn plus(&self, other: &Symbol, field: &Field) -> Symbol {
+            field.add(*self, *other)
+        }
+
+        fn image(&self, _: &Field, _: &Field, map: impl Fn(Symbol) -> Symbol) -> Symbol {
+            map(*self)
+        }
+    }
+
+    #[test]
+    fn it_gives_what_the_reference_codec_gives() {
+        let mut rng = Rng::with_seed(41);
+        let named =
+            ["poly:q=5,g=2x^3+4x+3", "poly:q=9,g=5x^2+7", "crc-5/usb", "crc-32", "crc-12/umts", "ccsds:n=40,k=8"];
+        let sequences = ["prbs7:feedback=xnor", "lfsr:q=9,poly=x^3+2x+5"];
+        let mut codes: Vec<_> = named.into_iter().chain(sequences).map(code).collect();
+        codes.extend((0..40).map(|_| random_block_code(&mut rng)));
+        let mut compared = 0;
+        for code in &codes {
+            for role in ["encoder", "multiplier", "divider", "remainder", "syndromes"] {
+                let Ok(contract) = Contract::new(Role::named(role).unwrap(), code) else { continue };
+                let codec = RunningCodec::new(&contract, OutputPart::Whole).unwrap();
+                let (mut place, mut held) = (0, codec.first.clone());
+                for _ in 0..if contract.takes_input() { 3 } else { 1 } {
+                    let length = contract.input_length.unwrap_or(rng.usize(1..50));
+                    let symbols = random_symbols(&mut rng, code.field(), length);
+                    let mut owed = VecDeque::new();
+                    for (at, symbol) in symbols.iter().enumerate() {
+                        match codec.generate(&mut held) {
+                            Some(next) => owed.push_back(next),
+                            None => codec.take(&mut place, &mut held, symbol, at + 1 == length, &mut owed),
+                        }
+                    }
+                    let answer = contract.answer(Received { symbols: &symbols, erasures: &[] }).unwrap();
+                    assert_eq!(owed, answer.output, "{role} of {code}");
+                    compared += 1;
+                }
+            }
+        }
+        assert!(compared > 400, "{compared}");
+    }
+}
