@@ -113,7 +113,11 @@ pub fn explain(circuit: &Circuit, found: &Counterexample, settings: Settings) ->
     if let Some((schedule, opened)) = &found.schedule {
         return unknown_value(opened, schedule);
     }
-    for other in recognise(circuit, settings)? {
+    // What a seed does was learnt for a register of one length.
+    let is_wired_for = |other: &Code| {
+        circuit.environment.loading.is_none() || other.lfsr().is_ok_and(|lfsr| lfsr.degree() == circuit.contract.extent)
+    };
+    for other in recognise(circuit, settings)?.into_iter().filter(is_wired_for) {
         if let Ok(claimed) = circuit.claiming(&other)
             && let Some(cause) = Cause::other_code(&circuit.contract, &other, judge(&claimed, settings)?.verdict)
         {
@@ -180,6 +184,15 @@ fn outputs_for(circuit: &Circuit, frames: &Frames) -> Result<Option<Frames>> {
     Ok(outputs.fault.is_none().then_some(outputs.frames))
 }
 
+fn is_right_on_a_few(circuit: &Circuit, rng: &mut Rng) -> bool {
+    let frames = random_frames(circuit, 20, rng);
+    let mut outputs = Outputs::default();
+    let agreement = Driver::new(circuit, Default::default(), &[])
+        .run(&frames, &mut outputs)
+        .and_then(|()| outputs.compare(circuit, &frames));
+    agreement.is_ok_and(|agrees| !agrees.contains(&false))
+}
+
 /// The codes of the same shape as the claimed one that the circuit does compute, best first.
 pub fn recognise(circuit: &Circuit, settings: Settings) -> Result<Vec<Code>> {
     let (contract, mut rng) = (&circuit.contract, Rng::with_seed(settings.seed));
@@ -236,11 +249,8 @@ pub fn recognise(circuit: &Circuit, settings: Settings) -> Result<Vec<Code>> {
         .filter_map(|spec| format!("{spec}{order}").parse::<Code>().ok())
     {
         // A CRC's conventions also decide how a design is wired to the bench, so its samples are all there is to go by.
-        let quick = Settings { samples: Some(20), tries_proof: false, ..settings };
-        let holds = contract.crc().is_some()
-            || circuit
-                .claiming(&code)
-                .is_ok_and(|other| judge(&other, quick).is_ok_and(|finding| finding.verdict != Verdict::Failed));
+        let holds =
+            contract.crc().is_some() || circuit.claiming(&code).is_ok_and(|other| is_right_on_a_few(&other, &mut rng));
         if holds && codes.len() < 3 {
             codes.push(code);
         }

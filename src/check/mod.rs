@@ -107,7 +107,9 @@ pub fn judge(circuit: &Circuit, settings: Settings) -> Result<Finding> {
     let mut patient = circuit.clone();
     patient.environment.holds_offers = true;
     let mut finding = Judgement::reach(&patient, settings)?;
-    finding.assumes.push(Assumption::OffersStand);
+    if finding.verdict != Verdict::Failed {
+        finding.assumes.push(Assumption::OffersStand);
+    }
     Ok(finding)
 }
 

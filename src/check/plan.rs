@@ -6,6 +6,7 @@ use crate::algebra::integers::saturating_power;
 use crate::bench::stimulus::{Word, decoded_code, longest, random_word};
 use crate::bench::{Circuit, received};
 use crate::code::patterns::{count_up_to, nth_word};
+use crate::netlist::{Cell, Net};
 use crate::text::counted;
 use fastrand::Rng;
 
@@ -30,7 +31,11 @@ pub struct TestPlan<'a> {
 }
 
 fn work_a_frame(circuit: &Circuit) -> u64 {
-    circuit.patience() / 32 * circuit.netlist.len() as u64
+    let netlist = &circuit.netlist;
+    let entries = |net: Net| if let Cell::Ram { depth } = netlist[net].cell { depth as u64 } else { 0 };
+    // A bare circuit's memories are cleared for each frame.
+    let clearing = if circuit.ports.has_handshake() { 0 } else { netlist.nets().map(entries).sum() };
+    circuit.patience() / 32 * netlist.len() as u64 + clearing
 }
 
 /// How many frames fit the budget.

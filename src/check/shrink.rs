@@ -177,11 +177,15 @@ pub fn schedule(circuit: &Circuit, replay: Replay) -> Result<Replay> {
         shrinker.attempt(|schedule| schedule.power_up[span].iter_mut().for_each(|(_, bits)| *bits = 0))?;
     }
     shrinker.best.schedule.power_up.retain(|&(_, bits)| bits != 0);
+    let noise_end = circuit.free_inputs().len() - circuit.environment.undefined.len();
+    let noise = noise_end - circuit.environment.noise.len()..noise_end;
     for span in ever_smaller(shrinker.best.schedule.clocks.len()) {
         shrinker.each_clock(span.clone(), |clock| {
             clock.action = Move { ends_after: clock.action.ends_after, ..Move::default() }
         })?;
-        shrinker.each_clock(span, |clock| clock.values.fill(0))?;
+        if !shrinker.each_clock(span.clone(), |clock| clock.values.fill(0))? {
+            shrinker.each_clock(span, |clock| clock.values[noise.clone()].fill(0))?;
+        }
     }
     shrinker.cut_after_fault()?;
     Ok(shrinker.best)

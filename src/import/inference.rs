@@ -38,7 +38,10 @@ impl Inference {
             (protocol.gap > 0, Inference::Gap(protocol.gap)),
             (
                 !has(PortRole::OutValid) || protocol.latency > 0,
-                Inference::Latency { clocks: protocol.latency, counts_enabled: protocol.freezes },
+                Inference::Latency {
+                    clocks: protocol.latency,
+                    counts_enabled: protocol.freezes && protocol.latency > 0 && has(PortRole::Valid),
+                },
             ),
             (protocol.part == OutputPart::Parity, Inference::ParityOnly),
             (protocol.part == OutputPart::Leading, Inference::LeadingOnly),

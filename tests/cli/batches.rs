@@ -17,7 +17,8 @@ fn every_engine_gives_the_same_bytes_and_the_file_comes_back() {
         sent[5000..5000 + errors - 1].fill(0);
         let decoded =
             ENGINES.map(|flags| folder.pipe(&format!("decode --binary --code {code} {flags}"), sent.clone()).expect(0));
-        assert!(decoded.iter().all(|ran| ran.bytes == file && ran.err == decoded[0].err), "{code}");
+        assert!(decoded.iter().all(|ran| ran.bytes == file && ran.err.starts_with(&decoded[0].err)), "{code}");
+        assert!(!decoded[0].err.contains("copies") && decoded[1].err.contains("from frame 0 on they ran in copies"));
     }
 }
 
@@ -34,7 +35,7 @@ fn wide_symbols_erasures_and_failures_survive_the_lanes() {
         (0..1500).map(|_| (0..21).map(|_| symbol() + " ").collect::<String>() + "\n").collect::<String>(),
     );
     let decode = |flags| {
-        folder.run(&format!("decode --code rs:q=1024,n=21,k=15 --input-file words --json {flags}")).expect(3).out
+        folder.run(&format!("decode --code rs:q=1024,n=21,k=15 --input-file words --json {flags}")).expect(3).json()["frames"].take()
     };
     let usual = decode(ENGINES[0]);
     ENGINES.iter().for_each(|flags| assert!(decode(flags) == usual, "{flags}"));

@@ -10,36 +10,55 @@ fn covers(architecture: &str, code: &str) -> (String, String) {
 }
 
 #[test]
-fn every_received_word_of_the_small_codes() {
+fn small_decoders_are_proved_for_every_received_word() {
     let polynomial = ["table-decoder", "meggitt-decoder", "trapping-decoder", "pgz-decoder", "ribm-decoder"];
-    for (code, words, architectures) in [
-        ("rs:q=5,n=4,k=2", 625, &polynomial[..]),
-        ("rs:q=7,n=6,k=2", 117_649, &polynomial),
-        ("cyclic:q=2,n=7,g=0xb", 128, &polynomial),
-        ("tetracode", 81, &["table-decoder"]),
-        ("solomon:m=2,e=1", 1024, &["solomon-decoder", "table-decoder", "pgz-decoder"]),
-        ("hamming4:p=3,n=7", 16_384, &["solomon-decoder"]),
-        ("rs:q=7,n=6,k=2", 262_144, &["ribm-decoder --erasures"]),
-        ("solomon:m=2,e=1", 3125, &["solomon-decoder --erasures"]),
+    for (code, syndromes, architectures) in [
+        ("rs:q=5,n=4,k=2", 25, &polynomial[..]),
+        ("rs:q=7,n=6,k=2", 2401, &polynomial),
+        ("cyclic:q=2,n=7,g=0xb", 8, &polynomial),
+        ("golay", 2048, &polynomial[..3]),
+        ("tetracode", 9, &["table-decoder"]),
+        ("solomon:m=2,e=1", 16, &["solomon-decoder", "table-decoder", "pgz-decoder"]),
+        ("solomon:m=3,e=2", 4096, &["solomon-decoder"]),
+        ("hamming4:p=3,n=7", 64, &["solomon-decoder"]),
+        ("rs:q=16,n=15,k=11", 65_536, &["ribm-decoder"]),
+        ("bch:n=63,k=51", 4096, &["ribm-decoder"]),
     ] {
         for architecture in architectures {
-            assert_eq!(
-                covers(architecture, code),
-                ("exhaustive".into(), format!("all {words} inputs, back to back")),
-                "{architecture}"
+            let (verdict, covered) = covers(architecture, code);
+            assert_eq!(verdict, "proved", "{architecture} {code}");
+            assert!(
+                covered.starts_with(&format!("every received word, by a run for each of the {syndromes} syndromes")),
+                "{covered}"
             );
         }
     }
 }
 
 #[test]
-fn every_pattern_up_to_t() {
-    for (architecture, code, t) in
-        [("table", "golay", 3), ("meggitt", "golay", 3), ("trapping", "golay", 3), ("solomon", "solomon:m=3,e=2", 2)]
+fn with_erasures_every_word_is_run_if_they_are_few() {
+    // An erased place may hold any symbol, so each place has 2q values.
+    for (architecture, code, words) in
+        [("ribm-decoder", "rs:q=5,n=4,k=2", 10_000), ("solomon-decoder", "solomon:m=2,e=1", 32_768)]
     {
-        let (_, covered) = covers(&format!("{architecture}-decoder"), code);
-        assert!(covered.starts_with(&format!("every pattern of up to {t} errors")), "{covered}");
+        let (verdict, covered) = covers(&format!("{architecture} --erasures"), code);
+        assert_eq!(verdict, "exhaustive");
+        assert!(covered.starts_with(&format!("all {words} inputs")), "{covered}");
     }
+}
+
+#[test]
+fn a_large_decoder_meets_every_rare_case() {
+    let report =
+        lfsrsim("check ribm-decoder --code rs:q=256,n=40,k=28 --erasures --samples 200 --json").expect(0).json();
+    let covered = report["covers"].to_string();
+    assert_eq!(report["verdict"], "sampled");
+    assert!(
+        covered.contains("a root in the shortened part")
+            && covered.contains("every split")
+            && !covered.contains("not reached"),
+        "{covered}"
+    );
 }
 
 #[test]

@@ -10,6 +10,10 @@ use super::{Budget, Obstacle, Setback, path_to};
 use crate::bench::schedule::Move;
 use std::collections::{BTreeMap, HashMap};
 
+/// Past so many frames, and so many symbols more, a circuit seems to be swallowing its input.
+const MOST_FRAMES_OWED: usize = 16;
+const MOST_SYMBOLS_OWED: usize = 256;
+
 struct Node {
     /// Where it was first reached from, and how.
     origin: Option<(usize, Move)>,
@@ -54,7 +58,11 @@ pub fn relations(system: &mut System, budget: Budget) -> Result<Found, Setback> 
     {
         id = next;
         explorer.expand(id, system)?;
-        budget.allows(system.work(), explorer.bytes, explorer.nodes.len())?;
+        // The way to the newest state is the likeliest to show why there are so many.
+        budget.allows(system.work(), explorer.bytes, explorer.nodes.len()).map_err(|obstacle| Setback {
+            obstacle,
+            path: path_to(explorer.nodes.len() - 1, |node| explorer.nodes[node].origin),
+        })?;
     }
     let Explorer { ids, mut nodes, .. } = explorer;
     let relations = ids.iter().filter_map(|(key, &id)| Some((key.clone(), nodes[id].relation.take()?))).collect();
@@ -70,13 +78,15 @@ impl Explorer {
         self.expansions += 1;
         let mut distinct: Vec<State> = Vec::new();
         for action in system.moves(&state) {
-            let next = match system.step(&state, action, None) {
-                Ok(step) => step.next.trimmed(),
-                Err(doubt) => {
-                    let path = [path_to(id, |node| self.nodes[node].origin), vec![action]].concat();
-                    return Err(Setback { obstacle: Obstacle::Doubt(doubt.net), path });
-                }
+            let setback = |obstacle| Setback {
+                obstacle,
+                path: [path_to(id, |node| self.nodes[node].origin), vec![action]].concat(),
             };
+            let next =
+                system.step(&state, action, None).map_err(|doubt| setback(Obstacle::Doubt(doubt.net)))?.next.trimmed();
+            if next.ledger.overdue > MOST_FRAMES_OWED * system.circuit.contract.extent + MOST_SYMBOLS_OWED {
+                return Err(setback(Obstacle::Livelock));
+            }
             if !next.is_same_as(&state) && !distinct.iter().any(|earlier| earlier.is_same_as(&next)) {
                 self.arrive(next.clone(), (id, action), system);
                 distinct.push(next);

@@ -34,6 +34,8 @@ const MOST_STATE_BITS: usize = 1 << 15;
 const MOST_CONTROL_STATES: usize = 1 << 18;
 /// A difference that is affine in the data shows with at least every other message.
 const REPLAYS: usize = 16;
+/// In cell evaluations.
+const REPLAY_WORK: usize = 1 << 28;
 
 pub enum Outcome {
     /// What the proof covers.
@@ -225,7 +227,7 @@ pub fn prove(circuit: &Circuit, settings: Settings) -> Result<Outcome> {
 /// Some more clocks with random data, since an output that came too early is wrong only by what follows it.
 fn run_on(circuit: &Circuit, schedule: &mut Schedule, rng: &mut Rng) {
     let free = circuit.free_inputs();
-    let count = circuit.contract.input_length.unwrap_or(circuit.granule);
+    let count = circuit.patience() / 8;
     schedule.clocks.extend((0..count).map(|_| random_clock(circuit, &free, Move::default(), rng)));
 }
 
@@ -235,7 +237,8 @@ fn random_clock(circuit: &Circuit, free: &[Net], action: Move, rng: &mut Rng) ->
 
 fn replay_with_random_data(circuit: &Circuit, path: &[Move], rng: &mut Rng) -> Result<Option<Replay>> {
     let free = circuit.free_inputs();
-    for round in 0..if path.is_empty() { 0 } else { REPLAYS } {
+    let affordable = REPLAY_WORK / ((path.len() + 1) * circuit.netlist.len());
+    for round in 0..if path.is_empty() { 0 } else { affordable.clamp(1, REPLAYS) } {
         let mut schedule = Schedule {
             power_up: circuit.environment.uninitialised.iter().map(|&(net, mask)| (net, mask & rng.u64(..))).collect(),
             clocks: path.iter().map(|&action| random_clock(circuit, &free, action, rng)).collect(),

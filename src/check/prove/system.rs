@@ -47,7 +47,7 @@ pub struct Ledger {
     codec_place: usize,
     /// How many symbols the codec has given and the circuit has not, and how many of those are of whole frames.
     owed: usize,
-    overdue: usize,
+    pub overdue: usize,
     /// How many symbols are being held on offer.
     waiting: usize,
 }

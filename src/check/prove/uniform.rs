@@ -20,7 +20,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 /// The full environment gets this share of the budget, before frames back to back are settled for.
-const SHARE: u64 = 3;
+const SHARE: u64 = 8;
 
 pub struct Uniformity {
     /// The end of a sentence that begins with the inputs that are covered.
@@ -76,7 +76,7 @@ pub fn establish(circuit: &Circuit, codewords: Vec<Vec<Symbol>>, settings: Setti
         Err(Setback { obstacle: Obstacle::OutOfTime | Obstacle::OutOfMemory | Obstacle::TooManyControlStates, .. })
     );
     if is_too_large {
-        walked = walk.everywhere(false, Budget { work: 2 * budget.work / SHARE, ..budget });
+        walked = walk.everywhere(false, budget);
     }
     let setback = match walked {
         Ok(coverage) => {

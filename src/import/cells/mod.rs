@@ -4,6 +4,8 @@
 //! and a register with no first value is listed as uninitialised, so that both can be tried at other values than 0.
 
 mod json;
+#[cfg(test)]
+mod library_tests;
 mod logic;
 mod signal;
 mod storage;

@@ -4,14 +4,14 @@ use crate::sim::{Engine, Simulator};
 use fastrand::Rng;
 use std::path::Path;
 
-fn tool(folder: &Path, words: &[&str]) -> String {
+pub fn tool(folder: &Path, words: &[&str]) -> String {
     let output = std::process::Command::new(words[0]).args(&words[1..]).current_dir(folder).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }
 
 /// `d.v` after a Yosys script, with each port as a word of its name.
-fn imported(folder: &Path, top: &str, script: &str) -> Netlist {
+pub fn imported(folder: &Path, top: &str, script: &str) -> Netlist {
     tool(folder, &["yosys", "-q", "-p", &format!("hierarchy -top {top}; {script}; write_json d.json"), "d.v"]);
     let design = Design::parse(&std::fs::read_to_string(folder.join("d.json")).unwrap(), None).unwrap();
     let (mut b, mut inputs) = (Builder::new("imported", "", &Field::binary()), HashMap::new());
@@ -25,7 +25,7 @@ fn imported(folder: &Path, top: &str, script: &str) -> Netlist {
     b.finish().unwrap()
 }
 
-fn outputs_of(netlist: &Netlist, inputs: &[&str], outputs: &[&str], rows: &[Vec<u64>]) -> Vec<Vec<u64>> {
+pub fn outputs_of(netlist: &Netlist, inputs: &[&str], outputs: &[&str], rows: &[Vec<u64>]) -> Vec<Vec<u64>> {
     let mut simulator = Simulator::new(netlist, Engine::Compiled, &[]);
     let probes =
         |names: &[&str]| names.iter().map(|name| simulator.probe(netlist.find(name).expect(name))).collect::<Vec<_>>();

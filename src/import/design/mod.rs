@@ -29,7 +29,7 @@ pub struct Connection {
     /// Each role and the port that has it.
     pub ports: Vec<(PortRole, String)>,
     pub inferred: Vec<Inference>,
-    assumes: Vec<Assumption>,
+    pub assumes: Vec<Assumption>,
     warnings: Vec<Warning>,
 }
 

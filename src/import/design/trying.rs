@@ -71,16 +71,17 @@ pub fn search(subject: &Subject) -> Result<Tried> {
     if let Some(first) =
         best.take_if(|best| matches!(subject.style, Style::Frames | Style::Checksum) && best.score[0] == 1.0)
     {
-        let spaced = with_gaps(subject, first.protocol).into_iter().filter_map(&mut tried);
+        let spaced = with_gaps(subject, first.protocol, first.score[1] < 1.0).into_iter().filter_map(&mut tried);
         best = protocol_search::best(std::iter::once(first).chain(spaced));
     }
     best.ok_or_else(|| refusal.unwrap_or_else(|| error!("the design cannot be connected")))
 }
 
 /// The ways in which frames may follow each other, where one frame alone comes out right.
-fn with_gaps(subject: &Subject, found: Protocol) -> Vec<Protocol> {
+fn with_gaps(subject: &Subject, found: Protocol, may_need_gap: bool) -> Vec<Protocol> {
     let n = subject.contract.extent;
-    let gaps: &[usize] = if subject.ports.has(PortRole::Ready) { &[0] } else { &[0, 1, 2, 3, 4, 8, n, 4 * n, 12 * n] };
+    let gaps: &[usize] =
+        if subject.ports.has(PortRole::Ready) || !may_need_gap { &[0] } else { &[0, 1, 2, 3, 4, 8, n, 4 * n, 12 * n] };
     let all = gaps.iter().flat_map(|&gap| [false, true].map(|freezes| Protocol { gap, freezes, ..found }));
     all.skip(1)
         .filter(|protocol| !protocol.freezes || (found.runs_on_enable && subject.style == Style::Frames))

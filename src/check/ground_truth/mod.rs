@@ -1,0 +1,133 @@
+//! Verdicts against the truth about tiny designs. The designs have their own evaluator, and the truth is a plain
+//! search of all their states and inputs, so neither shares any code with the checker.
+
+mod design;
+mod truth;
+
+use super::prove::{Outcome, prove};
+use super::{Assumption, Finding, Settings, Verdict, check};
+use crate::bench::Circuit;
+use crate::import::{self, Hints, Inference};
+use crate::testing::{code, fuzz_rounds};
+use design::{Design, Family};
+use fastrand::Rng;
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+use truth::{Manners, is_right};
+
+const SETTINGS: Settings =
+    Settings { engine: None, seed: 1, samples: Some(20), tries_proof: true, effort: 0.05, progress: |_| {} };
+
+/// Nothing if the truth knows no such assumption.
+fn manners(assumes: &[Assumption]) -> Option<Manners> {
+    let mut manners = Manners::default();
+    for assumption in assumes {
+        match assumption {
+            Assumption::OffersStand => manners.holds = true,
+            Assumption::UnbrokenFrames => (manners.unbroken, manners.holds) = (true, true),
+            Assumption::LongReset(_) => manners.long_reset = true,
+            Assumption::SteadyInReset(_) => manners.steady_reset = true,
+            Assumption::QuietFlags(_) => manners.quiet_start = true,
+            _ => return None,
+        }
+    }
+    Some(manners)
+}
+
+/// Random runs would catch most faults before the prover saw them, so it is also asked alone.
+fn compare(
+    design: &Design,
+    circuit: &Circuit,
+    finding: Option<Finding>,
+    text: &str,
+    assumes: &[Assumption],
+) -> Vec<String> {
+    let name = |right: bool| if right { "right" } else { "wrong" };
+    let mut tally = Vec::new();
+    let bench_manners = manners(assumes).map(|manners| Manners { holds: circuit.environment.holds_offers, ..manners });
+    match bench_manners.and_then(|manners| is_right(design, manners)) {
+        None => tally.push("the prover alone: no truth".into()),
+        Some(right) => {
+            let said = match prove(&circuit.opened(), SETTINGS).unwrap() {
+                Outcome::Proved(_) => "proved",
+                Outcome::Refuted(_) => "failed",
+                Outcome::Open(_) => "open",
+            };
+            assert_ne!(said, if right { "failed" } else { "proved" }, "{assumes:?}\n{text}");
+            if said == "open" && std::env::var("SHOW").is_ok() {
+                println!("OPEN {right} {text}");
+            }
+            tally.push(format!("the prover alone: {} and {said}", name(right)));
+        }
+    }
+    if let Some(finding) = finding {
+        let truth = manners(&finding.assumes).and_then(|manners| is_right(design, manners));
+        match (finding.verdict, truth) {
+            (Verdict::Failed, Some(true)) | (Verdict::Proved | Verdict::Exhaustive, Some(false)) => {
+                panic!("{:?} {:?}\n{text}", finding.verdict, finding.assumes)
+            }
+            _ => tally.push(format!("check: {} and {}", truth.map_or("no truth", name), finding.verdict.name())),
+        }
+    }
+    tally
+}
+
+fn campaign(count: usize, one: impl Fn(usize, &mut Rng) -> Vec<String> + Sync) -> impl Fn(&str) -> usize {
+    let mut tally = BTreeMap::<String, usize>::new();
+    for line in
+        (0..count).into_par_iter().flat_map(|seed| one(seed, &mut Rng::with_seed(seed as u64))).collect::<Vec<_>>()
+    {
+        *tally.entry(line).or_default() += 1;
+    }
+    println!("{count} designs: {tally:#?}");
+    move |line| tally.get(line).copied().unwrap_or(0)
+}
+
+#[test]
+fn circuit_files_get_their_true_verdicts() {
+    let count = fuzz_rounds(2000);
+    let tally = campaign(count, |seed, rng| {
+        let family = [Family::Encoder, Family::Encoder, Family::SerialCrc, Family::Generator][seed % 4];
+        let design = Design::random(family, false, rng);
+        let text = design.toml();
+        let circuit =
+            Circuit::new(crate::netlist::file::load(&text, "tiny").unwrap_or_else(|error| panic!("{error}"))).unwrap();
+        let finding = (seed % 5 == 0).then(|| check(&circuit, SETTINGS).unwrap());
+        compare(&design, &circuit, finding, &text, &[])
+    });
+    assert!(
+        tally("the prover alone: right and proved") > count / 8
+            && tally("the prover alone: wrong and failed") > count / 4
+    );
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn verilog_gets_its_true_verdict() {
+    let count = fuzz_rounds(150);
+    let tally = campaign(count, |seed, rng| {
+        let family = [Family::Encoder, Family::WordCrc, Family::Generator][seed % 3];
+        let design = Design::random(family, true, rng);
+        let text = design.verilog();
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("tiny.v");
+        std::fs::write(&path, &text).unwrap();
+        let imported = import::yosys::read(&[path], None, &[]).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        let contract = import::contract_for(&code(family.code()), None, "").unwrap();
+        let hints = Hints { seed_is_given: true, ..Hints::default() };
+        let connection = import::design::connect(&imported, contract.clone(), &hints).unwrap();
+        let finding = connection.check(&imported, &contract, &hints, SETTINGS).unwrap();
+        let is_as_meant = |inference: &Inference| match inference {
+            Inference::ResetLevel { is_low } => !is_low,
+            Inference::Start(start) => *start == crate::bench::protocol::Start::WithFirstSymbol,
+            Inference::Latency { clocks, .. } => *clocks == usize::from(family == Family::WordCrc),
+            _ => false,
+        };
+        if connection.inferred.iter().all(is_as_meant) {
+            return compare(&design, &connection.circuit, Some(finding), &text, &connection.assumes);
+        }
+        assert!(finding.verdict != Verdict::Failed || is_right(&design, Manners::default()) != Some(true), "{text}");
+        vec![format!("read as another protocol: {}", finding.verdict.name())]
+    });
+    assert!(tally("check: right and proved") > count / 8 && tally("check: wrong and failed") > count / 4);
+}
