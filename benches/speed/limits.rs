@@ -19,6 +19,8 @@ pub fn table(folder: &Folder) {
         ("the RS(255,223) encoder", "--code rs:q=256,n=255,k=223"),
         ("Solomon's encoder, m = 8, e = 16", "--code solomon:m=8,e=16"),
         ("the RS(255,223) encoder from Verilog", "encoder.v"),
+        ("the RS(15,11) decoder", "rs_15_11_decoder"),
+        ("the BCH(63,51) decoder", "--role decoder --code bch:n=63,k=51"),
     ] {
         let command = lfsrsim(&format!("check {circuit} --threads 1 --json"));
         assert!(folder.run(&command).0.contains("\"verdict\":\"proved\""), "{name} was not proved");

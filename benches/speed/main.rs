@@ -1,8 +1,9 @@
 //! `cargo bench` measures whole processes and prints the tables of docs/performance.md. It needs Verilator, Icarus
-//! Verilog, Yosys and GNU time. `cargo bench -- verilator`, `others` or `limits` prints one table.
+//! Verilog, Yosys and GNU time. `cargo bench -- verilator`, `others`, `limits` or `mutants` prints one table.
 
 mod limits;
 mod measure;
+mod mutants;
 mod others;
 mod peers;
 mod verilator;
@@ -12,8 +13,12 @@ use measure::Folder;
 type Table = fn(&Folder);
 
 fn main() {
-    let tables: [(&str, Table); 3] =
-        [("verilator", verilator::table), ("others", others::table), ("limits", limits::table)];
+    let tables: [(&str, Table); 4] = [
+        ("verilator", verilator::table),
+        ("others", others::table),
+        ("limits", limits::table),
+        ("mutants", mutants::table),
+    ];
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     assert!(chosen.iter().all(|word| tables.iter().any(|(name, _)| name == word)), "no such table: {chosen:?}");
     for (_, table) in tables.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name)) {

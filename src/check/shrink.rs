@@ -199,7 +199,8 @@ pub fn conditions(circuit: &Circuit, schedule: &Schedule) -> Vec<String> {
         let mut set = free.iter().zip(&clock.values).enumerate().filter(|(_, (_, value))| **value != 0);
         set.any(|(place, (net, _))| (place < lanes && clock.action.pauses) || circuit.environment.noise.contains(net))
     };
-    let kinds: [(&str, &dyn Fn(&Clock) -> bool); 6] = [
+    type Condition<'a> = (&'a str, &'a dyn Fn(&Clock) -> bool);
+    let kinds: [Condition; 6] = [
         ("a reset", &|clock| clock.action.restart == Some(Restart::Reset)),
         ("a load", &|clock| clock.action.restart == Some(Restart::Load)),
         ("a pause in the input", &|clock| clock.action.pauses),
@@ -207,7 +208,7 @@ pub fn conditions(circuit: &Circuit, schedule: &Schedule) -> Vec<String> {
         ("the enable at 0", &|clock| clock.action.stalls),
         ("something on pins that are not valid", &is_noisy),
     ];
-    let phrase = |(what, applies): (&str, &dyn Fn(&Clock) -> bool)| {
+    let phrase = |(what, applies): Condition| {
         let cycles: Vec<usize> = (0..schedule.clocks.len()).filter(|&cycle| applies(&schedule.clocks[cycle])).collect();
         let text = |run: &[usize]| {
             if run.len() == 1 { run[0].to_string() } else { format!("{} to {}", run[0], run[run.len() - 1]) }

@@ -12,4 +12,5 @@ mod support;
 mod sweeps;
 mod traces;
 mod vectors;
+mod verdicts;
 mod verilog;

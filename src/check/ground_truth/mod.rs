@@ -54,9 +54,7 @@ fn compare(
                 Outcome::Open(_) => "open",
             };
             assert_ne!(said, if right { "failed" } else { "proved" }, "{assumes:?}\n{text}");
-            if said == "open" && std::env::var("SHOW").is_ok() {
-                println!("OPEN {right} {text}");
-            }
+
             tally.push(format!("the prover alone: {} and {said}", name(right)));
         }
     }

@@ -92,7 +92,7 @@ fn turn(
     let is_allowed = match before.held {
         Some((bit, was_last)) => valid && data == bit && (family == Family::Encoder || is_last == was_last),
         None if !valid => {
-            !(manners.unbroken && before.is_in_frame) && !(family == Family::WordCrc && manners.quiet_start && third)
+            !((manners.unbroken && before.is_in_frame) || (family == Family::WordCrc && manners.quiet_start && third))
         }
         None => {
             (family == Family::Encoder || !is_last || before.sent == 7)
@@ -153,6 +153,8 @@ pub fn is_right(design: &Design, manners: Manners) -> Option<bool> {
             match turn(design, manners, &before, [valid, data, third], ends, is_reset) {
                 Turn::NotAllowed => {}
                 Turn::Wrong => return Some(false),
+                // The registers could not hold so much, so some of it is lost.
+                Turn::Next { world, .. } if world.owed.len() > 24 => return Some(false),
                 Turn::Next { world, dawdles } => {
                     let next = *ids.entry(world.clone()).or_insert_with(|| {
                         worlds.push(world);

@@ -10,10 +10,11 @@ use crate::bench::schedule::{Clock, Move, Replay, Schedule, play};
 use crate::error::Result;
 use crate::sim::symbolic::{Equations, Form, Value, odd_field};
 use fastrand::Rng;
-use std::collections::{HashMap, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 
 const MOST_FORKS_A_CLOCK: usize = 48;
 const MOST_FALSE_ALARMS: usize = 24;
+const MOST_LOOPS_TRIED: usize = 64;
 /// Its share of a proof's budget.
 const SHARE: u64 = 4;
 
@@ -40,6 +41,7 @@ pub fn hunt(system: &mut System, budget: Budget, rng: &mut Rng) -> Result<Option
     let mut queue = VecDeque::from([(None, system.power_up(), 0)]);
     let mut bytes = 0;
     let mut false_alarms = 0;
+    let mut loops = HashSet::new();
     while let Some((before, state, size)) = queue.pop_front() {
         bytes -= size;
         for action in system.moves(&state) {
@@ -82,8 +84,16 @@ pub fn hunt(system: &mut System, budget: Budget, rng: &mut Rng) -> Result<Option
                         visits.push(visit);
                         queue.push_back((Some(visits.len() - 1), step.next, size));
                     }
+                    // It has come round without a symbol crossing, so it may go round for ever.
+                    Ok(step)
+                        if step.dawdles && loops.len() < MOST_LOOPS_TRIED && loops.insert(system.key(&step.next)) =>
+                    {
+                        if let Some(found) = replay(system, &visits, &visit, system.circuit.patience(), rng)? {
+                            return Ok(Some(found));
+                        }
+                    }
                     Ok(_) => {}
-                    Err(_) => match replay(system, &visits, &visit, rng)? {
+                    Err(_) => match replay(system, &visits, &visit, 0, rng)? {
                         None => false_alarms += 1,
                         found => return Ok(found),
                     },
@@ -112,7 +122,8 @@ fn is_new(state: &State, seen: &mut HashMap<Key, Option<Relation>>, bytes: &mut 
     true
 }
 
-fn replay(system: &mut System, visits: &[Visit], last: &Visit, rng: &mut Rng) -> Result<Option<Replay>> {
+/// The path to `last`, and that clock so many times more.
+fn replay(system: &mut System, visits: &[Visit], last: &Visit, repeats: u64, rng: &mut Rng) -> Result<Option<Replay>> {
     let circuit = system.circuit;
     let mut path: Vec<&Visit> = std::iter::successors(Some(last), |visit| Some(&visits[visit.before?])).collect();
     path.reverse();
@@ -139,6 +150,8 @@ fn replay(system: &mut System, visits: &[Visit], last: &Visit, rng: &mut Rng) ->
             power_up: system.unknowns_at_power_up().into_iter().map(unknown).collect(),
             clocks: path.iter().map(&mut clock).collect(),
         };
+        let last_clock = schedule.clocks[schedule.clocks.len() - 1].clone();
+        schedule.clocks.extend((0..repeats).map(|_| last_clock.clone()));
         if round % 2 == 1 {
             run_on(circuit, &mut schedule, rng);
         }

@@ -119,11 +119,12 @@ impl Walk<'_> {
             stored,
         });
         let mut ids = HashMap::from([(start.clone(), 0)]);
-        let mut states: Vec<(Rc<State>, Option<(usize, Move)>)> = vec![(start, None)];
+        let mut states = vec![start];
+        let mut origins = vec![None];
         let mut coverage = Coverage::default();
         let mut dawdling = Dawdling::default();
         let mut id = 0;
-        while let Some((state, _)) = states.get(id).cloned() {
+        while let Some(state) = states.get(id).cloned() {
             for action in state.source.moves(circuit, !state.waiting.is_empty()) {
                 let is_plain = action == Move::default() && !state.has_stopped;
                 let stops = action == Move { pauses: true, ..Move::default() } && !state.source.is_in_frame;
@@ -132,11 +133,12 @@ impl Walk<'_> {
                 }
                 let (mut next, dawdles) = self.step(&state, action).map_err(|net| Setback {
                     obstacle: Obstacle::Doubt(net),
-                    path: [super::path_to(id, |id| states[id].1), vec![action]].concat(),
+                    path: [super::path_to(id, |id| origins[id]), vec![action]].concat(),
                 })?;
                 next.has_stopped = !is_free && stops;
                 let next = *ids.entry(Rc::new(next)).or_insert_with_key(|next| {
-                    states.push((next.clone(), Some((id, action))));
+                    states.push(next.clone());
+                    origins.push(Some((id, action)));
                     states.len() - 1
                 });
                 if is_free {
@@ -153,7 +155,7 @@ impl Walk<'_> {
             None => Ok(coverage),
             Some((id, moves)) => Err(Setback {
                 obstacle: Obstacle::Livelock,
-                path: [super::path_to(id, |id| states[id].1), moves].concat(),
+                path: [super::path_to(id, |id| origins[id]), moves].concat(),
             }),
         }
     }

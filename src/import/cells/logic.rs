@@ -23,8 +23,11 @@ pub fn is_bitwise(kind: &str) -> bool {
     kind.starts_with('$') && names.contains(&operation(kind).as_str())
 }
 
-/// For a cell that says whether some bits equal a constant: its output, those bits, and the constant, as wide as they.
-pub fn comparison(part: &YosysCell) -> Option<(YosysBit, (Vec<YosysBit>, Vec<YosysBit>))> {
+/// Some bits, and a constant as wide as they.
+pub type Comparison = (Vec<YosysBit>, Vec<YosysBit>);
+
+/// For a cell that says whether some bits equal a constant: its output, and what it compares.
+pub fn comparison(part: &YosysCell) -> Option<(YosysBit, Comparison)> {
     let bits = part.port("A").to_vec();
     let constant = match part.kind.as_str() {
         "$eq" => part.port("B").to_vec(),

@@ -54,8 +54,8 @@ pub struct Importer<'a> {
     pub sources: HashMap<u64, Bit>,
     pub uninitialised: Vec<(Net, u64)>,
     pub undefined: Vec<Net>,
-    /// For each wire that compares some bits with a constant: those bits and that constant.
-    pub comparisons: HashMap<YosysBit, (Vec<YosysBit>, Vec<YosysBit>)>,
+    /// For each wire that compares some bits with a constant.
+    pub comparisons: HashMap<YosysBit, super::logic::Comparison>,
     /// The most bits that one net of a bitwise cell takes.
     pub piece: usize,
     /// For each wire, the best of the names that hold it, and where in that name it is.
