@@ -237,6 +237,12 @@ impl Judgement<'_> {
 
     fn try_every_frame(&mut self) -> Found {
         let Some(all) = plan::every_frame(self.circuit) else { return Ok(None) };
+        // A bare circuit is reset for each frame, so nothing can carry over.
+        if !self.circuit.ports.has_handshake() && self.circuit.environment.uninitialised.is_empty() {
+            unless_it_fails!(self.search.all(all.frames));
+            self.settle(Verdict::Exhaustive, format!("{}, each from reset", all.description.join("; ")));
+            return Ok(None);
+        }
         match uniform::establish(self.opened, vec![], self.settings)? {
             uniform::Outcome::Uniform(uniformity) => self.settle_by_running(Verdict::Exhaustive, all, uniformity),
             uniform::Outcome::Refuted(replay) => self.search.minimise(*replay).map(Some),

@@ -155,9 +155,17 @@ impl<'a> CounterexampleSearch<'a> {
             return Ok(plain);
         }
         let Replay { schedule, wrong } = shrink::schedule(self.opened, replay)?;
+        // A design may have hundreds of x values, which would only crowd a trace.
+        let mut shown = self.opened.clone();
+        let undefined = self.opened.environment.undefined.iter().rev();
+        for (place, &net) in (0..self.opened.free_inputs().len()).rev().zip(undefined) {
+            if schedule.clocks.iter().all(|clock| clock.values[place] == 0) {
+                shown.netlist.close(net);
+            }
+        }
         Ok(Counterexample {
             frames: wrong.frames,
-            schedule: Some((schedule, Box::new(self.opened.clone()))),
+            schedule: Some((schedule, Box::new(shown))),
             expected: wrong.expected,
             actual: wrong.actual,
             mismatch: wrong.mismatch,

@@ -264,6 +264,14 @@ impl Netlist {
         }
     }
 
+    /// Makes an input a constant zero.
+    pub fn close(&mut self, input: Net) {
+        let node = &mut self.graph[input.node()];
+        if node.cell == Cell::Input {
+            node.cell = Cell::Const(0);
+        }
+    }
+
     /// A copy in which the `dropped` nets are constant zeros.
     pub fn without(&self, dropped: &[bool]) -> Netlist {
         let mut copy = self.clone();

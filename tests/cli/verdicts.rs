@@ -98,6 +98,14 @@ fn right_designs_are_proved_without_conditions() {
 }
 
 #[test]
+#[ignore = "needs Yosys"]
+fn a_small_decoder_is_proved_from_verilog() {
+    let folder = Folder::new();
+    folder.run("export ribm-decoder --code rs:q=8,n=7,k=3 --output d.v").expect(0);
+    expect(&folder, "d.v", "proved", ("covers", "each of the 4096 syndromes"));
+}
+
+#[test]
 fn rare_faults_of_large_decoders_are_found() {
     let folder = with_cases();
     for file in ["dec_dvb_shortened_roots", "dec_length_jump", "dec_degree_not_length"] {

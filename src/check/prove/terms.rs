@@ -197,6 +197,13 @@ impl Domain for Terms {
             (Cell::Compare(relation @ (Relation::Equal | Relation::NotEqual)), [a @ Term::Of { .. }, b]) if a == b => {
                 Term::Known(relation.holds(0, 0).into())
             }
+            // Whichever entry of a memory a symbol has been through, it is the same term.
+            (Cell::Or | Cell::Xor | Cell::Add, [Term::Known(0), kept] | [kept, Term::Known(0)]) => *kept,
+            (Cell::And, [Term::Known(mask), kept] | [kept, Term::Known(mask)])
+                if *mask == netlist[net].ty.largest() =>
+            {
+                *kept
+            }
             _ => self.cell(netlist, net, false, operands),
         }
     }

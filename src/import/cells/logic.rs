@@ -199,16 +199,20 @@ impl Importer<'_> {
     /// `$pmux` gives the case whose select is set, `otherwise` if none is, and x if several are.
     fn parallel_choice(&mut self, part: &YosysCell, otherwise: Signal, cases: &[Bit], selects: &[Bit]) -> Signal {
         let width = part.port("Y").len();
-        let mut chosen = extended(otherwise, width, false);
-        for (&select, case) in selects.iter().zip(cases.chunks(width)).rev() {
-            chosen = self.select(word(&[select]), &extended(case.to_vec(), width, false), &chosen);
-        }
-        // A case statement over constants needs no watching.
+        // A case statement over constants needs no watching, and if it lists them all it has no use for its default.
         let compared: Option<Vec<_>> = part.port("S").iter().map(|select| self.comparisons.get(select)).collect();
-        let are_exclusive = compared.is_some_and(|compared| {
+        let compared = compared.filter(|compared| {
             let constants: HashSet<_> = compared.iter().map(|(_, constant)| constant).collect();
             constants.len() == compared.len() && compared.iter().all(|(bits, _)| *bits == compared[0].0)
         });
+        let are_exclusive = compared.is_some();
+        let is_full = compared.is_some_and(|all| {
+            all.first().is_some_and(|(bits, _)| all.len() == 1usize.unbounded_shl(bits.len() as u32))
+        });
+        let mut chosen = extended(if is_full { cases.to_vec() } else { otherwise }, width, false);
+        for (&select, case) in selects.iter().zip(cases.chunks(width)).rev() {
+            chosen = self.select(word(&[select]), &extended(case.to_vec(), width, false), &chosen);
+        }
         if selects.len() < 2 || are_exclusive {
             return chosen;
         }

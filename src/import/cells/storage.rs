@@ -355,7 +355,7 @@ impl Importer<'_> {
             );
             match mask.iter().all(|bit| *bit == mask[0]) {
                 true => mux(word(&mask[..1]) & hit, word(&data[span]), old),
-                false => mux(hit, old.clone() ^ ((old.clone() ^ word(&data[span])) & word(mask)), old),
+                false => mux(hit, (old.clone() & !word(mask)) | (word(&data[span]) & word(mask)), old),
             }
         };
         let spans: Vec<_> = (0..memory.width).step_by(64).map(|low| low..memory.width.min(low + 64)).collect();
@@ -385,7 +385,8 @@ impl Importer<'_> {
                 } else {
                     choose(index, cells.iter().copied())
                 };
-                let mut found = mux(index.below(entries.len()), found, undefined);
+                let can_miss = memory.offset != 0 || read.address.len() > entries.len().ilog2() as usize;
+                let mut found = if can_miss { mux(index.below(entries.len()), found, undefined) } else { found };
                 for port in (0..writes.len()).filter(|&port| {
                     read.register.as_ref().is_some_and(|(_, sees)| sees.get(port) == Some(&YosysBit::Level(true)))
                 }) {
