@@ -13,6 +13,8 @@ pub struct Environment {
     pub reset: Option<Net>,
     /// While this is 1 the design is not enabled.
     pub stall: Option<Net>,
+    /// It does that through a generator's `out_ready`.
+    pub stall_is_back_pressure: bool,
     pub loading: Option<Loading>,
     /// These may carry anything, in any clock.
     pub noise: Vec<Net>,

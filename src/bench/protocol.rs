@@ -64,6 +64,14 @@ pub struct Needs {
     pub long_reset: bool,
     /// The valid and the enable do not change during reset.
     pub steady_reset: bool,
+    /// Start, last, erased and load are 0 during reset.
+    pub quiet_reset: bool,
+    /// The seed port holds the code's own seed during reset.
+    pub seed_in_reset: bool,
+    /// A start that comes before the message is 1 for just one clock.
+    pub single_start: bool,
+    /// The valid has one level with such a start.
+    pub steady_start: bool,
     /// Start, last and erased are 0 while no symbol is valid.
     pub quiet_flags: bool,
     /// The data is 0 while the design runs and there is no message.
@@ -82,6 +90,10 @@ impl Needs {
         pacing: Pacing::Anywhere,
         long_reset: true,
         steady_reset: true,
+        quiet_reset: true,
+        seed_in_reset: true,
+        single_start: true,
+        steady_start: true,
         quiet_flags: true,
         zeros_outside_message: true,
         waits_for_result: true,

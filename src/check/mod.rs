@@ -256,10 +256,12 @@ impl Judgement<'_> {
 
     fn sample(&mut self) -> Found {
         (self.settings.progress)("trying more frames and schedules");
-        let can_batch = self.search.can_batch();
-        let sample = plan::sample(self.circuit, self.settings.samples, can_batch, &mut self.rng);
-        unless_it_fails!(self.search.all(sample.frames));
-        self.finding.covers.extend(sample.description);
+        if plan::every_frame(self.circuit).is_none() {
+            let can_batch = self.search.can_batch();
+            let sample = plan::sample(self.circuit, self.settings.samples, can_batch, &mut self.rng);
+            unless_it_fails!(self.search.all(sample.frames));
+            self.finding.covers.extend(sample.description);
+        }
         if self.circuit.ports.has_handshake() {
             let count = plan::long_stream(self.circuit, self.settings.samples);
             unless_it_fails!(self.search.batch(&random_frames(self.circuit, count, &mut self.rng)));

@@ -5,7 +5,7 @@ use crate::bench::Circuit;
 use crate::bench::schedule::{Clock, Move, Replay, Restart, Schedule, play};
 use crate::error::Result;
 use crate::oracle::Frames;
-use crate::text::listed;
+use crate::text::{joined, listed};
 use std::ops::Range;
 
 /// Cell evaluations in all, and the most attempts however cheap they are.
@@ -199,13 +199,14 @@ pub fn conditions(circuit: &Circuit, schedule: &Schedule) -> Vec<String> {
         let mut set = free.iter().zip(&clock.values).enumerate().filter(|(_, (_, value))| **value != 0);
         set.any(|(place, (net, _))| (place < lanes && clock.action.pauses) || circuit.environment.noise.contains(net))
     };
+    let stall = if circuit.environment.stall_is_back_pressure { "back-pressure" } else { "the enable at 0" };
     type Condition<'a> = (&'a str, &'a dyn Fn(&Clock) -> bool);
     let kinds: [Condition; 6] = [
         ("a reset", &|clock| clock.action.restart == Some(Restart::Reset)),
         ("a load", &|clock| clock.action.restart == Some(Restart::Load)),
         ("a pause in the input", &|clock| clock.action.pauses),
         ("back-pressure", &|clock| clock.action.holds_back),
-        ("the enable at 0", &|clock| clock.action.stalls),
+        (stall, &|clock| clock.action.stalls),
         ("something on pins that are not valid", &is_noisy),
     ];
     let phrase = |(what, applies): Condition| {
@@ -220,5 +221,18 @@ pub fn conditions(circuit: &Circuit, schedule: &Schedule) -> Vec<String> {
         (!cycles.is_empty())
             .then(|| format!("{what} in cycle{} {}", if cycles.len() > 1 { "s" } else { "" }, listed(&runs)))
     };
-    kinds.into_iter().filter_map(phrase).collect()
+    let mut phrases: Vec<String> = kinds.into_iter().filter_map(phrase).collect();
+    // The frames that are reported begin at the last restart.
+    let earlier =
+        &schedule.clocks[..schedule.clocks.iter().rposition(|clock| clock.action.restart.is_some()).unwrap_or(0)];
+    let mut offers =
+        earlier.iter().enumerate().filter(|(_, clock)| clock.values[..lanes].iter().any(|&symbol| symbol != 0));
+    let mut named: Vec<String> = offers
+        .by_ref()
+        .take(MOST_RUNS_NAMED)
+        .map(|(cycle, clock)| format!("{} in cycle {cycle}", joined(&clock.values[..lanes], " ")))
+        .collect();
+    named.extend(offers.next().map(|_| "more".to_string()));
+    phrases.extend((!named.is_empty()).then(|| format!("earlier input of {}", listed(&named))));
+    phrases
 }

@@ -30,6 +30,15 @@ pub enum Assumption {
     LoadFollowsReset,
     OneLoad,
     FixedSeed(String),
+    SeedInReset(String),
+    SingleStart(String),
+    MessageFollowsStart(String),
+    ValidWithStart {
+        valid: String,
+        is_high: bool,
+        start: String,
+    },
+    MoveTogether(Vec<String>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,6 +47,8 @@ pub enum Warning {
     IdleInputs(Vec<String>),
     ResetBeliesName { port: String, is_low: bool },
     ResetYieldsToInput,
+    ResetNeedsLoad,
+    AxiBytesReversed(String),
     ParityOnly,
     OneBitOnly(String),
     NoFailureFlag,
@@ -97,6 +108,13 @@ impl fmt::Display for Assumption {
             Assumption::LoadNeedsEnable { is_high } => {
                 write!(f, "a seed is loaded only while the enable is {}", u8::from(*is_high))
             }
+            Assumption::SeedInReset(port) => write!(f, "{} holds the code's own seed during reset", quoted(port)),
+            Assumption::SingleStart(port) => write!(f, "{} is 1 for just one clock before each message", quoted(port)),
+            Assumption::MessageFollowsStart(port) => write!(f, "a message begins in the clock after {}", quoted(port)),
+            Assumption::ValidWithStart { valid, is_high, start } => {
+                write!(f, "{} is {} while {} is 1", quoted(valid), u8::from(*is_high), quoted(start))
+            }
+            Assumption::MoveTogether(ports) => write!(f, "{} rise and fall together", names(ports)),
             Assumption::LoadFollowsReset => f.write_str("a seed is loaded after each reset"),
             Assumption::OneLoad => f.write_str("no seed but the code's own is loaded, and only at the start"),
             Assumption::FixedSeed(port) => write!(f, "{} holds the code's own seed", quoted(port)),
@@ -120,8 +138,10 @@ impl fmt::Display for Warning {
             Warning::EnableNotUnderstood(port) => write!(f, "{} does not pause the design, so it was never set to 0", quoted(port)),
             Warning::ValidStaysHigh(port) => write!(f, "{} stays 1 after a result, so it does not count the results", quoted(port)),
             Warning::ValidCheckedLate { port, clocks } => write!(f, "{} is believed only from {clocks} clocks after a message's last word", quoted(port)),
-Warning::OddSeedLayout(port) => write!(f, "{} does not lie in the register as it would in a Fibonacci or Galois one; what it does was taken as meant", quoted(port)),
-Warning::UnansweredFrames(frames) => write!(f, "{} went in and had not come out when the trace ended", counted(frames, "frame")),
+            Warning::ResetNeedsLoad => f.write_str("a reset alone does not start the sequence"),
+            Warning::AxiBytesReversed(port) => write!(f, "{} has its first byte at the top, and AXI-Stream has it at the bottom", quoted(port)),
+            Warning::OddSeedLayout(port) => write!(f, "{} does not lie in the register as it would in a Fibonacci or Galois one; what it does was taken as meant", quoted(port)),
+            Warning::UnansweredFrames(frames) => write!(f, "{} went in and had not come out when the trace ended", counted(frames, "frame")),
             Warning::SeedLosesBits(port) => write!(f, "different values of {} start the same sequence", quoted(port)),
         }
     }

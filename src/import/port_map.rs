@@ -17,6 +17,26 @@ pub struct Hints {
     pub seed_is_given: bool,
 }
 
+impl Hints {
+    pub fn names_a_port_for(&self, role: PortRole) -> bool {
+        self.ports.iter().any(|(given, _)| role.spec().names.contains(&given.as_str()))
+    }
+
+    /// With each byte qualifier that the user said nothing of tied to ones. At 0 it would mean that no byte is there.
+    pub fn keeping_every_byte(&self, ports: &[Port]) -> Hints {
+        let mut hints = self.clone();
+        for port in ports.iter().filter(|port| port.is_input == Some(true) && (1..=128).contains(&port.width)) {
+            let is_qualifier = words(&port.name).iter().any(|word| ["keep", "tkeep", "tstrb"].contains(&word.as_str()));
+            let is_given = self.ties.iter().any(|(tied, _)| *tied == port.name)
+                || self.ports.iter().any(|(_, named)| *named == port.name);
+            if is_qualifier && !is_given {
+                hints.ties.push((port.name.clone(), u128::MAX >> (128 - port.width)));
+            }
+        }
+        hints
+    }
+}
+
 /// `i_Seed_DV` is i, seed, dv; `startPls` is start, pls.
 fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
@@ -77,7 +97,8 @@ fn fit(spec: &PortSpec, port: &Port, expectations: Expectations) -> usize {
     let is_data =
         !spec.is_flag && has("data din dout tdata d q msg message sym symbol code codeword parity crc lfsr prbs bit");
     let is_sized = !spec.is_flag && expectations.symbol_bits == Some(port.width);
-    let is_aside = !spec.is_flag && (is_flag_name || has("num count cnt delayed err error errors phase state"));
+    let is_aside =
+        !spec.is_flag && (is_flag_name || has("num count cnt delayed err error errors phase state ok match good bad"));
     let points = [
         (is_valid && spec.is_flag, 4),
         (is_sized, 8),

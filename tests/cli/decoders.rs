@@ -42,8 +42,8 @@ fn with_erasures_every_word_is_run_if_they_are_few() {
         [("ribm-decoder", "rs:q=5,n=4,k=2", 10_000), ("solomon-decoder", "solomon:m=2,e=1", 32_768)]
     {
         let (verdict, covered) = covers(&format!("{architecture} --erasures"), code);
-        assert_eq!(verdict, "exhaustive");
-        assert!(covered.starts_with(&format!("all {words} inputs")), "{covered}");
+        // That these treat every frame alike cannot be shown, so one run of each word is not exhaustive.
+        assert_eq!((verdict, covered), ("sampled".into(), format!("all {words} inputs, once each")));
     }
 }
 

@@ -4,6 +4,7 @@ use crate::support::{Folder, ROOT};
 use serde_json::Value;
 
 const RS: &str = "--code rs:q=16,n=15,k=11";
+const SMALL_DECODER: &str = "--code rs:q=16,n=10,k=8,fcr=0 --role decoder";
 const CRC: &str = "--code crc-8/smbus";
 
 fn with_cases() -> Folder {
@@ -36,6 +37,11 @@ fn broken_designs_fail_and_say_how() {
         ("prbs_hang", "--code prbs15", "cycle 10"),
         ("prbs_enable_ignored", "--code prbs15", "the enable at 0"),
         ("prbs_seed_half_loaded", "--code prbs15", "a load"),
+        ("prbs_word_dropped", "--code prbs31", "back-pressure"),
+        ("prbs_rare_load", "--code prbs15", "a load"),
+        ("crc32_rare_back_to_back", "--code crc-32", "out_data"),
+        ("divider_rare_stall", "--code poly:q=2,g=x^6+x^5+x^4+x^3+1 --role divider", "the enable at 0"),
+        ("dec_rare_count", SMALL_DECODER, "out_errors"),
         ("pmux_wrong", "--code prbs7", "out_data"),
         ("rs_frame300", RS, "\"frame\":300"),
         ("rs_stall8", RS, "back-pressure"),
@@ -77,6 +83,15 @@ fn what_is_assumed_or_doubtful_is_said() {
         expect(&folder, &format!("{file}.v {RS}"), "proved", (key, phrase));
         folder.run(&format!("check {file}.v {RS} --strict")).expect((key == "warnings").into());
     }
+    for (file, code, key, phrase) in [
+        ("prbs_load_in_reset", "prbs15", "assumes", "`load` is 0 during reset"),
+        ("crc32_long_init", "crc-32", "assumes", "`init` is 1 for just one clock"),
+        ("crc32_init_needs_enable", "crc-32", "assumes", "`en` is 1 while `init` is 1"),
+        ("right_crc32_keep", "crc-32", "assumes", "`s_tkeep` is held at 15"),
+        ("crc32_bytes_reversed", "crc-32", "warnings", "first byte at the top"),
+    ] {
+        expect(&folder, &format!("{file}.v --code {code}"), "proved", (key, phrase));
+    }
     let report =
         folder.run(&format!("check dec_flag_renamed.v {RS} --role decoder --samples 50 --json")).expect(0).json();
     assert!(report["warnings"].to_string().contains("nothing checks `decode_error`"), "{report}");
@@ -89,6 +104,10 @@ fn right_designs_are_proved_without_conditions() {
     for (file, code, phrase) in [
         ("right_axis", RS, "every pattern of pauses, back-pressure and reset"),
         ("right_crc8", CRC, "every length"),
+        ("right_crc32_init", "--code crc-32", "every length"),
+        ("right_prbs_handshake", "--code prbs31", "back-pressure"),
+        ("right_prbs_own_seed", "--code prbs15", "load"),
+        ("right_decoder_shift_register", SMALL_DECODER, "each of the 256 syndromes"),
         ("eqx", "--code prbs7", "for ever"),
         ("addr64", "--code prbs7", "for ever"),
     ] {
@@ -103,6 +122,55 @@ fn a_small_decoder_is_proved_from_verilog() {
     let folder = Folder::new();
     folder.run("export ribm-decoder --code rs:q=8,n=7,k=3 --output d.v").expect(0);
     expect(&folder, "d.v", "proved", ("covers", "each of the 4096 syndromes"));
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn a_decoder_that_looks_past_the_syndrome_is_not_proved() {
+    expect(
+        &with_cases(),
+        &format!("dec_rare_word.v {SMALL_DECODER}"),
+        "sampled",
+        ("why_not_proved", "could not be shown to cancel"),
+    );
+}
+
+/// A VCD with a row of values for each clock.
+fn trace(ports: &[(&str, usize)], rows: impl Iterator<Item = Vec<u8>>) -> String {
+    let mut text = String::from("$scope module dut $end $var wire 1 c clk $end\n");
+    for (name, width) in ports {
+        text += &format!("$var wire {width} {name} {name} $end\n");
+    }
+    text += "$upscope $end $enddefinitions $end\n";
+    for (cycle, row) in rows.enumerate() {
+        let values: String = ports.iter().zip(row).map(|((name, _), value)| format!("b{value:b} {name}\n")).collect();
+        text += &format!("#{}\n0c\n{values}#{}\n1c\n", 2 * cycle, 2 * cycle + 1);
+    }
+    text
+}
+
+#[test]
+fn a_traced_generator_gives_a_symbol_only_when_it_is_taken() {
+    let mut bits = vec![1; 7];
+    (0..200).for_each(|place| bits.push(bits[place] ^ bits[place + 1]));
+    let folder = Folder::new();
+    let ports = [("out_valid", 1), ("out_ready", 1), ("out_data", 1)];
+    let ready = |cycle: usize| u8::from(cycle % 3 > 0);
+    let taken = |cycle: usize| (0..cycle).map(|earlier| usize::from(ready(earlier))).sum::<usize>();
+    folder.write("waits.vcd", trace(&ports, (0..200).map(|cycle| vec![1, ready(cycle), bits[taken(cycle)]])));
+    folder.write("runs_on.vcd", trace(&ports, (0..200).map(|cycle| vec![1, ready(cycle), bits[cycle]])));
+    expect(&folder, "waits.vcd --code prbs7", "sampled", ("ports", "out_ready"));
+    expect(&folder, "runs_on.vcd --code prbs7", "failed", ("counterexample", "breaks the recurrence"));
+}
+
+#[test]
+fn a_traced_design_that_stops_taking_input_fails_however_it_is_offered() {
+    let ports = [("in_valid", 1), ("in_ready", 1), ("in_data", 4), ("out_valid", 1), ("out_data", 4)];
+    let row =
+        |cycle: usize| vec![u8::from(cycle < 11 || cycle % 2 == 1), u8::from(cycle < 11), 0, u8::from(cycle < 15), 0];
+    let folder = Folder::new();
+    folder.write("stops.vcd", trace(&ports, (0..2000).map(row)));
+    expect(&folder, &format!("stops.vcd {RS}"), "failed", ("counterexample", "with a symbol on offer"));
 }
 
 #[test]

@@ -167,7 +167,7 @@ impl Coverage {
         let kinds = [
             (self.pauses, pauses),
             (self.back_pressure, "back-pressure"),
-            (self.enable, "enable"),
+            (self.enable, if circuit.environment.stall_is_back_pressure { "back-pressure" } else { "enable" }),
             (self.load, "load"),
             (self.reset, "reset"),
         ];

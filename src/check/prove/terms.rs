@@ -7,6 +7,7 @@ use crate::algebra::Symbol;
 use crate::netlist::{Cell, Net, Netlist, Relation, Type};
 use crate::sim::abstract_machine::Domain;
 use crate::sim::symbolic::odd_field;
+use indexmap::IndexSet;
 use std::collections::HashMap;
 use std::rc::Rc;
 
@@ -21,6 +22,8 @@ pub enum Term {
         id: u32,
         frame: u32,
     },
+    /// Bits of other terms side by side, as in a shift register that holds the ends of two frames.
+    Bits(u32),
     /// It depends on noise, on a frame that has left, or on several.
     Lost,
 }
@@ -44,6 +47,7 @@ impl Shift {
 enum Recipe {
     Symbol(usize),
     Erased(usize),
+    Bits(Vec<Bit>),
     /// The operands are of frame 0. A choice is a multiplexer of the net's type.
     Cell {
         net: Net,
@@ -52,8 +56,13 @@ enum Recipe {
     },
 }
 
+/// A term that is not `Bits`, and a place in it. The place is 0 unless the term is `Of`.
+type Bit = (Term, u8);
+
 #[derive(Default)]
 pub struct Terms {
+    /// Each word's lowest bit is first.
+    words: IndexSet<Vec<Bit>>,
     ids: HashMap<Recipe, u32>,
     shifts: Vec<Shift>,
     /// Codewords whose sums make all the others.
@@ -75,7 +84,7 @@ impl Terms {
         match term {
             Term::Known(_) => &Shift::None,
             Term::Of { id, .. } => &self.shifts[id as usize],
-            Term::Lost => &Shift::Tangled,
+            Term::Bits(_) | Term::Lost => &Shift::Tangled,
         }
     }
 
@@ -99,15 +108,91 @@ impl Terms {
         Term::Of { id, frame }
     }
 
-    fn cell(&mut self, netlist: &Netlist, net: Net, is_choice: bool, operands: &[Term]) -> Term {
-        let mut frames =
-            operands.iter().filter_map(|term| if let Term::Of { frame, .. } = term { Some(*frame) } else { None });
-        let frame = frames.next().unwrap_or(0);
-        if operands.contains(&Term::Lost) || frames.any(|other| other != frame) {
+    fn bit(&self, term: Term, place: u32) -> Bit {
+        match term {
+            Term::Known(value) => (Term::Known(value >> place & 1), 0),
+            Term::Of { .. } => (term, place as u8),
+            Term::Bits(id) => self.words[id as usize][place as usize],
+            Term::Lost => (term, 0),
+        }
+    }
+
+    fn word(&mut self, bits: Vec<Bit>) -> Term {
+        if let Some(value) = bits.iter().rev().try_fold(0, |high, (term, _)| Some(high << 1 | Terms::known(term)?)) {
+            return Term::Known(value);
+        } else if bits.iter().all(|(term, _)| *term == Term::Lost) {
             return Term::Lost;
         }
-        let timeless = |&term: &Term| if let Term::Of { id, .. } = term { Term::Of { id, frame: 0 } } else { term };
-        let recipe = Recipe::Cell { net, is_choice, operands: operands.iter().map(timeless).collect() };
+        let size = 100 + size_of_val(&bits[..]);
+        let (id, is_new) = self.words.insert_full(bits);
+        self.bytes += if is_new { size } else { 0 };
+        Term::Bits(id as u32)
+    }
+
+    /// The result of a cell that only moves bits about.
+    fn rewired(&mut self, netlist: &Netlist, net: Net, operands: &[Term]) -> Option<Term> {
+        let node = &netlist[net];
+        let low = match node.cell {
+            Cell::Slice { low } => low,
+            Cell::Join | Cell::Cast => 0,
+            _ => return None,
+        };
+        let types = || node.operands.iter().map(|&operand| &netlist[operand].ty);
+        if types().chain([&node.ty]).any(|ty| odd_field(ty).is_some()) {
+            return None;
+        }
+        let places =
+            operands.iter().zip(types()).rev().flat_map(|(&term, ty)| (0..ty.bits()).map(move |place| (term, place)));
+        let padded = places.chain(std::iter::repeat((Term::Known(0), 0)));
+        let bits = padded
+            .skip(low as usize)
+            .take(node.ty.bits() as usize)
+            .map(|(term, place)| self.bit(term, place))
+            .collect();
+        Some(self.word(bits))
+    }
+
+    /// The same value as a term that is not `Bits`.
+    pub fn whole(&mut self, term: Term) -> Term {
+        let Term::Bits(id) = term else { return term };
+        let bits = &self.words[id as usize];
+        let Some(frame) = common_frame(bits.iter().map(|(term, _)| term)) else { return Term::Lost };
+        let recipe = Recipe::Bits(bits.iter().map(|&(term, place)| (timeless(term), place)).collect());
+        self.intern(recipe, frame, |terms| {
+            let mut amounts = vec![0; terms.codewords.len()];
+            for (place, &(term, from)) in terms.words[id as usize].iter().enumerate() {
+                match terms.shift_of(term) {
+                    Shift::None => {}
+                    Shift::By(by) => {
+                        amounts.iter_mut().zip(by.iter()).for_each(|(sum, by)| *sum |= (by >> from & 1) << place)
+                    }
+                    Shift::Tangled => return Shift::Tangled,
+                }
+            }
+            Shift::of(amounts)
+        })
+    }
+
+    /// What a term is once the oldest `frames` have left.
+    pub fn without(&mut self, term: Term, frames: u32) -> Term {
+        match term {
+            Term::Of { id, frame } => frame.checked_sub(frames).map_or(Term::Lost, |frame| Term::Of { id, frame }),
+            Term::Bits(id) if frames > 0 => {
+                let mut bits = self.words[id as usize].clone();
+                for bit in &mut bits {
+                    let moved = self.without(bit.0, frames);
+                    *bit = self.bit(moved, bit.1.into());
+                }
+                self.word(bits)
+            }
+            _ => term,
+        }
+    }
+
+    fn cell(&mut self, netlist: &Netlist, net: Net, is_choice: bool, operands: &[Term]) -> Term {
+        let operands: &[Term] = &operands.iter().map(|&term| self.whole(term)).collect::<Vec<_>>();
+        let Some(frame) = common_frame(operands.iter()) else { return Term::Lost };
+        let recipe = Recipe::Cell { net, is_choice, operands: operands.iter().copied().map(timeless).collect() };
         self.intern(recipe, frame, |terms| {
             terms.shift_through(netlist, net, is_choice, operands).unwrap_or(Shift::Tangled)
         })
@@ -143,9 +228,7 @@ impl Terms {
             odd_field(&node.ty).is_none() && (0..operands.len()).all(|pin| odd_field(operand_type(pin)).is_none());
         let keeps_sums = match (cell, &unknown[..]) {
             (Cell::Add | Cell::Sub | Cell::Neg | Cell::Scale(_), _) | (Cell::Mul, [_]) if is_field => true,
-            (Cell::Xor | Cell::Not | Cell::Join | Cell::Slice { .. } | Cell::Parity | Cell::Cast, _) if is_binary => {
-                true
-            }
+            (Cell::Xor | Cell::Not | Cell::Parity, _) if is_binary => true,
             (Cell::And | Cell::Or, [_]) => true,
             (_, &[pin]) if operand_type(pin).bits() <= WIDEST_TRIED => {
                 let ty = operand_type(pin);
@@ -166,6 +249,23 @@ impl Terms {
         };
         keeps_sums.then(|| Shift::of((0..self.codewords.len()).map(amount).collect()))
     }
+}
+
+/// The one frame that some terms are about, if none is lost.
+fn common_frame<'a>(terms: impl Iterator<Item = &'a Term>) -> Option<u32> {
+    let mut common = None;
+    for term in terms {
+        match *term {
+            Term::Known(_) => {}
+            Term::Of { frame, .. } if *common.get_or_insert(frame) == frame => {}
+            _ => return None,
+        }
+    }
+    Some(common.unwrap_or(0))
+}
+
+fn timeless(term: Term) -> Term {
+    if let Term::Of { id, .. } = term { Term::Of { id, frame: 0 } } else { term }
 }
 
 /// Shifts add as the field does if it is odd, and else by exclusive or.
@@ -194,7 +294,9 @@ impl Domain for Terms {
 
     fn evaluate(&mut self, netlist: &Netlist, net: Net, operands: &[Term]) -> Term {
         match (&netlist[net].cell, operands) {
-            (Cell::Compare(relation @ (Relation::Equal | Relation::NotEqual)), [a @ Term::Of { .. }, b]) if a == b => {
+            (Cell::Compare(relation @ (Relation::Equal | Relation::NotEqual)), &[a, b])
+                if a == b && self.whole(a) != Term::Lost =>
+            {
                 Term::Known(relation.holds(0, 0).into())
             }
             // Whichever entry of a memory a symbol has been through, it is the same term.
@@ -204,7 +306,7 @@ impl Domain for Terms {
             {
                 *kept
             }
-            _ => self.cell(netlist, net, false, operands),
+            _ => self.rewired(netlist, net, operands).unwrap_or_else(|| self.cell(netlist, net, false, operands)),
         }
     }
 
@@ -213,6 +315,6 @@ impl Domain for Terms {
     }
 
     fn size(term: &Term) -> usize {
-        if matches!(term, Term::Of { .. }) { 60 } else { 0 }
+        if matches!(term, Term::Of { .. } | Term::Bits(_)) { 60 } else { 0 }
     }
 }

@@ -173,7 +173,7 @@ impl Walk<'_> {
         self.machine.work += 600 + 24 * next.stored.len() as u64;
         let dawdles = crossing.withholds(circuit, state.frames > 0) || crossing.refuses();
         if crossing.action.restart.is_some() {
-            next.forget(u32::MAX);
+            next.forget(u32::MAX, &mut self.machine.domain);
             next.frames = 0;
             next.given = 0;
             return Ok((next, false));
@@ -196,7 +196,8 @@ impl Walk<'_> {
             let nets =
                 [Some(lane.data)].into_iter().chain(flags.map(|flag| flag.filter(|_| circuit.contract.decodes())));
             for (kind, net) in nets.enumerate().filter_map(|(kind, net)| Some((kind, net?))) {
-                let term = match self.machine.get(net) {
+                let term = self.machine.get(net);
+                let term = match self.machine.domain.whole(term) {
                     Term::Of { id, frame } if frame == finished => Term::Of { id, frame: 0 },
                     Term::Known(value) => Term::Known(value),
                     _ => return Err(net),
@@ -209,7 +210,7 @@ impl Walk<'_> {
             finished += u32::from(is_last);
         }
         next.frames -= finished;
-        next.forget(finished);
+        next.forget(finished, &mut self.machine.domain);
         Ok((next, dawdles))
     }
 
@@ -247,12 +248,10 @@ impl Walk<'_> {
 
 impl State {
     /// The oldest `frames` have left.
-    fn forget(&mut self, frames: u32) {
+    fn forget(&mut self, frames: u32, terms: &mut Terms) {
         let waiting = self.waiting.iter_mut().flat_map(|offered| [&mut offered.symbol, &mut offered.erased]);
         for term in self.stored.iter_mut().chain(waiting) {
-            if let Term::Of { id, frame } = *term {
-                *term = frame.checked_sub(frames).map_or(Term::Lost, |frame| Term::Of { id, frame });
-            }
+            *term = terms.without(*term, frames);
         }
     }
 }

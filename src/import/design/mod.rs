@@ -14,7 +14,7 @@ pub use probe::identify;
 use super::Inference;
 use super::cells::Design;
 use super::port_map::{Expectations, Hints, PortMap};
-use crate::bench::protocol::{Packing, Protocol};
+use crate::bench::protocol::{Packing, Protocol, Start};
 use crate::bench::{Circuit, Driver, Outputs, Pacing, PortRole};
 use crate::check::{self, Assumption, Cause, Finding, Settings, Verdict, Warning};
 use crate::code::{Code, Lfsr};
@@ -31,6 +31,8 @@ pub struct Connection {
     pub inferred: Vec<Inference>,
     pub assumes: Vec<Assumption>,
     warnings: Vec<Warning>,
+    /// A start that comes before the message, where it is all that keeps an offer waiting.
+    early_start: Option<String>,
 }
 
 fn subject<'a>(design: &'a Design, contract: Contract, hints: &'a Hints) -> Result<Subject<'a>> {
@@ -42,12 +44,15 @@ fn subject<'a>(design: &'a Design, contract: Contract, hints: &'a Hints) -> Resu
 }
 
 pub fn connect(design: &Design, contract: Contract, hints: &Hints) -> Result<Connection> {
+    let hints = &hints.keeping_every_byte(&design.ports());
     let mut subject = subject(design, contract, hints)?;
     let mut best = search(&subject)?;
     let mut inferred = Vec::new();
-    if best.score != PERFECT
+    // A generator that needs a load to meet the code's seed may start from a seed of its own without one.
+    if (best.score != PERFECT || (best.protocol.loads_first && subject.ports.has(PortRole::Reset)))
         && !hints.seed_is_given
         && let Some(code) = reseeded(&subject)
+        && code.to_string() != subject.contract.code.to_string()
     {
         subject.contract = Contract::new(&GENERATOR, &code)?;
         best = search(&subject)?;
@@ -90,7 +95,9 @@ pub fn connect(design: &Design, contract: Contract, hints: &Hints) -> Result<Con
         }
         inferred.push(Inference::NumberedLanes(lanes));
     }
-    Ok(Connection { circuit: adapted.circuit, ports, inferred, assumes, warnings })
+    let starts_early = protocol.start == Start::ClockBefore && !subject.ports.has(PortRole::Ready);
+    let early_start = subject.ports.name_of(PortRole::Start).filter(|_| starts_early);
+    Ok(Connection { circuit: adapted.circuit, ports, inferred, assumes, warnings, early_start })
 }
 
 impl Connection {
@@ -98,6 +105,10 @@ impl Connection {
     pub fn check(&self, design: &Design, contract: &Contract, hints: &Hints, settings: Settings) -> Result<Finding> {
         let mut finding = check::check(&self.circuit, settings)?;
         if finding.verdict != Verdict::Failed {
+            if let Some(start) = &self.early_start {
+                let lazy = finding.assumes.iter_mut().filter(|assumption| **assumption == Assumption::OffersStand);
+                lazy.for_each(|assumption| *assumption = Assumption::MessageFollowsStart(start.clone()));
+            }
             finding.assumes.splice(..0, self.assumes.iter().cloned());
             finding.warnings = self.warnings.clone();
             return Ok(finding);

@@ -3,11 +3,11 @@
 //! A need is granted only if random schedules go wrong without it and right with it. If they go wrong whatever is
 //! granted, all of it is, so that the fault that is reported is no matter of opinion.
 
-use super::adapter::{self, Adapted, Style, Subject};
+use super::adapter::{self, Adapted, FLAGS_IN_RESET, Style, Subject};
 use super::seeds;
-use crate::bench::protocol::{EnableUse, Needs, Protocol};
+use crate::bench::protocol::{EnableUse, Needs, Protocol, Start};
 use crate::bench::schedule::random::Feeder;
-use crate::bench::schedule::{Clock, Move, play_as_directed};
+use crate::bench::schedule::{Clock, Move, Restart, play_as_directed};
 use crate::bench::stimulus::random_word;
 use crate::bench::{Circuit, Driver, Outputs, Pacing, PortRole, received};
 use crate::check::first_fault_in_schedules;
@@ -17,14 +17,19 @@ use fastrand::Rng;
 
 const PLACES_TRIED: usize = 24;
 const FRAMES_A_PLACE: usize = 8;
+const WORDS_A_KIND: usize = 12;
 
 type Need = fn(&mut Needs) -> &mut bool;
 
-const NEEDS: [Need; 6] = [
+const NEEDS: [Need; 10] = [
     |needs| &mut needs.lasting_valid,
     |needs| &mut needs.waits_for_result,
     |needs| &mut needs.zeros_outside_message,
     |needs| &mut needs.quiet_flags,
+    |needs| &mut needs.single_start,
+    |needs| &mut needs.steady_start,
+    |needs| &mut needs.seed_in_reset,
+    |needs| &mut needs.quiet_reset,
     |needs| &mut needs.steady_reset,
     |needs| &mut needs.long_reset,
 ];
@@ -48,6 +53,7 @@ pub fn most(subject: &Subject, found: Protocol) -> Protocol {
     let has_flags =
         has(PortRole::Start) || has(PortRole::Erased) || has(PortRole::Last) || subject.style == Style::Native;
     let tells_results = has(PortRole::OutValid) && has(PortRole::Last);
+    let starts_before = is_checksum && has(PortRole::Start) && found.start != Start::WithFirstSymbol;
     let runs_outside = !has(PortRole::Valid) || found.runs_on_enable;
     let needs = Needs {
         pacing: if has(PortRole::Valid) || subject.style == Style::Native {
@@ -57,6 +63,10 @@ pub fn most(subject: &Subject, found: Protocol) -> Protocol {
         },
         long_reset: has(PortRole::Reset) || subject.can_load(),
         steady_reset: has(PortRole::Reset),
+        quiet_reset: has(PortRole::Reset) && subject.style != Style::Native && FLAGS_IN_RESET.into_iter().any(has),
+        seed_in_reset: has(PortRole::Reset) && has(PortRole::Seed) && subject.can_load(),
+        single_start: starts_before,
+        steady_start: starts_before && has(PortRole::Valid),
         quiet_flags: has_flags && !ports.is_axi(PortRole::Last) && !subject.is_ours(),
         zeros_outside_message: runs_outside && matches!(subject.style, Style::Frames | Style::Checksum),
         // A ready that is 1 has promised to take the word.
@@ -79,9 +89,22 @@ pub fn least(subject: &Subject, found: Protocol) -> Result<Protocol> {
             protocol = fewer;
         }
     }
+    // A design that takes most messages back to back was meant to take all.
+    let eager = Protocol { needs: Needs { waits_for_result: false, ..protocol.needs }, ..protocol };
+    if protocol.needs.waits_for_result && is_right_plainly(subject, eager)? {
+        protocol = eager;
+    }
     let mut any_load = protocol;
     any_load.needs.enable_in_load = None;
-    Ok(if subject.can_load() && !passes(subject, any_load)? { protocol } else { any_load })
+    if subject.can_load() && !passes(subject, any_load)? {
+        let circuit = build(subject, any_load)?.circuit.opened();
+        for stalls in [false, true] {
+            if !mostly_survives(&circuit, Move { stalls, restart: Some(Restart::Load), ..Move::default() })? {
+                return Ok(protocol);
+            }
+        }
+    }
+    Ok(any_load)
 }
 
 /// Among the readings of the ports that plain frames cannot tell apart.
@@ -120,8 +143,11 @@ fn first_that_passes(subject: &Subject, base: Protocol) -> Result<Option<Protoco
         let circuit = build(subject, base)?.circuit.opened();
         let is_unbroken = circuit.can_pause() && !survives_any(&circuit, Move { pauses: true, ..Move::default() })?;
         let is_held = match subject.enable_role(&base) {
+            Some(_) if subject.hands_words_over() => false,
             Some(_) if is_generator => restarts_when_disabled(&circuit),
-            Some(_) if subject.style == Style::Bare => true,
+            Some(_) if subject.style == Style::Bare => {
+                !mostly_survives(&circuit, Move { stalls: true, ..Move::default() })?
+            }
             Some(PortRole::Enable) => !survives_any(&circuit, Move { stalls: true, ..Move::default() })?,
             _ => false,
         };
@@ -182,6 +208,24 @@ fn survives_any(circuit: &Circuit, odd: Move) -> Result<bool> {
     Ok(beats < 2)
 }
 
+/// Whether a bare circuit comes through one odd clock, in most of a few tries.
+fn mostly_survives(circuit: &Circuit, odd: Move) -> Result<bool> {
+    const TRIES: usize = 8;
+    let odd_cycle = circuit.latency + circuit.contract.extent + 8;
+    let length = 2 * odd_cycle + 32;
+    let mut rng = Rng::with_seed(1);
+    let free = circuit.free_inputs();
+    let mut survived = 0;
+    for _ in 0..TRIES {
+        let mut clocks = (0..length).map(|cycle| {
+            let values = free.iter().map(|&net| rng.u64(..=circuit.netlist[net].ty.largest())).collect();
+            Clock { action: if cycle == odd_cycle { odd } else { Move::default() }, values }
+        });
+        survived += usize::from(play_as_directed(circuit, &[], length, &mut |_| clocks.next())?.failure.is_none());
+    }
+    Ok(2 * survived > TRIES)
+}
+
 /// An enable that, while it is 0, holds a generator at its start.
 fn restarts_when_disabled(circuit: &Circuit) -> bool {
     let (Some(lfsr), Some(stall)) = (circuit.contract.sequence(), circuit.environment.stall) else { return false };
@@ -191,29 +235,37 @@ fn restarts_when_disabled(circuit: &Circuit) -> bool {
     [3, 8].into_iter().all(|clocks| after(clocks).windows(count).any(|window| window == start))
 }
 
-/// Designers count errors in their own ways. A count or a mark is held to ours if it agrees on the simplest words.
+/// Designers count errors in their own ways. A count or a mark is held to ours if the user named its port, or if it
+/// agrees on most words of one error, and on most of one erasure.
 fn with_decoder_flags(subject: &Subject, protocol: Protocol) -> Result<Protocol> {
     let both = Protocol { reads_error_count: true, reads_corrected: true, ..protocol };
     let Some(code) = subject.contract.decoded_code().filter(|_| !subject.is_ours()) else { return Ok(both) };
     let circuit = adapter::build(subject, both)?.circuit;
     let mut rng = Rng::with_seed(1);
     let mut frames = Frames::default();
-    for index in 0..12 {
-        let damage = match index % 4 {
-            0 => (0, 0),
-            3 if circuit.takes_erasures() => (0, 1),
-            _ => (code.radius()?.min(1), 0),
-        };
+    let kinds = [(code.radius()?.min(1), 0), (0, 1)];
+    let kinds = &kinds[..1 + usize::from(circuit.takes_erasures())];
+    for &damage in kinds.iter().flat_map(|damage| [damage; WORDS_A_KIND]) {
         let (symbols, erasures) = received::word(code, damage, 0, &mut rng);
         frames.push(&symbols, &erasures);
     }
     let mut outputs = Outputs::default();
     Driver::new(&circuit, Default::default(), &[]).run(&frames, &mut outputs)?;
-    let mut judged = both;
-    for (frame, answer) in circuit.all_expected(&frames)?.iter().enumerate() {
-        let sent = answer.positions.iter().filter(|&&place| place < answer.output.len());
-        judged.reads_error_count &= outputs.reports[frame].errors == Some(answer.positions.len() as u64);
-        judged.reads_corrected &= outputs.frames.marks_in(frame).iter().eq(sent);
-    }
-    Ok(judged)
+    let expected = circuit.all_expected(&frames)?;
+    let is_read = |role: PortRole, agrees: &dyn Fn(usize) -> bool| {
+        let mostly_agrees = |kind: usize| {
+            2 * (0..WORDS_A_KIND).filter(|word| agrees(kind * WORDS_A_KIND + word)).count() > WORDS_A_KIND
+        };
+        subject.hints.names_a_port_for(role) || (0..kinds.len()).all(mostly_agrees)
+    };
+    let counts = |frame: usize| outputs.reports[frame].errors == Some(expected[frame].positions.len() as u64);
+    let marks = |frame: usize| {
+        let sent = expected[frame].positions.iter().filter(|&&place| place < expected[frame].output.len());
+        outputs.frames.marks_in(frame).iter().eq(sent)
+    };
+    Ok(Protocol {
+        reads_error_count: is_read(PortRole::Errors, &counts),
+        reads_corrected: is_read(PortRole::Corrected, &marks),
+        ..both
+    })
 }

@@ -1,8 +1,8 @@
 //! What the bench round a design takes for granted, and what it leaves unchecked.
 
-use super::adapter::{Adapted, LONG_RESET, Style, Subject};
+use super::adapter::{Adapted, FLAGS_IN_RESET, LONG_RESET, Style, Subject};
 use super::seeds::{self, SeedLayout};
-use crate::bench::protocol::{EnableUse, Protocol, Start};
+use crate::bench::protocol::{EnableUse, Packing, Protocol, Start};
 use crate::bench::{Pacing, PortRole};
 use crate::check::{Assumption, Warning};
 use crate::error::Result;
@@ -24,7 +24,14 @@ pub fn assumptions(subject: &Subject, protocol: &Protocol, adapted: &Adapted, lo
     let level = subject.style == Style::Bare || (subject.style == Style::Frames && protocol.runs_on_enable);
     let steady =
         [(PortRole::Valid, level), (PortRole::Enable, true)].map(|(role, level)| Some((ports.name_of(role)?, level)));
-    let steady: Vec<(String, bool)> = steady.into_iter().flatten().collect();
+    let mut steady: Vec<(String, bool)> = steady.into_iter().flatten().filter(|_| needs.steady_reset).collect();
+    if needs.quiet_reset {
+        steady.extend(names(subject, &FLAGS_IN_RESET).into_iter().map(|port| (port, false)));
+    }
+    let name = |role: PortRole| ports.name_of(role).unwrap_or_default();
+    let counts_from_start =
+        subject.style == Style::Frames && protocol.start == Start::ClockBefore && ports.has(PortRole::Start);
+    let enables = names(subject, &[PortRole::Valid, PortRole::Enable, PortRole::OutReady]);
     let candidates = [
         (has_handshake && needs.pacing == Pacing::BetweenFrames, Assumption::UnbrokenFrames),
         (has_handshake && needs.pacing == Pacing::Nowhere, Assumption::NoPauses),
@@ -40,7 +47,21 @@ pub fn assumptions(subject: &Subject, protocol: &Protocol, adapted: &Adapted, lo
         ),
         (needs.quiet_flags && !flags.is_empty(), Assumption::QuietFlags(flags)),
         (needs.long_reset, Assumption::LongReset(LONG_RESET)),
-        (needs.steady_reset && !steady.is_empty(), Assumption::SteadyInReset(steady)),
+        (!steady.is_empty(), Assumption::SteadyInReset(steady)),
+        (needs.seed_in_reset, Assumption::SeedInReset(name(PortRole::Seed))),
+        (needs.single_start || counts_from_start, Assumption::SingleStart(name(PortRole::Start))),
+        (
+            needs.steady_start || (counts_from_start && ports.has(PortRole::Valid)),
+            Assumption::ValidWithStart {
+                valid: name(PortRole::Valid),
+                is_high: protocol.runs_on_enable,
+                start: name(PortRole::Start),
+            },
+        ),
+        (
+            subject.style == Style::Bare && enables.len() > 1 && adapted.circuit.environment.stall.is_some(),
+            Assumption::MoveTogether(enables),
+        ),
         (protocol.loads_first && ports.has(PortRole::Reset), Assumption::LoadFollowsReset),
         (subject.can_load() && adapted.circuit.environment.loading.is_none(), Assumption::OneLoad),
     ];
@@ -72,10 +93,15 @@ pub fn warnings(subject: &Subject, protocol: &Protocol, adapted: &Adapted) -> Re
         && !protocol.runs_on_enable
         && subject.style != Style::Bare;
     let enable = subject.enable_role(protocol).map(name).unwrap_or_default();
+    let is_axi_word = subject.style == Style::Checksum
+        && ports.is_axi(PortRole::Valid)
+        && ports.get(PortRole::Data).is_some_and(|port| port.width > 8);
     let layout = seeds::layout(&adapted.circuit);
     let candidates = [
         (protocol.needs.steady_reset && has_controls, Warning::ResetYieldsToInput),
         (protocol.enable == EnableUse::Held && !enable.is_empty(), Warning::EnableNotUnderstood(enable)),
+        (protocol.loads_first && ports.has(PortRole::Reset), Warning::ResetNeedsLoad),
+        (is_axi_word && protocol.packing == Packing::HighFirst, Warning::AxiBytesReversed(name(PortRole::Data))),
         (protocol.needs.lasting_valid, Warning::ValidStaysHigh(name(PortRole::OutValid))),
         (
             masks_valid && protocol.latency > 1,

@@ -45,7 +45,7 @@ pub struct Checker<'a> {
     given: VecDeque<Given>,
     /// A symbol has been offered since the last reset, so every control must have a level.
     is_live: bool,
-    /// Clocks in a row in which the design could have given a symbol that was due, or taken one on offer, and did not.
+    /// Clocks since it last did, in which the design could have given a symbol that was due, or taken one on offer.
     withheld: u64,
     refused: u64,
     pub frames: usize,
@@ -177,7 +177,8 @@ impl<'a> Checker<'a> {
             && self.is_set(row, PortRole::OutReady);
         let is_giving = self.ports.has(PortRole::OutValid) && self.is_set(row, PortRole::OutValid);
         self.withheld = if is_giving || self.owed.is_empty() { 0 } else { self.withheld + u64::from(is_silent) };
-        self.refused = if is_refusing && !is_giving { self.refused + 1 } else { 0 };
+        self.refused =
+            if is_giving || self.is_set(row, PortRole::Ready) { 0 } else { self.refused + u64::from(is_refusing) };
         match self.contract.patience() {
             patience if self.withheld >= patience => {
                 failure(row, PortRole::OutValid, format!("has been 0 for {patience} clocks, with output due"))
@@ -355,7 +356,10 @@ impl<'a> Checker<'a> {
         if row.get(PortRole::Load) == Some(1) {
             (self.tick, self.input) = (0, Frames::default());
         }
-        if self.tick <= self.protocol.latency as u64 || !self.is_set(row, PortRole::Valid) {
+        let hands_over = self.ports.has(PortRole::OutValid) && self.ports.has(PortRole::OutReady);
+        let is_given = self.is_set(row, PortRole::OutReady)
+            && self.is_set(row, if hands_over { PortRole::OutValid } else { PortRole::Valid });
+        if self.tick <= self.protocol.latency as u64 || !is_given {
             return Ok(());
         }
         for symbol in self.symbols(row, PortRole::OutData)? {

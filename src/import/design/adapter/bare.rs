@@ -4,7 +4,7 @@ use super::{Adapter, levels};
 use crate::bench::{Loading, PortRole};
 use crate::error::Result;
 use crate::import::cells::{self, Bit, Signal, word};
-use crate::netlist::expr::{ONE, Signal as _, any, mux};
+use crate::netlist::expr::{ONE, Signal as _, ZERO, any, mux};
 use crate::netlist::{Clocking, Expr, Net, Type};
 
 impl Adapter<'_> {
@@ -17,14 +17,15 @@ impl Adapter<'_> {
         if self.load_strobe().is_none() {
             return first;
         }
-        let awake = self.awake;
+        let is_free_in_reset = self.has(PortRole::Reset) && !self.protocol.needs.seed_in_reset;
+        let is_free = self.wire("seed_is_free", self.awake | if is_free_in_reset { self.resetting() } else { ZERO });
         let mut bits = Vec::new();
         for (place, &level) in first.iter().enumerate() {
             let free = self.in_bench(|b| b.stand_in(&format!("seed{place}"), &Type::BIT));
             if let Some(loading) = &mut self.environment.loading {
                 loading.seed.push((free, vec![]));
             }
-            let pin = self.wire(&format!("to_seed{place}"), mux(awake, free, word(&[level])));
+            let pin = self.wire(&format!("to_seed{place}"), mux(is_free, free, word(&[level])));
             bits.extend(cells::bits_of(pin, &Type::BIT));
         }
         bits
@@ -82,9 +83,15 @@ impl Adapter<'_> {
             self.drive(PortRole::Load, load);
         }
         let stepping = self.wire("stepping", self.awake & self.running.clone());
+        let hands_over = self.subject.hands_words_over();
         let moves = protocol.freezes.then_some(stepping);
-        let says_valid = if protocol.reads_generator_valid { self.flag(PortRole::OutValid) } else { None };
-        let is_counted = if protocol.freezes { stepping.into() } else { ONE };
+        let says_valid =
+            if protocol.reads_generator_valid || hands_over { self.flag(PortRole::OutValid) } else { None };
+        let is_counted = if protocol.freezes || hands_over { stepping.into() } else { ONE };
+        if let Some(says_valid) = says_valid.clone().filter(|_| hands_over && !self.has(PortRole::Valid)) {
+            let valid = self.wire("says_valid", self.awake & says_valid);
+            self.watch_axi_rules(valid, stepping);
+        }
         let mut giving = match says_valid {
             Some(says_valid) => self.awake & says_valid & is_counted,
             None => self.delayed("stepping", stepping, protocol.latency, moves) & is_counted,

@@ -49,30 +49,39 @@ impl Adapter<'_> {
         let ending = self.wire("ending", ready & valid & last.clone());
         self.next(fresh, ending | (fresh & !clearing & !(ready & valid)));
 
+        let waiting = self.register("waiting", &Type::BIT, 0);
+        let mut pulse = clearing;
+        if clears_first && self.has(PortRole::Start) && !protocol.needs.single_start {
+            let has_begun = self.register("has_begun", &Type::BIT, 0);
+            self.next(has_begun, (has_begun | (ready & valid)) & !ending);
+            let is_between = self.awake & !has_begun & !offered & !waiting & !blocked & self.running.clone();
+            let again = self.noise("start", &Type::BIT);
+            pulse = self.wire("pulse", clearing | (is_between & again));
+        }
         let stray = self.noise("data", &Type::Word(width as u32));
         let runs_on = !self.has(PortRole::Valid) || protocol.runs_on_enable;
-        let is_running = if self.has(PortRole::Valid) { clearing.into() } else { ONE };
+        let is_running = if self.has(PortRole::Valid) { pulse.into() } else { ONE };
         let must_be_zero = if runs_on && protocol.needs.zeros_outside_message { is_running } else { ZERO };
         self.drive(PortRole::Data, mux(offered, join(bytes.concat()), mux(must_be_zero, 0, stray)));
         if self.has(PortRole::Valid) {
-            let pin = self.unsteady_in_reset(
-                "valid",
-                if protocol.runs_on_enable { offered | clearing } else { offered.into() },
-                false,
-            );
+            let with_pulse = match (protocol.needs.steady_start || !clears_first, protocol.runs_on_enable) {
+                (true, true) => ONE,
+                (true, false) => ZERO,
+                (false, _) => self.noise("valid", &Type::BIT).into(),
+            };
+            let pin = self.unsteady_in_reset("valid", offered | (pulse & with_pulse), false);
             self.drive(PortRole::Valid, pin);
         }
         self.drive_enable();
-        let is_invalid = if self.has(PortRole::Valid) { self.awake & !offered & !clearing } else { ZERO };
+        let is_invalid = if self.has(PortRole::Valid) { self.awake & !offered & !pulse } else { ZERO };
         self.drive_flag(PortRole::Last, offered & last, is_invalid.clone());
         match clears_first {
-            true => self.drive(PortRole::Start, clearing),
+            true => self.drive(PortRole::Start, pulse),
             false => self.drive_flag(PortRole::Start, offered & fresh, is_invalid),
         }
         self.b.output("in_ready", &Type::BIT, ready);
 
         let taken = self.result(ending, fresh);
-        let waiting = self.register("waiting", &Type::BIT, 0);
         self.next(waiting, (ending | waiting) & !taken);
         let gap = self.register("gap", &Type::holding(protocol.gap), 0);
         let gap_begins = if protocol.needs.waits_for_result { taken } else { ending };

@@ -20,6 +20,8 @@ use crate::text::quoted;
 use std::collections::{BTreeMap, HashMap};
 
 pub const LONG_RESET: usize = 2;
+/// These may be anything during reset, unless the design needs them quiet.
+pub const FLAGS_IN_RESET: [PortRole; 4] = [PortRole::Start, PortRole::Last, PortRole::Erased, PortRole::Load];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Style {
@@ -85,6 +87,11 @@ impl Subject<'_> {
             Style::Frames | Style::Checksum => &[PortRole::Enable],
         };
         roles.iter().copied().find(|&role| self.ports.has(role))
+    }
+
+    /// A generator whose words count when its valid and the receiver's ready are both 1.
+    pub fn hands_words_over(&self) -> bool {
+        !self.contract.takes_input() && self.ports.has(PortRole::OutValid) && self.ports.has(PortRole::OutReady)
     }
 
     pub fn can_load(&self) -> bool {
@@ -175,6 +182,7 @@ impl<'a> Adapter<'a> {
         let environment = Environment {
             reset: ports.has(PortRole::Reset).then(|| b.stand_in("restart", &Type::BIT)),
             stall: enable.map(|_| b.stand_in("stall", &Type::BIT)),
+            stall_is_back_pressure: enable == Some(PortRole::OutReady),
             pacing: protocol.needs.pacing,
             holds_offers: true,
             has_quiet_flags: subject.style != Style::Native || protocol.needs.quiet_flags,
@@ -189,13 +197,8 @@ impl<'a> Adapter<'a> {
         let pulse = if protocol.needs.long_reset { LONG_RESET } else { 1 };
         let sleep = match (ports.has(PortRole::Reset), subject.can_load()) {
             (true, can_load) => pulse + usize::from(can_load && protocol.loads_first),
-            (false, can_load) => {
-                if can_load {
-                    pulse
-                } else {
-                    0
-                }
-            }
+            (false, true) => pulse,
+            (false, false) => 0,
         };
         let waited = b.register("waited", &Type::holding(sleep));
         let awake = b.wire("awake", waited.equals(sleep));
@@ -261,9 +264,12 @@ impl<'a> Adapter<'a> {
     }
 
     fn drive(&mut self, role: PortRole, value: impl Into<Expr>) {
-        if let Some(wire) = self.wires.remove(&role) {
-            self.b.drive(wire, value.into().cast(&self.b.type_of(wire)));
+        let Some(wire) = self.wires.remove(&role) else { return };
+        let mut value = value.into().cast(&self.b.type_of(wire));
+        if FLAGS_IN_RESET.contains(&role) && self.has(PortRole::Reset) && !self.protocol.needs.quiet_reset {
+            value = mux(self.resetting(), self.noise(role.name(), &Type::BIT), value);
         }
+        self.b.drive(wire, value);
     }
 
     /// A valid or an enable, which during reset is `level` if the design needs that, and else anything.
@@ -316,6 +322,7 @@ impl<'a> Adapter<'a> {
         for (role, is_read) in flags {
             if is_read
                 && self.subject.contract.decodes()
+                && self.b.find(role.name()).is_none()
                 && let Some(bits) = self.bits(role).filter(|bits| bits.len() <= 64)
             {
                 self.b.output(role.name(), &Type::Word(bits.len() as u32), word(&bits));

@@ -55,6 +55,7 @@ impl Adapter<'_> {
         self.granule = self.subject.contract.granule();
         self.output_symbols(&lanes);
         if let (Some(valid), [_]) = (valid, &lanes[..]) {
+            self.decoder_flags();
             let accepted = self.b.find(PortRole::OutReady.name()).map_or(Expr::from(valid), |ready| valid & ready);
             self.watch_frame_marks(valid, accepted);
         }

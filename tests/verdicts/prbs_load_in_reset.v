@@ -1,0 +1,6 @@
+// A reset with `load` high locks the register at 0.
+module prbs(input clk, input rst, input en, input load, input [14:0] seed, output out);
+reg [14:0] s;
+assign out=s[14];
+always @(posedge clk) if(rst) s<=load?15'h0:15'h7fff; else begin if(load) s<=seed; else if(en) s<={s[13:0],s[14]^s[13]};  end
+endmodule

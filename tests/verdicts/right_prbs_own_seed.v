@@ -1,0 +1,6 @@
+// Right: it resets to a seed of its own, and can load another.
+module prbs(input clk, input rst, input en, input load, input [14:0] seed, output out);
+reg [14:0] s;
+assign out=s[14];
+always @(posedge clk) if(rst) s<=15'h1; else begin if(load) s<=seed; else if(en) s<={s[13:0],s[14]^s[13]};  end
+endmodule
