@@ -155,7 +155,7 @@ fn a_traced_generator_gives_a_symbol_only_when_it_is_taken() {
     (0..200).for_each(|place| bits.push(bits[place] ^ bits[place + 1]));
     let folder = Folder::new();
     let ports = [("out_valid", 1), ("out_ready", 1), ("out_data", 1)];
-    let ready = |cycle: usize| u8::from(cycle % 3 > 0);
+    let ready = |cycle: usize| u8::from(!cycle.is_multiple_of(3));
     let taken = |cycle: usize| (0..cycle).map(|earlier| usize::from(ready(earlier))).sum::<usize>();
     folder.write("waits.vcd", trace(&ports, (0..200).map(|cycle| vec![1, ready(cycle), bits[taken(cycle)]])));
     folder.write("runs_on.vcd", trace(&ports, (0..200).map(|cycle| vec![1, ready(cycle), bits[cycle]])));
