@@ -174,6 +174,11 @@ impl Judgement<'_> {
         if self.settings.tries_proof && circuit.contract.decodes() {
             unless_it_fails!(self.prove_decoder());
         } else if self.settings.tries_proof {
+            // The proof would take seconds to count its way to a fault that a stream meets at once.
+            if circuit.ports.has_handshake() {
+                let count = plan::long_stream(circuit, None).div_ceil(LONGER);
+                unless_it_fails!(self.search.batch(&random_frames(circuit, count, &mut self.rng)));
+            }
             match prove(self.opened, self.settings)? {
                 Outcome::Proved(covers) => self.settle(Verdict::Proved, covers),
                 Outcome::Refuted(replay) => return self.search.minimise(*replay).map(Some),
