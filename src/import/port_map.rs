@@ -26,7 +26,7 @@ impl Hints {
     pub fn keeping_every_byte(&self, ports: &[Port]) -> Hints {
         let mut hints = self.clone();
         for port in ports.iter().filter(|port| port.is_input == Some(true) && (1..=128).contains(&port.width)) {
-            let is_qualifier = words(&port.name).iter().any(|word| ["keep", "tkeep", "tstrb"].contains(&word.as_str()));
+            let is_qualifier = has_word(port, &["keep", "tkeep", "tstrb"]);
             let is_given = self.ties.iter().any(|(tied, _)| *tied == port.name)
                 || self.ports.iter().any(|(_, named)| *named == port.name);
             if is_qualifier && !is_given {
@@ -52,6 +52,10 @@ fn words(name: &str) -> Vec<String> {
         .filter(|word| !word.is_empty())
         .map(String::from)
         .collect()
+}
+
+fn has_word(port: &Port, options: &[&str]) -> bool {
+    words(&port.name).iter().any(|word| options.contains(&word.as_str()))
 }
 
 /// What is known of the ports before their names are read.
@@ -218,9 +222,7 @@ impl PortMap {
 
     /// Whether a port has the name that AXI-Stream gives its role.
     pub fn is_axi(&self, role: PortRole) -> bool {
-        self.get(role).is_some_and(|port| {
-            words(&port.name).iter().any(|word| ["tvalid", "tready", "tlast"].contains(&word.as_str()))
-        })
+        self.get(role).is_some_and(|port| has_word(port, &["tvalid", "tready", "tlast"]))
     }
 
     pub fn name_of(&self, role: PortRole) -> Option<String> {
@@ -229,8 +231,6 @@ impl PortMap {
 
     /// Whether the valid is named like a clock enable.
     pub fn valid_is_enable(&self) -> bool {
-        self.get(PortRole::Valid).is_some_and(|port| {
-            words(&port.name).iter().any(|word| ["en", "enable", "ena", "ce"].contains(&word.as_str()))
-        })
+        self.get(PortRole::Valid).is_some_and(|port| has_word(port, &["en", "enable", "ena", "ce"]))
     }
 }

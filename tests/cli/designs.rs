@@ -7,11 +7,7 @@ const BYTES: &str = "--code rs:q=256,n=20,k=16,fcr=0";
 const STREAM: &str = "--code rs:q=8,n=7,k=3";
 
 fn with_designs() -> Folder {
-    let folder = Folder::new();
-    for entry in std::fs::read_dir(format!("{ROOT}/tests/designs")).unwrap().map(Result::unwrap) {
-        std::fs::copy(entry.path(), folder.root().join(entry.file_name())).unwrap();
-    }
-    folder
+    Folder::copy_of("tests/designs")
 }
 
 #[track_caller]

@@ -40,6 +40,15 @@ impl Folder {
         Folder(TempDir::new().unwrap())
     }
 
+    /// With the files of one of the project's folders.
+    pub fn copy_of(source: &str) -> Folder {
+        let folder = Folder::new();
+        for entry in std::fs::read_dir(format!("{ROOT}/{source}")).unwrap().map(Result::unwrap) {
+            std::fs::copy(entry.path(), folder.root().join(entry.file_name())).unwrap();
+        }
+        folder
+    }
+
     pub fn root(&self) -> &Path {
         self.0.path()
     }

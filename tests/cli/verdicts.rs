@@ -1,6 +1,6 @@
 //! Designs that a careless check would pass. Each file's first comment says what is wrong with it.
 
-use crate::support::{Folder, ROOT};
+use crate::support::Folder;
 use serde_json::Value;
 
 const RS: &str = "--code rs:q=16,n=15,k=11";
@@ -8,11 +8,7 @@ const SMALL_DECODER: &str = "--code rs:q=16,n=10,k=8,fcr=0 --role decoder";
 const CRC: &str = "--code crc-8/smbus";
 
 fn with_cases() -> Folder {
-    let folder = Folder::new();
-    for entry in std::fs::read_dir(format!("{ROOT}/tests/verdicts")).unwrap().map(Result::unwrap) {
-        std::fs::copy(entry.path(), folder.root().join(entry.file_name())).unwrap();
-    }
-    folder
+    Folder::copy_of("tests/verdicts")
 }
 
 /// The report must have the verdict, and say `phrase` under `key`.

@@ -5,6 +5,7 @@ use crate::algebra::Symbol;
 use crate::bench::Circuit;
 use crate::bench::stimulus::{Word, random_word};
 use crate::error::Result;
+use crate::netlist::Net;
 use fastrand::Rng;
 
 /// How often a run of some move begins, and how long it may be.
@@ -112,6 +113,11 @@ fn odd_word(circuit: &Circuit, index: usize, room: usize, rng: &mut Rng) -> Word
     (symbols, vec![])
 }
 
+/// With any value on each of the circuit's `free` inputs.
+pub fn random_clock(circuit: &Circuit, free: &[Net], action: Move, rng: &mut Rng) -> Clock {
+    Clock { action, values: free.iter().map(|&net| rng.u64(..=circuit.netlist[net].ty.largest())).collect() }
+}
+
 /// About `length` clocks of an opened circuit, from a random power-up state and with noise wherever it may be.
 pub fn play_at_random(circuit: &Circuit, temperament: Temperament, length: usize, rng: &mut Rng) -> Result<Playback> {
     let environment = &circuit.environment;
@@ -121,7 +127,7 @@ pub fn play_at_random(circuit: &Circuit, temperament: Temperament, length: usize
         .iter()
         .map(|&(net, mask)| (net, if all_ones { mask } else { mask & rng.u64(..) }))
         .collect();
-    let largest: Vec<u64> = circuit.free_inputs().iter().map(|&net| circuit.netlist[net].ty.largest()).collect();
+    let free = circuit.free_inputs();
     let [mut pauses, mut pressure, mut stalls] =
         [temperament.pauses, temperament.stalls, temperament.stalls].map(|rhythm| Runs { rhythm, left: 0 });
     let between_restarts = (length / 24).max(circuit.patience() as usize / 16);
@@ -142,7 +148,7 @@ pub fn play_at_random(circuit: &Circuit, temperament: Temperament, length: usize
             stalls: stalls.next(rng),
             restart: restarts.next(rng).then_some(if loads { Restart::Load } else { Restart::Reset }),
         };
-        let mut clock = Clock { action, values: largest.iter().map(|&largest| rng.u64(..=largest)).collect() };
+        let mut clock = random_clock(circuit, &free, action, rng);
         let garbage = clock.values.clone();
         let index = first_word + position.frame;
         feeder.offer(position, &mut clock, || match temperament.has_odd_frames {

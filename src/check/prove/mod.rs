@@ -20,7 +20,8 @@ pub mod uniform;
 
 use super::Settings;
 use crate::bench::Circuit;
-use crate::bench::schedule::{Clock, Move, Replay, Restart, Schedule, play};
+use crate::bench::schedule::random::random_clock;
+use crate::bench::schedule::{Move, Replay, Restart, Schedule, play};
 use crate::error::Result;
 use crate::netlist::Net;
 use crate::text::{counted, listed};
@@ -229,10 +230,6 @@ fn run_on(circuit: &Circuit, schedule: &mut Schedule, rng: &mut Rng) {
     let free = circuit.free_inputs();
     let count = circuit.patience() / 8;
     schedule.clocks.extend((0..count).map(|_| random_clock(circuit, &free, Move::default(), rng)));
-}
-
-fn random_clock(circuit: &Circuit, free: &[Net], action: Move, rng: &mut Rng) -> Clock {
-    Clock { action, values: free.iter().map(|&net| rng.u64(..=circuit.netlist[net].ty.largest())).collect() }
 }
 
 fn replay_with_random_data(circuit: &Circuit, path: &[Move], rng: &mut Rng) -> Result<Option<Replay>> {

@@ -6,7 +6,7 @@
 use super::adapter::{self, Adapted, FLAGS_IN_RESET, Style, Subject};
 use super::seeds;
 use crate::bench::protocol::{EnableUse, Needs, Protocol, Start};
-use crate::bench::schedule::random::Feeder;
+use crate::bench::schedule::random::{Feeder, random_clock};
 use crate::bench::schedule::{Clock, Move, Restart, play_as_directed};
 use crate::bench::stimulus::random_word;
 use crate::bench::{Circuit, Driver, Outputs, Pacing, PortRole, received};
@@ -218,8 +218,7 @@ fn mostly_survives(circuit: &Circuit, odd: Move) -> Result<bool> {
     let mut survived = 0;
     for _ in 0..TRIES {
         let mut clocks = (0..length).map(|cycle| {
-            let values = free.iter().map(|&net| rng.u64(..=circuit.netlist[net].ty.largest())).collect();
-            Clock { action: if cycle == odd_cycle { odd } else { Move::default() }, values }
+            random_clock(circuit, &free, if cycle == odd_cycle { odd } else { Move::default() }, &mut rng)
         });
         survived += usize::from(play_as_directed(circuit, &[], length, &mut |_| clocks.next())?.failure.is_none());
     }
