@@ -41,6 +41,14 @@ pub fn random_solomon(rng: &mut Rng) -> Code {
     code(&format!("solomon:m={m},e={e},n={}", if rng.bool() { full } else { rng.usize(2 * e + 1..=full) }))
 }
 
+pub fn random_scrambler(rng: &mut Rng) -> Code {
+    let degree = rng.u32(1..70);
+    let taps = rng.u128(..1 << degree) | 1 << degree | 1;
+    let kind = if rng.bool() { "additive" } else { "self-sync" };
+    let least_seed = u128::from(kind == "additive");
+    code(&format!("scrambler:kind={kind},taps={taps:#x},seed={:#x}", rng.u128(least_seed..1 << degree)))
+}
+
 pub fn random_block_code(rng: &mut Rng) -> Code {
     let others = [
         "bch:n=15,k=5",

@@ -2,20 +2,28 @@
 
 use super::{as_sent, decoded, received};
 use crate::code::{Code, Decoded};
-use crate::error::{ErrorKind, OfKind, Result};
+use crate::error::{ErrorKind, OfKind, Result, error};
 use crate::oracle::Contract;
 use crate::oracle::roles::{DECODER, ENCODER};
 
 impl Code {
-    /// The codeword of `message`, by the software codec. The code must be a block code.
+    /// The codeword of `message`, by the software codec. The code must be a block code, or a scrambler, which
+    /// scrambles any number of bits from its seed.
     pub fn encode(&self, message: &[u16]) -> Result<Vec<u16>> {
+        if let Some(scrambler) = self.as_scrambler() {
+            return Ok(scrambler.scramble(&as_sent(&Contract::new(&ENCODER, self)?, message)?));
+        }
         let block = self.block().of_kind(ErrorKind::Unsupported)?;
         Ok(self.order.arranged(&block.encode(&as_sent(&Contract::new(&ENCODER, self)?, message)?)))
     }
 
-    /// Decodes `word` by the software codec, ignoring the symbols at the places in `erasures`.
+    /// Decodes `word` by the software codec, ignoring the symbols at the places in `erasures`. A scrambler
+    /// takes no erasures, and gives the descrambled bits as the codeword.
     pub fn decode(&self, word: &[u16], erasures: &[usize]) -> Result<Decoded> {
         let contract = Contract::new(&DECODER, self).of_kind(ErrorKind::Unsupported)?;
+        if contract.descrambles() && !erasures.is_empty() {
+            return Err(error!("a descrambler takes no erasures").of_kind(ErrorKind::Unsupported));
+        }
         let answer = contract.answer_to(&received(&contract, word, erasures)?, 0).of_kind(ErrorKind::Unsupported)?;
         Ok(decoded(&contract, &answer))
     }

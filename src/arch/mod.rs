@@ -3,6 +3,7 @@
 pub mod bundled;
 mod check_encoder;
 mod crc;
+mod descrambler;
 mod divider;
 mod evaluation_encoder;
 mod fibonacci_lfsr;
@@ -14,6 +15,7 @@ mod parts;
 mod pgz_decoder;
 mod product_encoder;
 mod ribm_decoder;
+mod scrambler;
 mod solomon_decoder;
 mod solomon_encoder;
 mod syndrome_bank;
@@ -104,6 +106,8 @@ architectures! {
     "crc", "encoder", crc, "takes a message's bits, then sends its CRC's";
     "galois-lfsr", "generator", galois_lfsr, "a sequence generator with its adders between the stages";
     "fibonacci-lfsr", "generator", fibonacci_lfsr, "a sequence generator with its adders beside the stages";
+    "scrambler", "scrambler", scrambler, "adds a delay line's tapped cells to each bit: additive or self-synchronising";
+    "descrambler", "descrambler", descrambler, "undoes a scrambler";
 }
 
 impl Architecture {
@@ -126,6 +130,7 @@ impl Architecture {
             Family::Poly(..) => "multiplier",
             Family::Crc(_) => "crc",
             Family::Lfsr(_) => "fibonacci-lfsr",
+            Family::Scrambler(_) => "scrambler",
             Family::Block(block) => match block.form {
                 Form::Systematic => "systematic-encoder",
                 Form::Product => "product-encoder",
@@ -137,6 +142,9 @@ impl Architecture {
     }
 
     pub fn usual_decoder(code: &Code) -> Result<&'static Architecture> {
+        if code.as_scrambler().is_some() {
+            return Architecture::named("descrambler");
+        }
         let block = code.block()?;
         Architecture::named(match &block.form {
             Form::Solomon(_) => "solomon-decoder",

@@ -4,7 +4,7 @@ use crate::algebra::notation::poly_text;
 use crate::bench::Circuit;
 use crate::netlist::file;
 use crate::sim::{Engine, Simulator};
-use crate::testing::{assert_agrees, code, random_block_code, random_field, random_symbols};
+use crate::testing::{assert_agrees, code, random_block_code, random_field, random_scrambler, random_symbols};
 use fastrand::Rng;
 
 fn build(architecture: &str, code: &Code, options: &Options) -> Result<Circuit> {
@@ -220,6 +220,19 @@ fn custom_crcs_lfsrs_and_the_dual_basis_agree() {
         .collect();
     assert!(circuits.len() >= 12);
     circuits.iter().for_each(|circuit| assert_agrees(circuit, &mut rng));
+}
+
+#[test]
+fn scramblers_and_descramblers_agree() {
+    let mut rng = Rng::with_seed(22);
+    for _ in 0..30 {
+        let code = random_scrambler(&mut rng);
+        for architecture in ["scrambler", "descrambler"] {
+            let serial = build(architecture, &code, &Options::default()).unwrap();
+            assert_agrees(&serial, &mut rng);
+            assert_agrees(&Circuit::new(serial.unfolded(4).unwrap()).unwrap(), &mut rng);
+        }
+    }
 }
 
 #[test]

@@ -196,6 +196,9 @@ fn is_right_on_a_few(circuit: &Circuit, rng: &mut Rng) -> bool {
 /// The codes of the same shape as the claimed one that the circuit does compute, best first.
 pub fn recognise(circuit: &Circuit, settings: Settings) -> Result<Vec<Code>> {
     let (contract, mut rng) = (&circuit.contract, Rng::with_seed(settings.seed));
+    if contract.scrambler().is_some() {
+        return Ok(recognise_scrambler(circuit, &mut rng)?.into_iter().collect());
+    }
     let mut frames = random_frames(circuit, 6, &mut rng);
     if contract.encoded_code().is_none() {
         // Several of one length give a CRC's polynomial, and other lengths its first value.
@@ -256,6 +259,18 @@ pub fn recognise(circuit: &Circuit, settings: Settings) -> Result<Vec<Code>> {
         }
     }
     Ok(codes)
+}
+
+fn recognise_scrambler(circuit: &Circuit, rng: &mut Rng) -> Result<Option<Code>> {
+    let length = (2 * circuit.contract.extent + 600).next_multiple_of(circuit.granule);
+    // Each from reset, in case the circuit does not go back to its seed between frames.
+    let response = |input: Poly| outputs_for(circuit, &Frames::of([input.to_high(length)]));
+    let Some(to_zeros) = response(Poly::default())? else { return Ok(None) };
+    let Some(to_impulse) = response(Poly::monomial(length - 1))? else { return Ok(None) };
+    let responses = identify::ScramblerResponses { to_zeros: to_zeros.frame(0), to_impulse: to_impulse.frame(0) };
+    let code = identify::scrambler(&responses, circuit.contract.descrambles())
+        .and_then(|found| format!("scrambler:{}", found.keys()).parse::<Code>().ok());
+    Ok(code.filter(|code| circuit.claiming(code).is_ok_and(|other| is_right_on_a_few(&other, rng))))
 }
 
 /// A single 1 brings a register's taps out. They are named only if the circuit is right for them.

@@ -66,3 +66,23 @@ fn a_circuit_that_never_answers_fails_and_does_not_hang() {
         edited("hamming_7_4", "out_valid = \"control.step\"", "out_valid = \"bit(0)\"").counterexample.unwrap();
     assert_eq!(silent.mismatch.signal, "out_valid");
 }
+
+#[test]
+fn a_scrambler_is_proved_and_named_when_it_is_claimed_to_be_another() {
+    let mut rng = fastrand::Rng::with_seed(51);
+    let other = crate::testing::code("scrambler:kind=self-sync,taps=x^71+x^9+1");
+    for _ in 0..12 {
+        let code = crate::testing::random_scrambler(&mut rng);
+        for name in ["scrambler", "descrambler"] {
+            let netlist = crate::arch::Architecture::named(name).unwrap().build(&code, &Default::default()).unwrap();
+            let circuit = Circuit::new(netlist).unwrap();
+            assert_eq!(check(&circuit, Settings::default()).unwrap().verdict, Verdict::Proved, "{name} of {code}");
+            let mistaken = circuit.claiming(&other).unwrap();
+            assert_eq!(check(&mistaken, Settings::default()).unwrap().verdict, Verdict::Failed, "{name} of {code}");
+            // An additive key may follow a shorter recurrence than the taps', so compare streams and not specs.
+            let found = recognise(&mistaken, Settings::default()).unwrap();
+            let message = crate::testing::random_symbols(&mut rng, code.field(), 300);
+            assert_eq!(found[0].encode(&message).unwrap(), code.encode(&message).unwrap(), "{name} of {code}");
+        }
+    }
+}

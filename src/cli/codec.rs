@@ -7,7 +7,7 @@ use crate::arch::Architecture;
 use crate::bench::Circuit;
 use crate::code::{Code, Method};
 use crate::error::{Result, bail};
-use crate::oracle::roles::{DECODER, ENCODER, LOCATOR_DECODER, TABLE_DECODER, TRAPPING_DECODER};
+use crate::oracle::roles::{DECODER, DESCRAMBLER, ENCODER, LOCATOR_DECODER, TABLE_DECODER, TRAPPING_DECODER};
 use crate::oracle::{Contract, Role};
 use crate::pipeline::{Format, Pipeline, Printer, Totals};
 use crate::sim::Engine;
@@ -74,8 +74,8 @@ pub fn encode(args: Args) -> Result<Outcome> {
 }
 
 fn encoding(contract: Contract) -> Result<Contract> {
-    if contract.decodes() {
-        bail!("that circuit is a decoder; use `lfsrsim decode`");
+    if contract.decodes() || contract.descrambles() {
+        bail!("that circuit is a {}; use `lfsrsim decode`", if contract.decodes() { "decoder" } else { "descrambler" });
     }
     Ok(contract)
 }
@@ -87,6 +87,7 @@ pub fn decode(DecodeArgs { codewords, common: mut args }: DecodeArgs) -> Result<
             Some(architecture) if architecture.name == "table-decoder" => &TABLE_DECODER,
             Some(architecture) if architecture.name == "pgz-decoder" => &LOCATOR_DECODER,
             Some(architecture) if architecture.name == "trapping-decoder" => &TRAPPING_DECODER,
+            Some(architecture) if architecture.name == "descrambler" => &DESCRAMBLER,
             Some(architecture) if architecture.role != "decoder" => bail!("{} is not a decoder", architecture.name),
             _ => &DECODER,
         };
@@ -94,7 +95,7 @@ pub fn decode(DecodeArgs { codewords, common: mut args }: DecodeArgs) -> Result<
     }
     args.build.erasures_may_come = args.input.may_have_erasures();
     let circuit = circuit(&args, &code, Architecture::usual_decoder)?;
-    if !circuit.contract.decodes() {
+    if !circuit.contract.decodes() && !circuit.contract.descrambles() {
         bail!("that circuit is not a decoder; use `lfsrsim encode` or `lfsrsim run`");
     }
     pump(&args, &circuit.contract, Some(&circuit), codewords)

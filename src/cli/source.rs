@@ -50,7 +50,7 @@ impl Source {
 
     pub fn netlist(&self) -> Result<Netlist> {
         let code = self.code()?;
-        let usual = if self.role.as_deref() == Some("decoder") {
+        let usual = if matches!(self.role.as_deref(), Some("decoder" | "descrambler")) {
             Architecture::usual_decoder
         } else {
             Architecture::usual_encoder

@@ -2,7 +2,7 @@
 
 use super::basis::Basis;
 use super::keys::Keys;
-use super::{Alternant, BlockCode, Code, Crc, Cyclic, Family, Form, Lfsr, Order, Solomon, presets};
+use super::{Alternant, BlockCode, Code, Crc, Cyclic, Family, Form, Lfsr, Order, Scrambler, Solomon, presets};
 use crate::algebra::notation::{self, LARGEST_DEGREE, poly_spec};
 use crate::algebra::{Field, Matrix, Poly, Symbol, integers, moduli};
 use crate::error::{Result, bail};
@@ -35,6 +35,7 @@ const FAMILIES: &[FamilyEntry] = &[
     FamilyEntry { name: "hamming4", keys: &["p", "poly", "n", "order"], build: hamming4 },
     FamilyEntry { name: "crc", keys: &["width", "poly", "init", "refin", "refout", "xorout"], build: crc },
     FamilyEntry { name: "lfsr", keys: &["q", "poly", "taps", "seed", "galois-seed", "feedback", "field"], build: lfsr },
+    FamilyEntry { name: "scrambler", keys: &["kind", "taps", "seed"], build: scrambler },
 ];
 
 pub fn parse(spec: &str) -> Result<Code> {
@@ -305,4 +306,8 @@ fn crc(keys: &Keys) -> Result<Resolved> {
 
 fn lfsr(keys: &Keys) -> Result<Resolved> {
     Lfsr::from_keys(keys).map(|lfsr| (Family::Lfsr(lfsr.clone()), lfsr.keys()))
+}
+
+fn scrambler(keys: &Keys) -> Result<Resolved> {
+    Scrambler::from_keys(keys).map(|scrambler| (Family::Scrambler(scrambler.clone()), scrambler.keys()))
 }

@@ -16,6 +16,7 @@ pub mod patterns;
 pub mod presets;
 mod responses;
 mod roots;
+mod scrambler;
 mod solomon;
 #[cfg(test)]
 mod tests;
@@ -27,6 +28,7 @@ pub use crc::Crc;
 pub use decode::{Decoded, Method, Received, Status};
 pub use lfsr::Lfsr;
 pub use responses::Responses;
+pub use scrambler::{Scrambler, ScramblerKind};
 pub use solomon::Solomon;
 
 use crate::algebra::{Field, Poly, Symbol};
@@ -51,6 +53,7 @@ pub enum Family {
     Block(Arc<BlockCode>),
     Crc(Crc),
     Lfsr(Lfsr),
+    Scrambler(Scrambler),
 }
 
 /// Which end of a vector the user writes first.
@@ -98,7 +101,7 @@ impl Code {
         match &self.family {
             Family::Poly(field, _) => field,
             Family::Block(block) => &block.field,
-            Family::Crc(_) => &BINARY,
+            Family::Crc(_) | Family::Scrambler(_) => &BINARY,
             Family::Lfsr(lfsr) => &lfsr.field,
         }
     }
@@ -135,6 +138,18 @@ impl Code {
         }
     }
 
+    pub(crate) fn as_scrambler(&self) -> Option<&Scrambler> {
+        match &self.family {
+            Family::Scrambler(scrambler) => Some(scrambler),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn scrambler(&self) -> Result<&Scrambler> {
+        self.as_scrambler()
+            .ok_or_else(|| error!("`{self}` is not a scrambler, such as scrambler:kind=additive,taps=x^7+x^4+1"))
+    }
+
     /// Symbols as sent, in the basis that the algebra uses.
     pub(crate) fn conventional<'a>(&self, symbols: &'a [Symbol]) -> Cow<'a, [Symbol]> {
         self.as_block().map_or(Cow::Borrowed(symbols), |block| block.conventional(symbols))
@@ -163,6 +178,7 @@ impl Code {
         match &self.family {
             Family::Poly(_, g) | Family::Crc(Crc { generator: g, .. }) => Ok(g),
             Family::Lfsr(lfsr) => Ok(&lfsr.characteristic),
+            Family::Scrambler(_) => bail!("`{self}` has no g(x); its roles are scrambler and descrambler"),
             _ => Ok(&self.block()?.cyclic()?.generator),
         }
     }

@@ -2,12 +2,14 @@
 
 mod crc;
 mod reed_solomon;
+mod scrambler;
 mod sequence;
 #[cfg(test)]
 mod tests;
 
 pub use crc::crcs;
 pub use reed_solomon::block_codes;
+pub use scrambler::{ScramblerResponses, scrambler};
 pub use sequence::sequences;
 
 use crate::algebra::Symbol;

@@ -40,6 +40,13 @@ pub fn contract_for(code: &Code, role: Option<&str>, module: &str) -> Result<Con
     let module = module.to_lowercase();
     let by_name = match code.as_block() {
         Some(_) if module.contains("decod") || module.contains("_dec") => "decoder",
+        None if code.as_scrambler().is_some() => {
+            if module.contains("descr") || module.contains("derand") {
+                "descrambler"
+            } else {
+                "scrambler"
+            }
+        }
         None if module.contains("div") && code.as_crc().is_none() => "divider",
         _ => "encoder",
     };

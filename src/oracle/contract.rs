@@ -2,7 +2,7 @@
 
 use super::{Answer, Frames, Role};
 use crate::algebra::{Field, Poly, Symbol};
-use crate::code::{BlockCode, Code, Crc, Lfsr, Method, Order, Received};
+use crate::code::{BlockCode, Code, Crc, Lfsr, Method, Order, Received, Scrambler};
 use crate::error::Result;
 use std::ops::Range;
 
@@ -139,6 +139,15 @@ impl Contract {
     /// The sequence, if the circuit generates one.
     pub fn sequence(&self) -> Option<&Lfsr> {
         if self.takes_input() { None } else { self.code.lfsr().ok() }
+    }
+
+    /// The scrambler, if the circuit is that or its descrambler.
+    pub fn scrambler(&self) -> Option<&Scrambler> {
+        self.code.as_scrambler()
+    }
+
+    pub fn descrambles(&self) -> bool {
+        std::ptr::eq(self.role, &super::roles::DESCRAMBLER)
     }
 
     pub fn input_field(&self) -> &Field {

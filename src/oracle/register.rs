@@ -2,6 +2,7 @@
 
 use super::Contract;
 use crate::algebra::{Poly, Symbol};
+use crate::code::ScramblerKind;
 use crate::error::{Result, bail};
 use crate::text::{joined, quoted, suggestion};
 
@@ -20,6 +21,8 @@ pub enum RegisterInvariant {
     Outputs,
     /// a(x) at each root, which then shift out.
     Syndromes,
+    /// A scrambler's: the seed, and then the latest bits of its key or of the scrambled stream.
+    DelayLine,
 }
 
 const NAMES: &[(&str, Option<RegisterInvariant>)] = &[
@@ -30,6 +33,7 @@ const NAMES: &[(&str, Option<RegisterInvariant>)] = &[
     ("quotient", Some(RegisterInvariant::Quotient)),
     ("outputs", Some(RegisterInvariant::Outputs)),
     ("syndromes", Some(RegisterInvariant::Syndromes)),
+    ("delay-line", Some(RegisterInvariant::DelayLine)),
     ("nothing", None),
 ];
 
@@ -50,7 +54,10 @@ impl RegisterInvariant {
 
     /// What the register holds before a frame.
     pub fn initial(contract: &Contract) -> Poly {
-        Poly::from_digits(contract.crc().map_or(0, |crc| crc.init), 2)
+        match contract.scrambler() {
+            Some(scrambler) => Poly::from_low(scrambler.seed.clone()),
+            None => Poly::from_digits(contract.crc().map_or(0, |crc| crc.init), 2),
+        }
     }
 
     /// How many stages the register must have, if that is fixed.
@@ -58,6 +65,7 @@ impl RegisterInvariant {
         Ok(match self {
             RegisterInvariant::Outputs => None,
             RegisterInvariant::Syndromes => Some(contract.code.block()?.checks()?.count),
+            RegisterInvariant::DelayLine => Some(contract.code.scrambler()?.degree()),
             _ => Some(contract.taps()?.1.degree()),
         })
     }
@@ -86,6 +94,7 @@ impl RegisterInvariant {
         let (field, g) = match self {
             RegisterInvariant::Outputs => return Ok(latest(contract.code.conventional(output).into_owned())),
             RegisterInvariant::Syndromes => return running_syndromes(contract, &contract.code.conventional(input)),
+            RegisterInvariant::DelayLine => return delay_lines(contract, input, output),
             _ => contract.taps()?,
         };
         let (stream, a) =
@@ -120,6 +129,20 @@ impl RegisterInvariant {
             )),
         })
     }
+}
+
+fn delay_lines(contract: &Contract, input: &[Symbol], output: &[Symbol]) -> Result<RegisterStates> {
+    let scrambler = contract.code.scrambler()?;
+    let entering: Vec<Symbol> = match scrambler.kind {
+        ScramblerKind::Additive => input.iter().zip(output).map(|(taken, given)| taken ^ given).collect(),
+        ScramblerKind::SelfSync if contract.descrambles() => input.to_vec(),
+        ScramblerKind::SelfSync => output.to_vec(),
+    };
+    Ok(Box::new(entering.into_iter().scan(scrambler.seed.clone(), |line, bit| {
+        line.rotate_right(1);
+        line[0] = bit;
+        Some(line.clone())
+    })))
 }
 
 fn running_syndromes(contract: &Contract, input: &[Symbol]) -> Result<RegisterStates> {

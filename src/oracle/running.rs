@@ -2,7 +2,7 @@
 
 use super::{Contract, OutputPart, TapUse};
 use crate::algebra::{Field, Poly, Symbol};
-use crate::code::Received;
+use crate::code::{Received, Scrambler, ScramblerKind};
 use std::collections::VecDeque;
 
 /// Finding a block code's responses takes about this many steps at most.
@@ -35,6 +35,8 @@ enum Method {
     EarlyDivision { g: Poly, mask: Option<Vec<Symbol>> },
     /// It holds the next symbols to come.
     Sequence,
+    /// It holds the delay line, the longest delay first.
+    Scrambling(Scrambler),
 }
 
 struct Responses {
@@ -127,6 +129,8 @@ impl<'a> RunningCodec<'a> {
             return None;
         } else if let Some(lfsr) = contract.sequence() {
             (Method::Sequence, lfsr.seed.clone())
+        } else if let Some(scrambler) = contract.scrambler() {
+            (Method::Scrambling(scrambler.clone()), scrambler.seed.iter().rev().copied().collect())
         } else if let Some(length) = contract.input_length {
             let responses = Responses::of(contract, part, length)?;
             let stores = responses.outputs.iter().filter(|output| output.store.is_some()).count();
@@ -195,6 +199,18 @@ impl<'a> RunningCodec<'a> {
                     Some(_) => {}
                 }
             }
+            Method::Scrambling(scrambler) => {
+                let key =
+                    scrambler.delays().fold(E::constant(0), |sum, delay| sum.plus(&held[held.len() - delay], field));
+                let output = symbol.plus(&key, field);
+                let entering = match scrambler.kind {
+                    ScramblerKind::Additive => key,
+                    ScramblerKind::SelfSync if self.contract.descrambles() => symbol.clone(),
+                    ScramblerKind::SelfSync => output.clone(),
+                };
+                shift(held, entering);
+                owed.push_back(output);
+            }
             Method::Sequence => {}
         }
         if is_last {
@@ -254,7 +270,7 @@ impl<'a> RunningCodec<'a> {
 mod tests {
     use super::*;
     use crate::oracle::Role;
-    use crate::testing::{code, random_block_code, random_symbols};
+    use crate::testing::{code, random_block_code, random_scrambler, random_symbols};
     use fastrand::Rng;
 
     impl Element for Symbol {
@@ -279,9 +295,10 @@ mod tests {
         let sequences = ["prbs7:feedback=xnor", "lfsr:q=9,poly=x^3+2x+5"];
         let mut codes: Vec<_> = named.into_iter().chain(sequences).map(code).collect();
         codes.extend((0..40).map(|_| random_block_code(&mut rng)));
+        codes.extend((0..20).map(|_| random_scrambler(&mut rng)));
         let mut compared = 0;
         for code in &codes {
-            for role in ["encoder", "multiplier", "divider", "remainder", "syndromes"] {
+            for role in ["encoder", "multiplier", "divider", "remainder", "syndromes", "descrambler"] {
                 let Ok(contract) = Contract::new(Role::named(role).unwrap(), code) else { continue };
                 let codec = RunningCodec::new(&contract, OutputPart::Whole).unwrap();
                 let (mut place, mut held) = (0, codec.first.clone());

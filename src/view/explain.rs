@@ -204,6 +204,9 @@ impl Moment<'_> {
                 None => format!("the syndrome {} leaves", self.element(field, *before.first()?)),
             });
         }
+        if invariant == RegisterInvariant::DelayLine {
+            return self.scrambling(before, symbol?, *after.first()?);
+        }
         let (field, g) = contract.taps().ok()?;
         let (held, a, r) = (Poly::from_low(before.to_vec()).shifted(1), symbol.unwrap_or(0), g.degree());
         let (text, element) = (|poly: &Poly| self.poly(&field, poly), |symbol: Symbol| self.element(&field, symbol));
@@ -275,8 +278,16 @@ impl Moment<'_> {
                     element(*after.first()?)
                 )
             }
-            (RegisterInvariant::Syndromes, _) => return None,
+            (RegisterInvariant::Syndromes | RegisterInvariant::DelayLine, _) => return None,
         })
+    }
+
+    fn scrambling(&self, line: &[Symbol], taken: Symbol, entering: Symbol) -> Option<String> {
+        let scrambler = self.explainer.circuit.contract.scrambler()?;
+        let tapped: Vec<Symbol> = scrambler.delays().map(|delay| line.get(delay - 1).copied().unwrap_or(0)).collect();
+        let key = tapped.iter().fold(0, |sum, bit| sum ^ bit);
+        let terms = shortened(tapped.iter().map(Symbol::to_string).collect(), " + ");
+        Some(format!("the key is {terms} = {key}; {taken} + {key} = {} leaves, and {entering} shifts in", taken ^ key))
     }
 
     fn generator(&self) -> Line {

@@ -123,3 +123,16 @@ fn the_package_holds_what_the_build_needs() {
         assert!(listed.lines().any(|line| line == file), "{file}");
     }
 }
+
+#[test]
+fn a_scrambler_gives_dvbs_key_and_its_descrambler_takes_it_off() {
+    let code = "--code scrambler:kind=additive,taps=x^15+x^14+1,seed=0xa9";
+    let bits = |line: String| lfsrsim(&line).expect(0).out.replace([' ', '\n'], "");
+    let zeros = "0".repeat(24);
+    let key = "000000111111011000001000";
+    for how in ["", "--reference", "--parallel 8"] {
+        assert_eq!(bits(format!("encode {code} {how} --input {zeros}")), key);
+        assert_eq!(bits(format!("decode {code} {how} --input {key}")), zeros);
+    }
+    lfsrsim(&format!("encode {code} --arch descrambler --input 1")).refused("use `lfsrsim decode`");
+}

@@ -5,6 +5,7 @@ pub mod correction;
 pub mod decoder;
 pub mod key_equation;
 pub mod pipeline;
+pub mod scrambling;
 pub mod solomon;
 pub mod taps;
 

@@ -2,6 +2,7 @@
 
 use crate::algebra::Symbol;
 use crate::bench::Circuit;
+use crate::code::Scrambler;
 use crate::netlist::{Cell, Net};
 use crate::sim::symbolic::{Equations, Form, odd_field};
 use crate::sim::{Engine, Simulator};
@@ -41,10 +42,12 @@ pub fn counting_bits(circuit: &Circuit) -> Vec<u64> {
     bits
 }
 
-/// No input reaches a generator's register, so it is found by watching: its bits are sums of the sequence's own.
+/// No input reaches the register of a generator or an additive scrambler, so it is found by watching: its bits are sums
+/// of the sequence's own.
 fn sequence_bits(circuit: &Circuit) -> Vec<(Net, u64)> {
     let netlist = &circuit.netlist;
-    let Some(lfsr) = circuit.contract.sequence() else { return vec![] };
+    let key = circuit.contract.scrambler().and_then(Scrambler::key_sequence);
+    let Some(lfsr) = circuit.contract.sequence().or(key.as_ref()) else { return vec![] };
     let registers: Vec<Net> = netlist.registers().collect();
     if lfsr.field.characteristic() > 2 {
         return netlist.whole(registers.into_iter().filter(|&net| odd_field(&netlist[net].ty).is_some()));
@@ -66,14 +69,8 @@ fn sequence_bits(circuit: &Circuit) -> Vec<(Net, u64)> {
         .extend((0..width).map(|bit| history(&|clock| sequence[clock * lanes + bit / bits] >> (bit % bits) & 1 == 1)));
     let span = Equations::of(&histories).unwrap_or_default();
 
-    let mut simulator = Simulator::new(netlist, Engine::Compiled, &registers);
-    let mut rows = Vec::new();
-    for clock in 0..warm_up + clocks {
-        simulator.clock();
-        if clock >= warm_up {
-            rows.push(registers.iter().map(|&net| simulator.get(simulator.probe(net))).collect::<Vec<u64>>());
-        }
-    }
+    let Some(mut rows) = steps_of(circuit, &registers, warm_up + clocks) else { return vec![] };
+    rows.drain(..warm_up);
     let mask = |place: usize| {
         let changing = rows.iter().fold(0, |mask, row| mask | (row[place] ^ rows[0][place]));
         let follows =
@@ -81,4 +78,29 @@ fn sequence_bits(circuit: &Circuit) -> Vec<(Net, u64)> {
         (0..64).filter(|bit| changing >> bit & 1 == 1).filter(follows).fold(0, |mask, bit| mask | 1 << bit)
     };
     registers.iter().enumerate().map(|(place, &net)| (net, mask(place))).collect()
+}
+
+/// What `registers` hold in each of the first clocks that move the sequence on. A scrambler is offered zeros throughout.
+fn steps_of(circuit: &Circuit, registers: &[Net], count: usize) -> Option<Vec<Vec<u64>>> {
+    let ports = &circuit.ports;
+    let ready = ports.inputs.first().and_then(|lane| lane.ready);
+    let out_ready = if ports.inputs.is_empty() { None } else { ports.out_ready };
+    let mut simulator = Simulator::new(&circuit.netlist, Engine::Compiled, registers);
+    let mut rows = Vec::new();
+    let mut waited = 0;
+    while rows.len() < count {
+        for flag in ports.inputs.iter().filter_map(|lane| lane.valid).chain(out_ready) {
+            simulator.set(simulator.probe(flag), 1);
+        }
+        simulator.clock();
+        if ready.is_none_or(|ready| simulator.get(simulator.probe(ready)) == 1) {
+            rows.push(registers.iter().map(|&net| simulator.get(simulator.probe(net))).collect());
+            waited = 0;
+        } else if waited == circuit.patience() {
+            return None;
+        } else {
+            waited += 1;
+        }
+    }
+    Some(rows)
 }

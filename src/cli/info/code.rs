@@ -43,6 +43,7 @@ pub fn facts(code: &Code, detail: Detail) -> Result<Facts> {
             super::sequence::crc(&mut describer.facts, crc);
         }
         Family::Lfsr(lfsr) => super::sequence::lfsr(&mut describer.facts, lfsr),
+        Family::Scrambler(scrambler) => super::sequence::scrambler(&mut describer.facts, scrambler),
     }
     Ok(describer.facts)
 }

@@ -1,9 +1,12 @@
-//! What `info` says of CRCs and LFSRs.
+//! What `info` says of CRCs, LFSRs and scramblers.
 
 use super::Facts;
 use crate::algebra::notation::poly_text;
-use crate::code::{Crc, Lfsr};
+use crate::code::{Crc, Lfsr, Scrambler, ScramblerKind};
+use crate::text::joined;
 use serde_json::{Value, json};
+
+const UNKNOWN: &str = "unknown: too large to compute";
 
 pub fn crc(facts: &mut Facts, crc: &Crc) {
     facts.value("width", crc.width);
@@ -48,12 +51,9 @@ pub fn lfsr(facts: &mut Facts, lfsr: &Lfsr) {
         "feedback_polynomial",
         taps,
     );
-    let (period, unknown) = (lfsr.period(), "unknown: too large to compute");
-    // JSON numbers past 2^64 do not survive most readers.
-    let exact = period.map(|period| u64::try_from(period).map_or_else(|_| period.to_string().into(), Value::from));
-    facts.add("period", period.map_or(unknown.into(), |period| format!("{period}, from this seed")), "period", exact);
+    period(facts, lfsr);
     let primitive = lfsr.is_primitive();
-    facts.add("primitive", primitive.map_or(unknown, |yes| if yes { "yes" } else { "no" }), "primitive", primitive);
+    facts.add("primitive", primitive.map_or(UNKNOWN, |yes| if yes { "yes" } else { "no" }), "primitive", primitive);
     let both_forms = |outputs: &[u16]| {
         format!("Fibonacci {}, Galois {}", lfsr.state_text(outputs), lfsr.state_text(&lfsr.galois_state(outputs)))
     };
@@ -62,4 +62,30 @@ pub fn lfsr(facts: &mut Facts, lfsr: &Lfsr) {
     let stuck = lfsr.lock_up();
     let warning = if stuck.as_ref() == Some(&lfsr.seed) { "; the seed is that state" } else { "" };
     facts.add("lock-up", stuck.as_deref().map_or("none".into(), both_forms) + warning, "lock_up", json!(stuck));
+}
+
+pub fn scrambler(facts: &mut Facts, scrambler: &Scrambler) {
+    let tapped = |stream: &str| joined(scrambler.delays().map(|delay| format!("{stream}(n-{delay})")), " + ");
+    let equations = match scrambler.kind {
+        ScramblerKind::Additive => format!("out(n) = in(n) + key(n), where key(n) = {}", tapped("key")),
+        ScramblerKind::SelfSync => format!("out(n) = in(n) + {}", tapped("out")),
+    };
+    facts.add("kind", scrambler.kind.name(), "kind", scrambler.kind.name());
+    facts.line("scrambles", equations);
+    let taps = poly_text(&scrambler.taps);
+    facts.add("taps", format!("{taps}, whose exponents are delays"), "feedback_polynomial", taps);
+    let seed = format!("{}: {} from the cell of delay 1 on", scrambler.seed_text(), joined(&scrambler.seed, ""));
+    facts.add("seed", seed, "seed", json!(scrambler.seed));
+    if let Some(key) = scrambler.key_sequence() {
+        let start = key.sequence(32);
+        facts.add("key", joined(start.chunks(8).map(|byte| joined(byte, "")), " ") + " ...", "key", json!(start));
+        period(facts, &key);
+    }
+}
+
+fn period(facts: &mut Facts, lfsr: &Lfsr) {
+    let period = lfsr.period();
+    // JSON numbers past 2^64 do not survive most readers.
+    let exact = period.map(|period| u64::try_from(period).map_or_else(|_| period.to_string().into(), Value::from));
+    facts.add("period", period.map_or(UNKNOWN.into(), |period| format!("{period}, from this seed")), "period", exact);
 }

@@ -1,6 +1,7 @@
 //! A received word in, the codeword within reach of it out. The roles differ in the reference's method.
+//! For a scrambler, `decoder` stands for its descrambler.
 
-use super::Role;
+use super::{DESCRAMBLER, Role};
 use crate::code::{Code, Method, Received};
 use crate::error::Result;
 use crate::oracle::{Answer, Contract, Input, OutputLength};
@@ -17,6 +18,9 @@ pub static TABLE_DECODER: Role = decoder("decoder", |code| contract(&TABLE_DECOD
 pub static LOCATOR_DECODER: Role = decoder("decoder", |code| contract(&LOCATOR_DECODER, code, Method::ErrorLocator));
 
 fn contract(role: &'static Role, code: &Code, method: Method) -> Result<Contract> {
+    if method == Method::Usual && code.as_scrambler().is_some() {
+        return Contract::new(&DESCRAMBLER, code);
+    }
     let block = code.block()?;
     block.reach()?;
     Ok(Contract { method: Some(method), ..Contract::plain(role, code, Input::Word, OutputLength::Fixed, block.n) })

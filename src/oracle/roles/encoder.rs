@@ -1,7 +1,7 @@
 //! A message in, its codeword out. For a code that has no codewords, the name stands for that code's usual role.
 
 use super::Role;
-use super::{crc::CRC, generator::GENERATOR, multiplier::MULTIPLIER};
+use super::{crc::CRC, generator::GENERATOR, multiplier::MULTIPLIER, scrambler::SCRAMBLER};
 use crate::code::{Code, Family, Form, Received};
 use crate::error::Result;
 use crate::oracle::{Answer, Contract, Input, OutputLength, TapUse};
@@ -13,6 +13,7 @@ fn contract(code: &Code) -> Result<Contract> {
         Family::Poly(..) => return Contract::new(&MULTIPLIER, code),
         Family::Crc(_) => return Contract::new(&CRC, code),
         Family::Lfsr(_) => return Contract::new(&GENERATOR, code),
+        Family::Scrambler(_) => return Contract::new(&SCRAMBLER, code),
         Family::Block(block) => block,
     };
     let tap_use = match block.form {

@@ -7,11 +7,13 @@ mod encoder;
 mod generator;
 mod multiplier;
 mod remainder;
+mod scrambler;
 mod syndromes;
 
 pub use decoder::{DECODER, LOCATOR_DECODER, TABLE_DECODER, TRAPPING_DECODER};
 pub use encoder::ENCODER;
 pub use generator::GENERATOR;
+pub use scrambler::DESCRAMBLER;
 
 use super::{Answer, Contract};
 use crate::code::{Code, Received};
@@ -36,6 +38,8 @@ static ROLES: &[&Role] = &[
     &syndromes::SYNDROMES,
     &crc::CRC,
     &GENERATOR,
+    &scrambler::SCRAMBLER,
+    &DESCRAMBLER,
     &DECODER,
     &TRAPPING_DECODER,
 ];
