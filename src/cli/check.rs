@@ -170,8 +170,7 @@ fn contract(source: &Source, stated: [Option<&str>; 2], name: &str) -> Result<Co
 
 pub fn main(args: Args) -> Result<Outcome> {
     args.simulation.limit_threads();
-    let paths: Vec<PathBuf> =
-        args.source.given().map(PathBuf::from).into_iter().chain(args.more_files.clone()).collect();
+    let paths = args.design.files(args.source.given(), &args.more_files)?;
     let mut files = Claimed::reading(paths.iter().map(PathBuf::as_path));
     let (out, mut report) = (files.create(args.output.output.as_deref())?, Printout::default());
     if let Some(path) = args.save.as_ref().filter(|path| FileKind::of(path) != FileKind::Circuit) {
@@ -189,7 +188,7 @@ pub fn main(args: Args) -> Result<Outcome> {
     let (circuit, finding) = match paths.first().map_or(FileKind::Circuit, |path| FileKind::of(path)) {
         FileKind::Circuit | FileKind::Trace if paths.len() > 1 => bail!("only a Verilog design can be several files"),
         FileKind::Circuit if args.design.is_given() => {
-            bail!("--top, --port, --tie and --param are for Verilog, JSON or a VCD")
+            bail!("--top, --port, --tie, --param, -I, -D and -f are for Verilog, VHDL, JSON or a VCD")
         }
         FileKind::Circuit | FileKind::Trace if args.save.is_some() => {
             bail!("--save is for Verilog or JSON; `export` writes a circuit")

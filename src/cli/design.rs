@@ -1,10 +1,12 @@
 //! The flags that describe a user's own design or trace.
 
+use crate::data::files::shown;
 use crate::error::{Result, error};
+use crate::import::Hints;
 use crate::import::cells::Design;
-use crate::import::{Hints, yosys};
+use crate::import::frontend::{self, Cache, Sources, file_list};
 use crate::text::{quoted, whole_number};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Your design or trace")]
@@ -21,9 +23,18 @@ pub struct Args {
     /// Hold an input at a value
     #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
     tie: Vec<(String, String)>,
-    /// Set a parameter of the top module
+    /// Set a parameter of the top module, or a generic of the top entity
     #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
     param: Vec<(String, String)>,
+    /// Look for includes in this folder too
+    #[arg(short = 'I', value_name = "DIR")]
+    include: Vec<PathBuf>,
+    /// Define a Verilog macro
+    #[arg(short = 'D', value_name = "NAME[=VALUE]")]
+    define: Vec<String>,
+    /// Take files, +incdir+ and +define+ from this list
+    #[arg(short = 'f', value_name = "LIST")]
+    file_list: Vec<PathBuf>,
 }
 
 fn pair(text: &str) -> std::result::Result<(String, String), String> {
@@ -34,7 +45,12 @@ fn pair(text: &str) -> std::result::Result<(String, String), String> {
 
 impl Args {
     pub fn is_given(&self) -> bool {
-        self.top.is_some() || !self.port.is_empty() || !self.tie.is_empty() || !self.param.is_empty()
+        let has_reading_flag = !self.include.is_empty() || !self.define.is_empty() || !self.file_list.is_empty();
+        has_reading_flag
+            || self.top.is_some()
+            || !self.port.is_empty()
+            || !self.tie.is_empty()
+            || !self.param.is_empty()
     }
 
     pub fn hints(&self, code: Option<&str>) -> Result<Hints> {
@@ -52,7 +68,32 @@ impl Args {
         })
     }
 
+    /// What the flags and the lists give.
+    fn sources(&self) -> Result<Sources> {
+        let mut sources = Sources { top: self.top.clone(), parameters: self.param.clone(), ..Sources::default() };
+        sources.include_folders.clone_from(&self.include);
+        for list in &self.file_list {
+            file_list::add(list, &mut sources)?;
+        }
+        // The command line has the last word.
+        sources.defines.extend(self.define.iter().map(|text| file_list::definition(text)));
+        Ok(sources)
+    }
+
+    /// The files that the lists name, and then those of the command line.
+    pub fn files(&self, first: Option<&Path>, more: &[PathBuf]) -> Result<Vec<PathBuf>> {
+        let mut files = self.sources()?.files;
+        files.extend(first.map(PathBuf::from));
+        files.extend_from_slice(more);
+        match self.file_list.first() {
+            Some(list) if files.is_empty() => Err(error!("{} names no file", shown(list))),
+            _ => Ok(files),
+        }
+    }
+
+    /// `files` is what `files()` gave.
     pub fn read(&self, files: &[PathBuf]) -> Result<Design> {
-        yosys::read(files, self.top.as_deref(), &self.param)
+        let sources = Sources { files: files.to_vec(), ..self.sources()? };
+        frontend::read(&sources, &Cache::of_user(), super::progress::stage)
     }
 }

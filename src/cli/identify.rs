@@ -52,8 +52,7 @@ struct Identification {
 }
 
 pub fn main(args: Args) -> Result<Outcome> {
-    let paths: Vec<PathBuf> =
-        args.source.given().map(PathBuf::from).into_iter().chain(args.more_files.clone()).collect();
+    let paths = args.design.files(args.source.given(), &args.more_files)?;
     let Identification { mut codes, is_confident, note } = match paths.first() {
         Some(_) if args.input.is_given() => bail!("give either a design or words to identify, not both"),
         Some(_) => of_design(&args, &paths)?,
@@ -121,6 +120,7 @@ fn of_design(args: &Args, paths: &[PathBuf]) -> Result<Identification> {
         }
         FileKind::Circuit => check::recognise(&args.source.circuit()?, Default::default())?,
         FileKind::Verilog | FileKind::Json => {
+            let _spinner = super::progress::Spinner::after_a_second();
             let design = args.design.read(paths)?;
             let sizes = args.source.code.as_deref().or(design.attribute("lfsrsim_code")).map(str::parse).transpose()?;
             import::design::identify(&design, sizes.as_ref(), &args.design.hints(None)?)?

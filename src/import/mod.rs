@@ -1,12 +1,12 @@
-//! Someone else's work: Verilog through Yosys, finding how to drive it, and reading traces.
+//! Someone else's work: Verilog and VHDL through their front ends, finding how to drive it, and reading traces.
 
 pub mod cells;
 pub mod design;
+pub mod frontend;
 mod inference;
 mod port_map;
 mod protocol_search;
 pub mod trace;
-pub mod yosys;
 
 pub use inference::Inference;
 pub use port_map::Hints;

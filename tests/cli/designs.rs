@@ -116,6 +116,7 @@ fn a_file_may_have_any_name() {
 fn without_yosys_it_says_how_to_get_it() {
     let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_lfsrsim"));
     command.args(["check", &format!("{ROOT}/tests/designs/noise.v"), "--code", "prbs7"]).env("PATH", "/nonexistent");
+    command.env_remove("LFSRSIM_YOSYS");
     assert!(String::from_utf8_lossy(&command.assert().code(2).get_output().stderr).contains("apt install yosys"));
 }
 

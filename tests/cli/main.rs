@@ -6,6 +6,7 @@ mod decoders;
 mod designs;
 mod docs;
 mod files;
+mod frontends;
 mod pictures;
 mod standards;
 mod support;

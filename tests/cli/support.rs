@@ -1,4 +1,5 @@
 use serde_json::Value;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
@@ -78,12 +79,23 @@ impl Folder {
 
     /// `line` is split as a shell would split it.
     pub fn pipe(&self, line: &str, input: impl Into<Vec<u8>>) -> Ran {
+        self.start(line, input.into(), &[])
+    }
+
+    /// With these variables in its environment.
+    pub fn run_with(&self, line: &str, variables: &[(&str, &OsStr)]) -> Ran {
+        self.start(line, vec![], variables)
+    }
+
+    fn start(&self, line: &str, input: Vec<u8>, variables: &[(&str, &OsStr)]) -> Ran {
         let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_lfsrsim"));
         command
             .args(shlex::split(line).unwrap())
             .current_dir(self.root())
             .env_remove("COLUMNS")
-            .write_stdin(input.into());
+            .env("LFSRSIM_CACHE", "off")
+            .envs(variables.iter().copied())
+            .write_stdin(input);
         let output = command.output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         Ran {

@@ -110,7 +110,9 @@ fn verilog_gets_its_true_verdict() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("tiny.v");
         std::fs::write(&path, &text).unwrap();
-        let imported = import::yosys::read(&[path], None, &[]).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        let sources = import::frontend::Sources { files: vec![path], ..Default::default() };
+        let imported = import::frontend::read(&sources, &Default::default(), |_| {})
+            .unwrap_or_else(|error| panic!("{error}\n{text}"));
         let contract = import::contract_for(&code(family.code()), None, "").unwrap();
         let hints = Hints { seed_is_given: true, ..Hints::default() };
         let connection = import::design::connect(&imported, contract.clone(), &hints).unwrap();

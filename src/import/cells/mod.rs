@@ -7,18 +7,21 @@ mod json;
 #[cfg(test)]
 mod library_tests;
 mod logic;
+mod origin;
 mod signal;
 mod storage;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
+pub use json::YosysBit;
+pub use origin::{Language, Origin};
 pub use signal::{Bit, Signal, word};
 
 use crate::algebra::Field;
 use crate::error::{Error, Result, bail, error};
 use crate::netlist::{Builder, Net, Type};
 use crate::text::quoted;
-use json::{Flat, YosysBit, YosysCell};
+use json::{Flat, YosysCell};
 use signal::Importer;
 use std::collections::HashMap;
 
@@ -32,6 +35,7 @@ pub struct Port {
 
 pub struct Design {
     flat: Flat,
+    pub origin: Origin,
     /// The input that clocks every register.
     pub clock: Option<String>,
     /// Whether bitwise cells must be taken a bit at a time, because a word feeds other bits of itself.
@@ -43,6 +47,9 @@ pub struct Instance {
     pub uninitialised: Vec<(Net, u64)>,
     pub undefined: Vec<Net>,
 }
+
+/// The attribute with which a front end marks the wires that the designer declared as registers.
+pub const REGISTER_MARK: &str = "lfsrsim_register";
 
 const UNKNOWN: &str = "is not one that lfsrsim can simulate";
 
@@ -57,7 +64,8 @@ impl Design {
         if let Some(port) = flat.ports.iter().find(|port| port.direction == "inout") {
             bail!("the port {} is inout, which a synchronous design of this kind has no use for", quoted(&port.name));
         }
-        let mut design = Design { clock: storage::clock(&flat)?, flat, bit_by_bit: false };
+        let origin = Origin { top: flat.name.clone(), ..Origin::default() };
+        let mut design = Design { origin, clock: storage::clock(&flat)?, flat, bit_by_bit: false };
         let trial = |design: &Design| {
             let mut builder = Builder::new("trial", "", &Field::binary());
             design.instantiate(&mut builder, &HashMap::new())?;
@@ -71,7 +79,7 @@ impl Design {
     }
 
     pub fn name(&self) -> &str {
-        &self.flat.name
+        &self.origin.top
     }
 
     /// A text attribute of the top module.

@@ -13,7 +13,10 @@ pub fn tool(folder: &Path, words: &[&str]) -> String {
 /// `d.v` after a Yosys script, with each port as a word of its name.
 pub fn imported(folder: &Path, top: &str, script: &str) -> Netlist {
     tool(folder, &["yosys", "-q", "-p", &format!("hierarchy -top {top}; {script}; write_json d.json"), "d.v"]);
-    let design = Design::parse(&std::fs::read_to_string(folder.join("d.json")).unwrap(), None).unwrap();
+    netlist_of(&Design::parse(&std::fs::read_to_string(folder.join("d.json")).unwrap(), None).unwrap())
+}
+
+pub fn netlist_of(design: &Design) -> Netlist {
     let (mut b, mut inputs) = (Builder::new("imported", "", &Field::binary()), HashMap::new());
     for port in design.ports().into_iter().filter(|port| port.is_input == Some(true)) {
         let ty = Type::Word(port.width as u32);

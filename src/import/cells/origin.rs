@@ -1,0 +1,34 @@
+//! Where a design came from.
+
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Language {
+    Verilog,
+    Vhdl,
+    #[default]
+    Json,
+}
+
+/// What a simulator must be given to run the same design.
+#[derive(Clone, Debug, Default)]
+#[allow(dead_code)]
+pub struct Origin {
+    pub language: Language,
+    /// The top module or entity, as the source spells it.
+    pub top: String,
+    /// Those that the user set: each name, and its value as a literal of the language.
+    pub parameters: Vec<(String, String)>,
+    /// In an order in which they can be compiled.
+    pub files: Vec<PathBuf>,
+    /// Every folder in which includes are looked for.
+    pub include_folders: Vec<PathBuf>,
+    /// Each macro's name and text.
+    pub defines: Vec<(String, String)>,
+    /// The flags with which GHDL accepted the files, such as `--std=08`.
+    pub vhdl_flags: Vec<String>,
+    /// The names other than `work` by which the files refer to one another.
+    pub vhdl_libraries: Vec<String>,
+    /// In VHDL, each port of the top with its type mark in lower case, such as `std_logic_vector`.
+    pub port_types: Vec<(String, String)>,
+}

@@ -1,0 +1,41 @@
+use crate::import::cells::tests::{netlist_of, outputs_of, tool};
+use crate::import::frontend::{Cache, Sources, read};
+use crate::text::joined;
+
+#[test]
+#[ignore = "needs GHDL"]
+fn every_gate_does_what_it_does_in_ghdls_simulator() {
+    let mut rng = fastrand::Rng::with_seed(41);
+    let rows: Vec<Vec<u64>> = (0..400).map(|_| vec![rng.u64(..1 << 16), rng.u64(..1 << 16)]).collect();
+    let steps = joined(rows.iter().map(|row| format!("step({}, {});", row[0], row[1])), "\n");
+    let bench = format!(
+        "library ieee; use ieee.std_logic_1164.all; use ieee.numeric_std.all; use std.textio.all;
+        entity bench is end;
+        architecture run of bench is
+          signal clk : std_logic := '0'; signal a, b : unsigned(15 downto 0) := x\"0000\";
+          signal p, q, r, s : unsigned(63 downto 0);
+        begin
+          d : entity work.operators port map (clk, a, b, p, q, r, s);
+          process
+            procedure step(new_a, new_b : natural) is begin
+              a <= to_unsigned(new_a, 16); b <= to_unsigned(new_b, 16); wait for 1 ns;
+              write(output, to_hstring(p) & ' ' & to_hstring(q) & ' ' & to_hstring(r) & ' ' & to_hstring(s) & LF);
+              clk <= '1'; wait for 1 ns; clk <= '0';
+            end;
+          begin {steps} wait; end process;
+        end;"
+    );
+    let folder = tempfile::tempdir().unwrap();
+    let source = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/designs/operators.vhd");
+    std::fs::write(folder.path().join("bench.vhd"), bench).unwrap();
+    tool(folder.path(), &["ghdl", "-a", "--std=08", source, "bench.vhd"]);
+    let printed = tool(folder.path(), &["ghdl", "--elab-run", "--std=08", "bench", "--ieee-asserts=disable"]);
+
+    let sources = Sources { files: vec![source.into()], ..Sources::default() };
+    let design = read(&sources, &Cache::default(), |_| {}).unwrap();
+    let actual = outputs_of(&netlist_of(&design), &["a", "b"], &["arithmetic", "shifts", "choices", "stored"], &rows);
+    assert_eq!(printed.lines().count(), actual.len());
+    for (cycle, (line, actual)) in printed.lines().zip(actual).enumerate() {
+        assert_eq!(line, joined(actual.iter().map(|word| format!("{word:016X}")), " "), "cycle {cycle}");
+    }
+}
