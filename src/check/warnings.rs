@@ -59,6 +59,13 @@ pub enum Warning {
     SeedLosesBits(String),
     OddSeedLayout(String),
     UnansweredFrames(usize),
+    TraceGaps { gaps: usize, unjudged_clocks: usize },
+    TraceCutShort,
+    FallingEdge(String),
+    InputsAtEdge,
+    SplitBitsByIndex(Vec<String>),
+    BenchSignal(String),
+    OtherScopes(Vec<String>),
 }
 
 fn names(ports: &[String]) -> String {
@@ -142,6 +149,22 @@ impl fmt::Display for Warning {
             Warning::AxiBytesReversed(port) => write!(f, "{} has its first byte at the top, and AXI-Stream has it at the bottom", quoted(port)),
             Warning::OddSeedLayout(port) => write!(f, "{} does not lie in the register as it would in a Fibonacci or Galois one; what it does was taken as meant", quoted(port)),
             Warning::UnansweredFrames(frames) => write!(f, "{} went in and had not come out when the trace ended", counted(frames, "frame")),
+            Warning::TraceGaps { gaps, unjudged_clocks } => {
+                match gaps {
+                    0 => f.write_str("the trace begins while the design is running")?,
+                    _ => write!(f, "the trace has {}, as $dumpoff leaves, and frames across a gap are not judged", counted(gaps, "gap"))?,
+                }
+                match unjudged_clocks {
+                    0 => Ok(()),
+                    _ => write!(f, "; the input of {} could not be placed in a frame, and is not judged", counted(unjudged_clocks, "clock")),
+                }
+            }
+            Warning::TraceCutShort => f.write_str("the file is cut short, and was read as far as it goes"),
+            Warning::FallingEdge(clock) => write!(f, "the outputs move on the falling edge of {}, so that edge was sampled", quoted(clock)),
+            Warning::InputsAtEdge => f.write_str("the inputs change at the clock's edge, and the design is right only if it took their new values"),
+            Warning::SplitBitsByIndex(ports) => write!(f, "the bits of {} are listed from the lowest index, and the design is right only if that is the lowest bit", names(ports)),
+            Warning::BenchSignal(port) => write!(f, "{} is a signal of the bench, and the trace does not show that the design drives it", quoted(port)),
+            Warning::OtherScopes(scopes) => write!(f, "nothing was compared in {}, where there are such ports too; see --top", names(scopes)),
             Warning::SeedLosesBits(port) => write!(f, "different values of {} start the same sequence", quoted(port)),
         }
     }

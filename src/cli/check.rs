@@ -9,7 +9,7 @@ use crate::algebra::notation::Notation;
 use crate::bench::{Circuit, Monitor, Outputs, PortRole, schedule};
 use crate::check::{self, Counterexample, Finding, Settings, Verdict, Warning};
 use crate::code::Code;
-use crate::data::files::{self, shown};
+use crate::data::files::shown;
 use crate::data::typed::{TypedAnswer, answer_text, input_text, mismatch_json, typed_input, vector_json};
 use crate::error::{Result, bail};
 use crate::import::{self, FileKind, Inference};
@@ -275,10 +275,9 @@ fn check_trace(args: &Args, path: &std::path::Path, out: Sink, spinner: progress
     }
     let (contract, hints, mut report) =
         (contract(&args.source, [None, None], "")?, args.design.hints(None)?, Printout::default());
-    // The parser takes a last line without its ending for a broken one.
-    let source = std::io::Read::chain(files::as_utf8(files::open(path)?)?, &b"\n"[..]);
     progress::stage("reading the trace");
-    let checked = import::trace::check(source, &contract, args.design.top.as_deref(), &hints)
+    let waves = import::trace::Waves::open(path)?;
+    let checked = import::trace::check(&waves, &contract, args.design.top.as_deref(), &hints)
         .map_err(|error| error.within(shown(path)))?;
     drop(spinner);
     report.add(

@@ -6,8 +6,11 @@ use crate::data::files::shown;
 use crate::error::{Result, bail};
 use crate::netlist::{Cell, Net, Netlist};
 use crate::text::{quoted, suggestion};
+use crate::view::fst::FstWriter;
 use crate::view::vcd::{Contents, VcdWriter};
 use crate::view::{Signals, gtkw};
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use std::io::Write;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -16,7 +19,7 @@ use std::path::{Path, PathBuf};
 #[command(next_help_heading = "Trace")]
 #[group(id = "trace")]
 pub struct Args {
-    /// Write a waveform here, and a GTKWave save file beside it
+    /// Write a waveform here, and a GTKWave save file beside it. It is FST or gzip if the name ends in .fst or .gz
     #[arg(long, value_name = "FILE")]
     pub vcd: Option<PathBuf>,
     /// Keep only these clocks in the trace, table and page, as in 100..200 (200 is left out) or 100..
@@ -61,11 +64,51 @@ impl Args {
     }
 }
 
+enum Writer {
+    Vcd(VcdWriter<Sink>),
+    Gzip(VcdWriter<GzEncoder<Sink>>),
+    Fst(FstWriter, Sink),
+}
+
+impl Writer {
+    fn for_name(path: &Path, sink: Sink, contents: &Contents) -> Result<Writer> {
+        Ok(match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "fst" => Writer::Fst(FstWriter::new(contents)?, sink),
+            "gz" => Writer::Gzip(VcdWriter::new(GzEncoder::new(sink, Compression::fast()), contents)?),
+            _ => Writer::Vcd(VcdWriter::new(sink, contents)?),
+        })
+    }
+
+    /// The cycles written so far.
+    fn span(&self) -> Option<Range<u64>> {
+        match self {
+            Writer::Vcd(writer) => writer.span.clone(),
+            Writer::Gzip(writer) => writer.span.clone(),
+            Writer::Fst(writer, _) => writer.span.clone(),
+        }
+    }
+
+    fn commit(self) -> Result<()> {
+        match self {
+            Writer::Vcd(mut writer) => writer.finish()?.commit(),
+            Writer::Gzip(mut writer) => {
+                let encoder = writer.finish()?;
+                encoder.try_finish()?;
+                encoder.get_mut().commit()
+            }
+            Writer::Fst(writer, mut sink) => {
+                writer.finish(&mut sink)?;
+                sink.commit()
+            }
+        }
+    }
+}
+
 pub struct Trace<'a> {
     args: &'a Args,
     path: &'a Path,
     contents: Contents<'a>,
-    writer: VcdWriter<Sink>,
+    writer: Writer,
 }
 
 impl<'a> Trace<'a> {
@@ -78,7 +121,7 @@ impl<'a> Trace<'a> {
     ) -> Result<Option<Self>> {
         let Some(path) = &args.vcd else { return Ok(None) };
         let contents = Contents { netlist, signals, nets: args.nets(netlist)?, compared };
-        let writer = VcdWriter::new(files.create(Some(path))?, &contents)?;
+        let writer = Writer::for_name(path, files.create(Some(path))?, &contents)?;
         Ok(Some(Trace { args, path, contents, writer }))
     }
 
@@ -88,30 +131,33 @@ impl<'a> Trace<'a> {
 
     pub fn cycle(&mut self, sample: &Sample) -> Result<()> {
         if self.args.includes(sample.cycle) {
-            self.writer.cycle(sample)?;
+            match &mut self.writer {
+                Writer::Vcd(writer) => writer.cycle(sample)?,
+                Writer::Gzip(writer) => writer.cycle(sample)?,
+                Writer::Fst(writer, _) => writer.cycle(sample)?,
+            }
         }
         Ok(())
     }
 
     /// `mismatch` is the cycle to put GTKWave's marker on.
-    pub fn finish(mut self, mismatch: Option<u64>, files: &mut Claimed) -> Result<()> {
-        if self.writer.span.is_none() && self.args.cycles.is_some() {
+    pub fn finish(self, mismatch: Option<u64>, files: &mut Claimed) -> Result<()> {
+        if self.writer.span().is_none() && self.args.cycles.is_some() {
             bail!("the run ended before the window of --cycles began, so the trace would be empty");
         }
         let is_file = self.path != Path::new("-") && (self.path.is_file() || !self.path.exists());
         let name = self.path.file_name().unwrap_or_default().to_string_lossy();
-        let stem = name.strip_suffix(".vcd").unwrap_or(&name);
+        let stem = [".vcd", ".vcd.gz", ".fst"].iter().find_map(|ending| name.strip_suffix(ending)).unwrap_or(&name);
         let mut beside = Vec::new();
         if is_file {
-            for (name, text) in
-                gtkw::files(&self.contents, (stem, &name), self.writer.span.clone().unwrap_or(0..0), mismatch)
+            for (name, text) in gtkw::files(&self.contents, (stem, &name), self.writer.span().unwrap_or(0..0), mismatch)
             {
                 let mut sink = files.create(Some(&self.path.with_file_name(name)))?;
                 sink.write_all(text.as_bytes())?;
                 beside.push(sink);
             }
         }
-        self.writer.finish()?.commit()?;
+        self.writer.commit()?;
         beside.iter_mut().try_for_each(Sink::commit)?;
         if is_file {
             let save_file = self.path.with_file_name(format!("{stem}.gtkw"));

@@ -29,7 +29,7 @@ impl FileKind {
         match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
             "v" | "sv" | "vh" | "svh" | "vhd" | "vhdl" => FileKind::Verilog,
             "json" => FileKind::Json,
-            "vcd" => FileKind::Trace,
+            "vcd" | "fst" | "ghw" | "gz" => FileKind::Trace,
             _ => FileKind::Circuit,
         }
     }

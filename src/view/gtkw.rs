@@ -24,7 +24,7 @@ const NAMES_WIDTH: u32 = 230;
 const MOST_CYCLES_IN_VIEW: u64 = 22;
 const LONGEST_OPEN_GROUP: usize = 34;
 
-/// The files to put beside `stem.vcd`, as name and text. The first is the save file.
+/// The files to put beside the file `trace`, as name and text. The first is the save file.
 pub fn files(
     contents: &Contents,
     (stem, trace): (&str, &str),

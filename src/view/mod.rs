@@ -2,6 +2,7 @@
 
 pub mod dot;
 pub mod explain;
+pub mod fst;
 pub mod gtkw;
 pub mod handout;
 pub mod page;

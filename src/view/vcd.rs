@@ -39,7 +39,37 @@ pub struct Contents<'a> {
     pub compared: bool,
 }
 
+/// A line of a trace's header.
+pub enum Entry {
+    Opens(BlockId),
+    Net(Net),
+    Closes,
+}
+
 impl Contents<'_> {
+    /// What lies in the top scope. A block with none of the nets is left out.
+    pub fn outline(&self) -> Vec<Entry> {
+        let mut members: HashMap<BlockId, Vec<Net>> = HashMap::new();
+        for &net in &self.nets {
+            for block in self.netlist.lineage(self.netlist[net].block) {
+                members.entry(block).or_default();
+            }
+            members.entry(self.netlist[net].block).or_default().push(net);
+        }
+        let mut entries = Vec::new();
+        self.outline_block(BlockId::TOP, &members, &mut entries);
+        entries
+    }
+
+    fn outline_block(&self, block: BlockId, members: &HashMap<BlockId, Vec<Net>>, entries: &mut Vec<Entry>) {
+        entries.extend(members.get(&block).into_iter().flatten().map(|&net| Entry::Net(net)));
+        for inner in self.netlist.children(block).filter(|inner| members.contains_key(inner)) {
+            entries.push(Entry::Opens(inner));
+            self.outline_block(inner, members, entries);
+            entries.push(Entry::Closes);
+        }
+    }
+
     pub fn top(&self) -> String {
         let name = identifier(self.netlist.name());
         if name == "reference" { name + "_circuit" } else { name }
@@ -165,6 +195,15 @@ struct Nets {
 }
 
 impl Nets {
+    fn declare(&mut self, writer: &mut Writer<impl Write>, netlist: &Netlist, net: Net) -> io::Result<()> {
+        let kind = if netlist[net].is_register() { VarType::Reg } else { VarType::Wire };
+        match (netlist.local_name(net), netlist[net].ty.bits()) {
+            (name, bits @ ..=8) => self.narrow.push(Narrow::new(net, Variable::declare(writer, kind, name, bits)?)),
+            (name, bits) => self.wide.push((net, Variable::declare(writer, kind, name, bits)?)),
+        }
+        Ok(())
+    }
+
     fn update(&mut self, values: &[u64], is_first: bool, out: &mut Buffer) {
         let (bytes, mut length) = (&mut out.bytes[..], out.length);
         for narrow in &mut self.narrow {
@@ -194,13 +233,15 @@ impl<W: Write> VcdWriter<W> {
         writer.timescale(1, TimescaleUnit::NS)?;
         writer.add_module(&contents.top())?;
         let clock = Variable::declare(&mut writer, VarType::Wire, &contents.clock(), 1)?;
-        let mut members: HashMap<BlockId, Vec<Net>> = HashMap::new();
-        for &net in &contents.nets {
-            netlist.lineage(netlist[net].block).into_iter().for_each(|block| _ = members.entry(block).or_default());
-            members.entry(netlist[net].block).or_default().push(net);
-        }
         let mut nets = Nets::default();
-        declare_block(&mut writer, netlist, BlockId::TOP, &members, &mut nets)?;
+        for entry in contents.outline() {
+            match entry {
+                Entry::Opens(block) => writer.add_module(&netlist[block].name)?,
+                Entry::Net(net) => nets.declare(&mut writer, netlist, net)?,
+                Entry::Closes => writer.upscope()?,
+            }
+        }
+        writer.upscope()?;
         let (mut expected, mut mismatch) = (Vec::new(), None);
         if contents.compared {
             writer.add_module("reference")?;
@@ -265,27 +306,6 @@ impl<W: Write> VcdWriter<W> {
         self.flush()?;
         Ok(self.writer.writer())
     }
-}
-
-fn declare_block(
-    writer: &mut Writer<impl Write>,
-    netlist: &Netlist,
-    block: BlockId,
-    members: &HashMap<BlockId, Vec<Net>>,
-    nets: &mut Nets,
-) -> io::Result<()> {
-    for &net in members.get(&block).into_iter().flatten() {
-        let kind = if netlist[net].is_register() { VarType::Reg } else { VarType::Wire };
-        match (netlist.local_name(net), netlist[net].ty.bits()) {
-            (name, bits @ ..=8) => nets.narrow.push(Narrow::new(net, Variable::declare(writer, kind, name, bits)?)),
-            (name, bits) => nets.wide.push((net, Variable::declare(writer, kind, name, bits)?)),
-        }
-    }
-    for inner in netlist.children(block).filter(|inner| members.contains_key(inner)) {
-        writer.add_module(&netlist[inner].name)?;
-        declare_block(writer, netlist, inner, members, nets)?;
-    }
-    writer.upscope()
 }
 
 #[cfg(test)]

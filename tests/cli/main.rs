@@ -11,6 +11,7 @@ mod pictures;
 mod standards;
 mod support;
 mod sweeps;
+mod trace_reading;
 mod traces;
 mod vectors;
 mod verdicts;

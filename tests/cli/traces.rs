@@ -7,7 +7,10 @@ use std::path::Path;
 pub fn sampled(trace: &Path, name: &str) -> Vec<Option<u64>> {
     let mut waves = wellen::simple::read(trace).unwrap();
     let hierarchy = waves.hierarchy();
-    let found = hierarchy.iter_vars().find(|variable| variable.full_name(hierarchy) == name);
+    let found = hierarchy
+        .all_vars()
+        .map(|variable| &hierarchy[variable])
+        .find(|variable| variable.full_name(hierarchy) == name);
     let id = found.unwrap_or_else(|| panic!("the trace has no {name}")).signal_ref();
     waves.load_signals(&[id]);
     let signal = waves.get_signal(id).unwrap();
@@ -109,5 +112,34 @@ fn gtkwave_shows_every_listed_signal_with_its_names() {
             "rs_15_11" => assert!(shown.contains("= message") && shown.contains("= α^13"), "{shown}"),
             _ => {}
         }
+    }
+}
+
+#[test]
+fn an_fst_holds_what_the_vcd_does() {
+    let folder = Folder::new();
+    for name in ["t.vcd", "t.fst"] {
+        folder.run(&format!("run solomon_9_5 --pauses 0.2 --vcd {name}")).expect(0);
+    }
+    assert_same_values(&folder.path("t.vcd"), &folder.path("t.fst"));
+}
+
+#[test]
+#[ignore = "needs GTKWave"]
+fn gtkwaves_converter_reads_an_fst_as_the_vcd() {
+    let folder = Folder::new();
+    for name in ["t.vcd", "t.fst"] {
+        folder.run(&format!("run rs_15_11_decoder --vcd {name}")).expect(0);
+    }
+    folder.tool("fst2vcd t.fst -o back.vcd");
+    assert_same_values(&folder.path("t.vcd"), &folder.path("back.vcd"));
+}
+
+fn assert_same_values(trace: &Path, other: &Path) {
+    let waves = wellen::simple::read(trace).unwrap();
+    let hierarchy = waves.hierarchy();
+    assert!(hierarchy.all_vars().count() > 30);
+    for name in hierarchy.all_vars().map(|variable| hierarchy[variable].full_name(hierarchy)) {
+        assert_eq!(sampled(other, &name), sampled(trace, &name), "{name}");
     }
 }

@@ -13,7 +13,7 @@ fn with_cases() -> Folder {
 
 /// The report must have the verdict, and say `phrase` under `key`.
 #[track_caller]
-fn expect(folder: &Folder, line: &str, verdict: &str, (key, phrase): (&str, &str)) -> Value {
+pub fn expect(folder: &Folder, line: &str, verdict: &str, (key, phrase): (&str, &str)) -> Value {
     let report = folder.run(&format!("check {line} --json")).expect((verdict == "failed").into()).json();
     assert!(report["verdict"] == verdict && report[key].to_string().contains(phrase), "{line}: {report}");
     report

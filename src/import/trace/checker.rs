@@ -1,6 +1,6 @@
 //! Cutting sampled rows into frames, and holding each against the reference.
 
-use super::sampler::Row;
+use super::port_row::PortRow;
 use crate::algebra::Symbol;
 use crate::bench::PortRole;
 use crate::bench::protocol::{Packing, Protocol, Start};
@@ -52,12 +52,15 @@ pub struct Checker<'a> {
     /// The frames of which anything could be compared.
     pub judged: usize,
     pub right_symbols: usize,
+    /// The judged frames that differ from the one before. A stream that repeats itself can be right by chance.
+    pub varied: usize,
+    latest_right: Vec<Symbol>,
 }
 
 type Checked<T> = Result<T, Box<Failure>>;
 
-fn failure<T>(row: &Row, role: PortRole, what: impl Into<String>) -> Checked<T> {
-    Err(Box::new(Failure { time: row.time, role, what: what.into(), frame: None }))
+fn failure<T>(row: &PortRow, role: PortRole, what: impl Into<String>) -> Checked<T> {
+    Err(Box::new(Failure { time: row.time(), role, what: what.into(), frame: None }))
 }
 
 /// A mark of a frame's first or last symbol that is out of place, or a failure flag that has no level.
@@ -97,6 +100,8 @@ impl<'a> Checker<'a> {
             frames: 0,
             judged: 0,
             right_symbols: 0,
+            varied: 0,
+            latest_right: vec![],
         }
     }
 
@@ -106,21 +111,15 @@ impl<'a> Checker<'a> {
     }
 
     /// A flag that the design lacks counts as set.
-    fn is_set(&self, row: &Row, role: PortRole) -> bool {
+    fn is_set(&self, row: &PortRow, role: PortRole) -> bool {
         !self.ports.has(role) || row.get(role) == Some(1)
     }
 
-    fn symbols(&self, row: &Row, role: PortRole) -> Checked<Vec<Symbol>> {
-        let Some(word) = row.get(role) else { return failure(row, role, "is x or z while it is valid") };
-        let (width, field) = (
-            self.ports.get(role).map_or(0, |port| port.width),
-            if role == PortRole::Data { self.contract.input_field() } else { &self.contract.output_field },
-        );
-        let mut symbols: Vec<Symbol> = (0..width)
-            .step_by(field.bits() as usize)
-            .rev()
-            .map(|low| (word >> low) as Symbol & (u16::MAX >> (16 - field.bits())))
-            .collect();
+    fn symbols(&self, row: &PortRow, role: PortRole) -> Checked<Vec<Symbol>> {
+        let Some(bits) = row.bits(role) else { return failure(row, role, "is x or z while it is valid") };
+        let field = if role == PortRole::Data { self.contract.input_field() } else { &self.contract.output_field };
+        let symbol = |bits: &[bool]| bits.iter().rev().fold(0, |high, &bit| high << 1 | Symbol::from(bit));
+        let mut symbols: Vec<Symbol> = bits.chunks(field.bits() as usize).rev().map(symbol).collect();
         if let Some(symbol) = symbols.iter().find(|&&symbol| u32::from(symbol) >= field.size()) {
             return failure(row, role, format!("is {symbol}, which is outside {field}"));
         }
@@ -142,7 +141,7 @@ impl<'a> Checker<'a> {
     }
 
     /// A control that matters in this clock must be 0 or 1.
-    fn check_levels(&mut self, row: &Row) -> Checked<()> {
+    fn check_levels(&mut self, row: &PortRow) -> Checked<()> {
         let is_offering = self.is_set(row, PortRole::Valid);
         let in_reset =
             self.ports.has(PortRole::Reset) && row.get(PortRole::Reset) == Some((!self.protocol.reset_is_low).into());
@@ -168,7 +167,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn check_progress(&mut self, row: &Row) -> Checked<()> {
+    fn check_progress(&mut self, row: &PortRow) -> Checked<()> {
         let is_silent = self.is_set(row, PortRole::OutReady)
             && self.ports.has(PortRole::OutValid)
             && !self.is_set(row, PortRole::OutValid);
@@ -198,7 +197,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub fn cycle(&mut self, row: &Row) -> Checked<()> {
+    pub fn cycle(&mut self, row: &PortRow) -> Checked<()> {
         self.check_levels(row)?;
         if self.ports.has(PortRole::Reset) && row.get(PortRole::Reset) != Some(self.protocol.reset_is_low.into()) {
             // A CRC may still show its value in the clock that resets it.
@@ -211,6 +210,7 @@ impl<'a> Checker<'a> {
                 frames: self.frames,
                 judged: self.judged,
                 right_symbols: self.right_symbols,
+                varied: self.varied,
                 ..Checker::new(self.contract, self.ports, self.protocol)
             };
             return Ok(());
@@ -228,7 +228,7 @@ impl<'a> Checker<'a> {
         self.check_progress(row)
     }
 
-    fn take_input(&mut self, row: &Row) -> Checked<()> {
+    fn take_input(&mut self, row: &PortRow) -> Checked<()> {
         let (contract, protocol) = (self.contract, self.protocol);
         if self.ports.has(PortRole::Start)
             && row.get(PortRole::Start) == Some(1)
@@ -290,7 +290,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn take_output(&mut self, row: &Row) -> Checked<()> {
+    fn take_output(&mut self, row: &PortRow) -> Checked<()> {
         let is_out = match self.ports.has(PortRole::OutValid) {
             true => self.is_set(row, PortRole::OutValid) && self.is_set(row, PortRole::OutReady),
             false => self.due.front() == Some(&self.tick) && self.due.pop_front().is_some(),
@@ -302,12 +302,18 @@ impl<'a> Checker<'a> {
             // Where several symbols share a clock, the marks do not say which they mean.
             let [last, first] =
                 [PortRole::OutLast, PortRole::OutFirst].map(|role| flag(role).filter(|_| symbols.len() == 1));
-            self.given.extend(symbols.into_iter().map(|symbol| Given { symbol, time: row.time, failed, last, first }));
+            self.given.extend(symbols.into_iter().map(|symbol| Given {
+                symbol,
+                time: row.time(),
+                failed,
+                last,
+                first,
+            }));
         }
         Ok(())
     }
 
-    fn compare(&mut self, row: &Row) -> Checked<()> {
+    fn compare(&mut self, row: &PortRow) -> Checked<()> {
         while self.owed.front().is_some_and(|(_, answer)| answer.output.len() <= self.given.len()) {
             let Some((input, expected)) = self.owed.pop_front() else { break };
             let given: Vec<Given> = self.given.drain(..expected.output.len()).collect();
@@ -326,6 +332,8 @@ impl<'a> Checker<'a> {
                     None => {
                         self.frames += 1;
                         self.judged += usize::from(demanded.data().is_some() || observed.failed.is_some());
+                        self.varied += usize::from(demanded.data().is_some() && symbols != self.latest_right);
+                        self.latest_right = symbols;
                         continue;
                     }
                 },
@@ -351,7 +359,7 @@ impl<'a> Checker<'a> {
     }
 
     /// A generator may start anywhere, so its output is held to the recurrence. A frame is a register's length.
-    fn follow_sequence(&mut self, row: &Row) -> Checked<()> {
+    fn follow_sequence(&mut self, row: &PortRow) -> Checked<()> {
         let Ok(lfsr) = self.contract.code.lfsr() else { return Ok(()) };
         if row.get(PortRole::Load) == Some(1) {
             (self.tick, self.input) = (0, Frames::default());

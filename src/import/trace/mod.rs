@@ -1,25 +1,33 @@
-//! Checking a trace from any simulator. Its beginning decides the protocol, and the rest streams through.
+//! Checking a trace from any simulator.
+//!
+//! `waves` reads the file. `candidates` finds the scopes that have the ports, and `choice` the one that the verdict is
+//! about. A scope's `opening` decides how to understand it, and then the whole trace streams through `follower` and
+//! `checker`.
 
+mod candidates;
 mod checker;
-mod sampler;
+mod choice;
+mod follower;
+mod opening;
+mod port_row;
+pub mod waves;
 
 pub use checker::Failure;
+pub use choice::check;
+pub use waves::Waves;
 
 use super::inference::{Inference, protocol_warnings};
-use super::port_map::{Expectations, Hints, PortMap};
-use super::protocol_search::{self, Attempt, OpenQuestions};
 use crate::bench::PortRole;
-use crate::bench::protocol::Protocol;
 use crate::check::Warning;
 use crate::error::{Result, bail};
 use crate::oracle::{Contract, Input};
-use crate::text::counted;
-use checker::Checker;
-use sampler::{Row, Sampler};
-use std::io::BufRead;
-
-/// The clocks that the protocol is worked out from, besides some frames' worth.
-const OPENING_CLOCKS: usize = 4096;
+use crate::text::{counted, quoted};
+use candidates::Candidate;
+use follower::{Follower, Setup, Tally};
+use opening::Opening;
+use port_row::Wiring;
+use std::ops::ControlFlow;
+use waves::{Edge, Ending};
 
 pub struct TraceFinding {
     pub scope: String,
@@ -31,126 +39,109 @@ pub struct TraceFinding {
     pub frames: usize,
     /// With its time in the trace's own units.
     pub failure: Option<(Box<Failure>, String)>,
+    /// So much was right that the ports must be the right ones.
+    is_established: bool,
 }
 
-/// How far a protocol gets through the trace's opening.
-struct Progress {
-    protocol: Protocol,
-    right_symbols: usize,
-    frames: usize,
-    has_failed: bool,
-}
-
-impl Attempt for Progress {
-    /// Among ways that all fail at once, one that gets as far as a frame or an x explains most.
-    fn beats(&self, earlier: &Progress) -> bool {
-        let rank = |progress: &Progress| (progress.right_symbols, progress.frames, progress.has_failed);
-        rank(self) > rank(earlier)
-    }
-}
-
-pub fn check(source: impl BufRead, contract: &Contract, top: Option<&str>, hints: &Hints) -> Result<TraceFinding> {
-    let is_generator = !contract.takes_input();
-    let symbol_bits = contract.symbol_bits();
-    let needed = [PortRole::Clock, PortRole::OutData, PortRole::Data];
-    let mut sampler =
-        Sampler::open(source, top, hints, Expectations::of(contract), &needed[..if is_generator { 2 } else { 3 }])?;
-    let mut opening: Vec<Row> = Vec::new();
-    while opening.len() < OPENING_CLOCKS + 12 * contract.extent {
-        let Some(row) = sampler.next_edge()? else { break };
-        // Of a long wait before anything happens, one clock will do.
-        let is_idle = |row: &Row| sampler.ports.has(PortRole::Valid) && row.get(PortRole::Valid) != Some(1);
-        if opening.len() == 64 && opening.iter().all(is_idle) && is_idle(&row) {
-            opening.pop();
-        }
-        opening.push(row);
-    }
-    let mut ports = sampler.ports.clone();
-    if let Some(port) =
-        ports.get(PortRole::Data).filter(|port| symbol_bits.is_some_and(|bits| !port.width.is_multiple_of(bits)))
+/// An error if nothing could be compared there.
+fn check_scope(waves: &Waves, candidate: &Candidate, contract: &Contract) -> Result<TraceFinding> {
+    let mut ports = candidate.ports.clone();
+    if let (Some(port), Some(bits)) = (ports.get(PortRole::Data), contract.symbol_bits())
+        && !port.width.is_multiple_of(bits)
     {
         bail!(
-            "{} is {} bits wide, but a symbol of {} has {}",
-            crate::text::quoted(&port.name),
+            "{} is {} bits wide, but a symbol of {} has {bits}",
+            quoted(&port.name),
             port.width,
-            contract.input_field(),
-            contract.input_field().bits()
+            contract.input_field()
         );
     }
     if contract.input == Input::Stream {
         ports.required(PortRole::Last)?;
     }
-    if opening.iter().all(|row| row.get(PortRole::Start) != Some(1)) {
+    let wiring = Wiring::new(candidate.scope, &ports);
+    let opening = Opening::read(waves, candidate.clock, &wiring, contract)?;
+    if !opening.is_ever_set(PortRole::Start) {
         ports.remove(PortRole::Start);
     }
-    let progress = |protocol: Protocol| {
-        let mut checker = Checker::new(contract, &ports, protocol);
-        let has_failed = opening.iter().any(|row| checker.cycle(row).is_err());
-        Progress { protocol, right_symbols: checker.right_symbols, frames: checker.frames, has_failed }
-    };
-    let best = protocol_search::best(protocols(contract, &ports, &opening).into_iter().map(progress));
-    let protocol = best.map_or(protocol_search::usual(&ports), |best| best.protocol);
-    let mut checker = Checker::new(contract, &ports, protocol);
-    let mut failure = opening.iter().find_map(|row| checker.cycle(row).err());
-    while failure.is_none() {
-        let Some(row) = sampler.next_edge()? else { break };
-        failure = checker.cycle(&row).err();
+    let setup = opening.best_setup(contract, &ports);
+    let mut follower = Follower::new(setup.clone());
+    let mut failure = None;
+    let ending = waves.sample(candidate.clock, &wiring.signals, |row| {
+        failure = follower.row(row).err();
+        if failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    })?;
+    let failure = failure.or_else(|| follower.finish().err());
+    let tally = follower.tally();
+    if failure.is_none() {
+        require_grounds_to_pass(&tally, opening.clocks(), waves)?;
     }
-    if failure.is_none() && checker.frames == 0 {
-        bail!(
-            "no whole frame went in and came out in {}; check the code, and name the ports with --port",
-            counted(opening.len(), "clock")
-        );
-    }
-    if failure.is_none() && checker.judged == 0 {
-        bail!(
-            "no word in the trace can be corrected and no port flags that, so nothing could be compared; check the code, or give --port out_failed"
-        );
-    }
-    let mut warnings = protocol_warnings(&protocol, &ports, contract, ports.has(PortRole::Failed));
-    let mut inferred = Inference::from_protocol(&protocol, &ports);
+    let mut warnings = protocol_warnings(&setup.protocol, &ports, contract, ports.has(PortRole::Failed));
+    warnings.extend(reading_warnings(&setup, &tally, ending));
+    let mut inferred = Inference::from_protocol(&setup.protocol, &ports);
     inferred.retain(|inference| *inference != Inference::CannotWait);
-    if failure.is_none() && checker.unanswered() > 0 {
-        inferred.push(Inference::UnansweredFrames(checker.unanswered()));
-        warnings.push(Warning::UnansweredFrames(checker.unanswered()));
+    if failure.is_none() && tally.unanswered > 0 {
+        inferred.push(Inference::UnansweredFrames(tally.unanswered));
+        warnings.push(Warning::UnansweredFrames(tally.unanswered));
     }
-    let failure =
-        failure.map(|failure| (sampler.time_text(failure.time), failure)).map(|(time, failure)| (failure, time));
+    // A flag is looked at only once its frame's data has been found right.
+    let is_flag_of_right_frame = |failure: &Failure| {
+        failure.frame.is_some() && matches!(failure.role, PortRole::OutLast | PortRole::OutFirst | PortRole::Failed)
+    };
     Ok(TraceFinding {
-        scope: sampler.scope,
+        scope: candidate.scope.path(),
         ports: ports.names(),
         inferred,
         warnings,
-        judged: checker.judged,
-        frames: checker.frames,
-        failure,
+        judged: tally.judged,
+        frames: tally.frames,
+        is_established: tally.is_convincing() || failure.as_deref().is_some_and(is_flag_of_right_frame),
+        failure: failure.map(|failure| {
+            let time = waves.time_text(failure.time);
+            (failure, time)
+        }),
     })
 }
 
-/// The more usual first.
-fn protocols(contract: &Contract, ports: &PortMap, opening: &[Row]) -> Vec<Protocol> {
-    // Most clocks are spent out of reset.
-    let high = opening.iter().filter(|row| row.get(PortRole::Reset) == Some(1)).count();
-    let reset_is_low = ports.reset_is_certain || 2 * high > opening.len();
-    let usual = Protocol { reset_is_low, ..protocol_search::usual(ports) };
-    let is_generator = !contract.takes_input();
-    let may_be_enable = ports.has(PortRole::Valid) && !ports.has(PortRole::Ready) && contract.input_length.is_some();
-    let unit = if contract.crc().is_some() { 8 } else { contract.output_field.bits() as usize };
-    let is_wide =
-        [PortRole::Data, PortRole::OutData].iter().any(|&role| ports.get(role).is_some_and(|port| port.width > unit));
-    let open = OpenQuestions {
-        word_order: is_wide,
-        register_end: is_wide && is_generator,
-        valid_as_enable: may_be_enable,
-        freezing: may_be_enable,
-        start_lead: ports.has(PortRole::Start),
-        reset_level: false,
-    };
-    let protocols = protocol_search::candidates(usual, contract, open);
-    let longest = match (ports.has(PortRole::OutValid) && !is_generator, contract.decodes()) {
-        (true, _) => 0,
-        (_, true) => 6 * contract.extent + 64,
-        _ => 16,
-    };
-    (0..=longest).flat_map(|latency| protocols.iter().map(move |&protocol| Protocol { latency, ..protocol })).collect()
+fn require_grounds_to_pass(tally: &Tally, clocks: usize, waves: &Waves) -> Result<()> {
+    if let Some(time) = tally.nothing_fits_from {
+        bail!(
+            "after the gap that ends at {}, no right frames can be found; that may be a fault, and a trace that runs \
+             unbroken from a reset would tell",
+            waves.time_text(time)
+        );
+    }
+    if tally.frames == 0 && tally.unjudged_clocks > 0 {
+        bail!(
+            "the trace shows the design only after a gap, with no reset, and too little of it to find its frames; \
+             dump from a reset on"
+        );
+    }
+    if tally.frames == 0 {
+        bail!(
+            "no whole frame went in and came out in {}; check the code, and name the ports with --port",
+            counted(clocks, "clock")
+        );
+    }
+    if tally.judged == 0 {
+        bail!(
+            "no word in the trace can be corrected and no port flags that, so nothing could be compared; check the \
+             code, or give --port out_failed"
+        );
+    }
+    Ok(())
+}
+
+fn reading_warnings(setup: &Setup, tally: &Tally, ending: Ending) -> Vec<Warning> {
+    let Tally { gaps, unjudged_clocks, .. } = *tally;
+    let upward = setup.wiring.signals.iter().filter(|signal| signal.is_listed_upward);
+    let clock = setup.ports.name_of(PortRole::Clock).unwrap_or_default();
+    let candidates = [
+        (setup.reading.edge == Edge::Falling, Warning::FallingEdge(clock)),
+        (setup.reading.inputs_at_edge, Warning::InputsAtEdge),
+        (setup.reading.bits_by_index, Warning::SplitBitsByIndex(upward.map(|signal| signal.name.clone()).collect())),
+        (gaps > 0 || unjudged_clocks > 0, Warning::TraceGaps { gaps, unjudged_clocks }),
+        (ending == Ending::CutShort, Warning::TraceCutShort),
+    ];
+    candidates.into_iter().filter(|(holds, _)| *holds).map(|(_, warning)| warning).collect()
 }

@@ -1,0 +1,106 @@
+//! Reading a simulator's trace: its scopes and signals, and their values at each edge of a clock. Nothing here knows
+//! what a signal is for.
+//!
+//! Each format gives `scopes` its declarations, and `sampler` its changes in the order of time.
+
+mod file;
+mod fst;
+mod ghw;
+mod guard;
+mod hierarchy;
+mod sampler;
+mod scopes;
+#[cfg(test)]
+mod tests;
+mod tokens;
+mod vcd;
+mod vcd_text;
+
+pub use sampler::{Edge, Level, Row};
+pub use scopes::{Scope, Signal};
+
+use crate::data::files::shown;
+use crate::error::Result;
+use file::Format;
+use guard::guarded;
+use sampler::Sampler;
+use std::ops::ControlFlow;
+use std::path::Path;
+
+/// A stream of values in the file. Signals that are wired together often share one.
+type SourceId = usize;
+
+/// Takes a time, a source and its new value: a character a bit, the top bit first.
+type OnChange<'a> = &'a mut dyn FnMut(u64, SourceId, &[u8]) -> ControlFlow<()>;
+
+/// How a pass through the file ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Whole,
+    /// The file ends in the middle of something.
+    CutShort,
+    /// The caller had seen enough.
+    Stopped,
+}
+
+trait Body {
+    /// Every change of `sources`, from the beginning.
+    fn changes(&self, sources: &[SourceId], on_change: OnChange) -> Result<Ending>;
+}
+
+/// The unit of time: `factor` times 10^`exponent` seconds.
+#[derive(Clone, Copy)]
+struct Timescale {
+    factor: u32,
+    exponent: i8,
+}
+
+pub struct Waves {
+    /// The shallower first.
+    pub scopes: Vec<Scope>,
+    timescale: Option<Timescale>,
+    body: Box<dyn Body>,
+}
+
+impl Waves {
+    /// A VCD, FST or GHW, compressed by gzip or not. The content tells which.
+    pub fn open(path: &Path) -> Result<Waves> {
+        let opened = file::open(path)?;
+        let read = || match file::recognise(opened)? {
+            Format::Vcd(text) => vcd::open(text),
+            Format::Fst(file) => fst::open(file),
+            Format::Ghw(file) => ghw::open(file),
+        };
+        guarded(read).map_err(|error| error.within(shown(path)))
+    }
+
+    /// Streams the file from its beginning, with a row for each edge of `clock`, rising or falling. The rows number
+    /// the signals by their places in `signals`, which may be any of any scopes.
+    pub fn sample(
+        &self,
+        clock: &Signal,
+        signals: &[&Signal],
+        mut on_row: impl FnMut(&Row) -> ControlFlow<()>,
+    ) -> Result<Ending> {
+        let mut sampler = Sampler::new(clock, signals);
+        let sources = sampler.sources();
+        let mut on_change =
+            |time: u64, source: SourceId, value: &[u8]| sampler.change(time, source, value, &mut on_row);
+        let ending = guarded(|| self.body.changes(&sources, &mut on_change))?;
+        if ending != Ending::Stopped && sampler.end_step(&mut on_row).is_break() {
+            return Ok(Ending::Stopped);
+        }
+        Ok(ending)
+    }
+
+    /// In seconds if the trace has a unit, and as the file writes it.
+    pub fn time_text(&self, time: u64) -> String {
+        const UNITS: [&str; 8] = ["s", "ms", "us", "ns", "ps", "fs", "as", "zs"];
+        let Some(Timescale { factor, exponent: exponent @ -21..=2 }) = self.timescale else {
+            return format!("#{time}");
+        };
+        let unit = UNITS[exponent.div_euclid(3).unsigned_abs() as usize];
+        let scale = u128::from(factor) * 10u128.pow(exponent.rem_euclid(3) as u32);
+        format!("{} {unit} (#{time})", u128::from(time) * scale)
+    }
+}
