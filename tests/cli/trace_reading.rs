@@ -152,6 +152,14 @@ fn our_own_traces_read_alike_in_each_format_and_from_the_middle() {
         }
     }
     folder.run(&format!("check t.fst {code},fcr=0")).refused("no right frames can be found");
+    let mut fst = std::fs::read(folder.path("t.fst")).unwrap();
+    folder.write("cut.fst", &fst[..fst.len() - 9]);
+    folder.run(&format!("check cut.fst {code}")).refused("cut short");
+    // The last block ends with the number of its times.
+    let place = fst.len() - 7;
+    fst[place] = 0xff;
+    folder.write("bad.fst", fst);
+    folder.run(&format!("check bad.fst {code}")).refused("impossible size");
     let whole = std::fs::read(folder.path("t.vcd.gz")).unwrap();
     folder.write("cut.vcd.gz", &whole[..whole.len() * 3 / 4]);
     expect(&folder, &format!("cut.vcd.gz {code}"), "sampled", ("warnings", "cut short"));

@@ -84,10 +84,9 @@ fn check_scope(waves: &Waves, candidate: &Candidate, contract: &Contract) -> Res
         inferred.push(Inference::UnansweredFrames(tally.unanswered));
         warnings.push(Warning::UnansweredFrames(tally.unanswered));
     }
-    // A flag is looked at only once its frame's data has been found right.
-    let is_flag_of_right_frame = |failure: &Failure| {
-        failure.frame.is_some() && matches!(failure.role, PortRole::OutLast | PortRole::OutFirst | PortRole::Failed)
-    };
+    // A mark is looked at only once its frame's data has been found right.
+    let is_mark_of_right_frame =
+        |failure: &Failure| failure.frame.is_some() && matches!(failure.role, PortRole::OutLast | PortRole::OutFirst);
     Ok(TraceFinding {
         scope: candidate.scope.path(),
         ports: ports.names(),
@@ -95,7 +94,7 @@ fn check_scope(waves: &Waves, candidate: &Candidate, contract: &Contract) -> Res
         warnings,
         judged: tally.judged,
         frames: tally.frames,
-        is_established: tally.is_convincing() || failure.as_deref().is_some_and(is_flag_of_right_frame),
+        is_established: tally.is_convincing() || failure.as_deref().is_some_and(is_mark_of_right_frame),
         failure: failure.map(|failure| {
             let time = waves.time_text(failure.time);
             (failure, time)

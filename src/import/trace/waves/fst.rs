@@ -4,6 +4,7 @@
 //! VHDL types on standard output.
 
 use super::file::rewound;
+use super::fst_blocks::{UNFINISHED, check_blocks};
 use super::guard::damaged;
 use super::scopes::{Declarations, Piece, Variable};
 use super::{Body, Ending, OnChange, SourceId, Timescale, Waves};
@@ -14,9 +15,7 @@ use fst_reader::{
 };
 use std::cell::RefCell;
 use std::fs::File;
-use std::io::{BufReader, Read};
-
-const UNFINISHED: &str = "the FST is cut short, or its simulator has not closed it";
+use std::io::BufReader;
 
 pub fn open(file: File) -> Result<Waves> {
     check_blocks(&file)?;
@@ -28,26 +27,6 @@ pub fn open(file: File) -> Result<Waves> {
     reader.read_hierarchy(|entry| declare(entry, &mut declarations)).map_err(damaged)?;
     let timescale = Some(Timescale { factor: 1, exponent: reader.get_header().timescale_exponent });
     Ok(Waves { scopes: declarations.finish(), timescale, body: Box::new(RefCell::new(reader)) })
-}
-
-/// Each block is a type and a length. The reader trusts those, and could go round for ever or take part for the whole.
-fn check_blocks(file: &File) -> Result<()> {
-    let mut left = file.metadata()?.len();
-    let mut reader = rewound(file)?;
-    while left > 0 {
-        let mut kind_and_length = [0; 9];
-        if reader.read_exact(&mut kind_and_length).is_err() {
-            bail!("{UNFINISHED}");
-        }
-        let [_, length @ ..] = kind_and_length;
-        let length = u64::from_be_bytes(length);
-        if !(8..left).contains(&length) {
-            bail!("{UNFINISHED}");
-        }
-        reader.seek_relative(length as i64 - 8)?;
-        left -= 1 + length;
-    }
-    Ok(())
 }
 
 fn declare(entry: FstHierarchyEntry, declarations: &mut Declarations) {

@@ -5,6 +5,7 @@
 
 mod file;
 mod fst;
+mod fst_blocks;
 mod ghw;
 mod guard;
 mod hierarchy;
