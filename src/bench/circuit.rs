@@ -3,6 +3,7 @@
 use super::checkpoints::{self, Checkpoint};
 use super::ports::Ports;
 use super::{Environment, Pacing};
+use crate::code::Status;
 use crate::error::{ErrorKind, OfKind, Result, bail};
 use crate::netlist::{Net, Netlist};
 use crate::oracle::{Answer, Contract, Frames, OutputPart, RegisterInvariant, Role, Strictness};
@@ -27,17 +28,14 @@ pub struct Circuit {
 
 impl Circuit {
     pub fn new(netlist: Netlist) -> Result<Circuit> {
-        Circuit::bind(netlist).of_kind(ErrorKind::InvalidCircuit)
+        claimed_contract(&netlist)
+            .and_then(|contract| Circuit::bind(netlist, contract))
+            .of_kind(ErrorKind::InvalidCircuit)
     }
 
-    fn bind(netlist: Netlist) -> Result<Circuit> {
-        let Some(claim) = netlist.claim.clone() else {
-            bail!(
-                "the circuit does not say what it computes; add implements = {{ role = \"encoder\", code = \"...\" }}, or \
-                 give --code and --role"
-            );
-        };
-        let contract = Contract::new(Role::named(&claim.role)?, &claim.code.parse()?)?;
+    /// `contract` stands for the role and the code of the netlist's claim.
+    pub fn bind(netlist: Netlist, contract: Contract) -> Result<Circuit> {
+        let claim = netlist.claim.clone().unwrap_or_default();
         let ports = Ports::of(&netlist)?;
         // A bare divider has nowhere but its register to keep the remainder.
         let keeps_remainder = !ports.has_handshake() && contract.remainder_length > 0;
@@ -151,6 +149,11 @@ impl Circuit {
         Ok(circuit)
     }
 
+    /// The shortest frame of any length that has at least so many symbols.
+    pub fn fitting(&self, length: usize) -> usize {
+        length.max(self.contract.shortest()).next_multiple_of(self.granule)
+    }
+
     pub fn takes_erasures(&self) -> bool {
         self.ports.inputs.first().is_some_and(|lane| lane.erased.is_some())
     }
@@ -158,6 +161,9 @@ impl Circuit {
     /// What the reference says should come out for one of `frames`.
     pub fn expected(&self, frames: &Frames, frame: usize) -> Result<Answer> {
         let mut answer = self.contract.answer_to(frames, frame)?;
+        if self.strictness == Strictness::WithinDistance && answer.status == Some(Status::Uncorrectable) {
+            answer.is_free = !self.contract.must_detect(frames.frame(frame))?;
+        }
         let part = self.output_part(frames.span(frame).len());
         answer.output.truncate(part.end);
         answer.output.drain(..part.start);
@@ -169,8 +175,18 @@ impl Circuit {
     }
 
     pub fn patience(&self) -> u64 {
-        self.contract.patience()
+        self.contract.patience() * self.environment.slowness.max(1) + self.environment.delay
     }
+}
+
+fn claimed_contract(netlist: &Netlist) -> Result<Contract> {
+    let Some(claim) = &netlist.claim else {
+        bail!(
+            "the circuit does not say what it computes; add implements = {{ role = \"encoder\", code = \"...\" }}, or \
+             give --code and --role"
+        );
+    };
+    Contract::new(Role::named(&claim.role)?, &claim.code.parse()?)
 }
 
 fn stages(netlist: &Netlist, holds: RegisterInvariant, contract: &Contract, stem: Option<&str>) -> Result<Vec<Net>> {

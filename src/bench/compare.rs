@@ -62,8 +62,13 @@ impl Outputs {
             let symbols = self.frames.frame(frame);
             let erased = inputs.marks_in(frame);
             let positions = places_corrected(inputs.frame(frame), &erased, symbols, &mut positions);
-            let expected =
-                Expected { symbols, is_uncorrectable: Some(false), positions, strictness: circuit.strictness };
+            let expected = Expected {
+                symbols,
+                is_data_free: false,
+                is_uncorrectable: Some(false),
+                positions,
+                strictness: circuit.strictness,
+            };
             2 * positions.len() - erased.len() <= reach && self.meets(circuit, frame, expected)
         };
         frames.zip(are_codewords).map(|(frame, is_codeword)| is_codeword && is_right(frame)).collect()

@@ -32,6 +32,11 @@ pub struct Environment {
     pub has_quiet_flags: bool,
     /// `out_ready` may wait for `out_valid`.
     pub sink_may_wait: bool,
+    /// The design may take so many times as long as usual, and so many clocks more.
+    pub slowness: u64,
+    pub delay: u64,
+    /// The one of `noise` that the data pin carries, if one does.
+    pub idle_data: Option<Net>,
 }
 
 /// Where the input may pause.

@@ -67,9 +67,9 @@ impl Outputs {
             (0..output.len()).filter(|place| output[*place] != input[*place] || erased.contains(place)).collect()
         };
         match self.reports[frame].failed {
-            Some(true) => Answer { output, status: Some(Status::Uncorrectable), positions: vec![] },
-            _ if positions.is_empty() => Answer { output, status: Some(Status::Clean), positions },
-            _ => Answer { output, status: Some(Status::Corrected), positions },
+            Some(true) => Answer { output, status: Some(Status::Uncorrectable), positions: vec![], is_free: false },
+            _ if positions.is_empty() => Answer { output, status: Some(Status::Clean), positions, is_free: false },
+            _ => Answer { output, status: Some(Status::Corrected), positions, is_free: false },
         }
     }
 

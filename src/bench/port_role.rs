@@ -16,7 +16,11 @@ pub enum PortRole {
     Valid,
     /// A clock enable beside a valid.
     Enable,
+    /// 1 from the end of a message while its parity or CRC is due.
+    Parity,
     Ready,
+    /// A frame may begin.
+    Idle,
     OutValid,
     OutReady,
     Failed,
@@ -24,6 +28,14 @@ pub enum PortRole {
     OutLast,
     OutFirst,
     Seed,
+    /// A bit for each byte or symbol of the data that counts.
+    Keep,
+    /// How many of them do.
+    Count,
+    OutKeep,
+    /// The two sides of a next-state function.
+    StateIn,
+    StateOut,
     Data,
     OutData,
     /// This symbol was in error or erased.
@@ -74,18 +86,30 @@ const TABLE: &[PortSpec] = {
         ),
         input(Load, &["load"], "seed load ld"),
         input(Erased, &["in_erased", "erased", "erasure"], "erased erasure erase eras").also_in_circuits(),
-        input(Last, &["in_last", "last"], "last tlast eop eof endofpacket").also_in_circuits(),
-        input(Start, &["start", "clear", "init"], "start sop sof first init clear clr sync startofpacket"),
+        input(Last, &["in_last", "last"], "last tlast eop eof endofpacket end").also_in_circuits(),
+        input(
+            Start,
+            &["start", "clear", "init"],
+            "start sop sof first init initialize initialise clear clr sync startofpacket",
+        ),
         input(Valid, &["in_valid", "valid"], "valid vld val dv tvalid stb strobe en enable ena ce we load shift")
             .also_in_circuits(),
         input(Enable, &["enable"], "en enable ena ce cen clken"),
+        input(Parity, &["parity"], ""),
         output(Ready, &["in_ready", "ready"], "ready rdy tready").also_in_circuits(),
-        output(OutValid, &["out_valid"], "valid vld val dv tvalid stb strobe en enable").also_in_circuits(),
-        input(OutReady, &["out_ready"], "ready rdy tready").also_in_circuits(),
-        output(Failed, &["out_failed", "failed"], "fail failed failure uncorrectable uncorr").also_in_circuits(),
-        output(OutLast, &["out_last"], "last tlast eop eof endofpacket"),
-        output(OutFirst, &["out_first"], "sop sof first startofpacket"),
+        output(Idle, &["idle"], ""),
+        output(OutValid, &["out_valid"], "valid vld val dv tvalid stb strobe en enable ceo").also_in_circuits(),
+        input(OutReady, &["out_ready"], "ready rdy tready consume").also_in_circuits(),
+        output(Failed, &["out_failed", "failed"], "fail failed failure uncorrectable uncorr ded double")
+            .also_in_circuits(),
+        output(OutLast, &["out_last"], "last tlast eop eof endofpacket end"),
+        output(OutFirst, &["out_first"], "sop sof first startofpacket start"),
         input(Seed, &["seed"], "seed").word(),
+        input(Keep, &["in_keep", "keep"], "keep tkeep").word(),
+        input(Count, &["in_count", "count"], "").word(),
+        output(OutKeep, &["out_keep"], "keep tkeep").word(),
+        input(StateIn, &["state_in"], "").word(),
+        output(StateOut, &["state_out"], "").word(),
         input(Data, &["in_data", "data", "data_in", "din", "in"], "in i din input sink msg message s data d")
             .word()
             .also_in_circuits(),
@@ -104,6 +128,10 @@ impl PortRole {
 
     pub fn spec(self) -> &'static PortSpec {
         &TABLE[self as usize]
+    }
+
+    pub fn named(name: &str) -> Option<PortRole> {
+        PortRole::all().find(|spec| spec.names.contains(&name)).map(|spec| spec.role)
     }
 
     pub fn name(self) -> &'static str {

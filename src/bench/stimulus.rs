@@ -1,17 +1,18 @@
 //! Random frames for a circuit.
 
 use super::{Circuit, received};
-use crate::algebra::Symbol;
-use crate::code::BlockCode;
+use crate::algebra::{Field, Poly, Symbol};
+use crate::code::{BlockCode, Crc};
 use crate::oracle::Frames;
 use fastrand::Rng;
 
 /// Symbols and erasures.
 pub type Word = (Vec<Symbol>, Vec<usize>);
 
-/// Long enough to fill the register twice over, where frames may have any length.
+/// Long enough to fill the register twice over, and the lanes, where frames may have any length.
 pub fn longest(circuit: &Circuit) -> usize {
-    circuit.contract.input_length.unwrap_or((2 * circuit.contract.extent + 16).next_multiple_of(circuit.granule))
+    let length = (2 * circuit.contract.extent + 16).max(3 * circuit.ports.inputs.len());
+    circuit.contract.input_length.unwrap_or(circuit.fitting(length))
 }
 
 /// The `index`-th of a run of test frames: random symbols, or for a decoder a codeword with some kind of damage.
@@ -20,11 +21,42 @@ pub fn random_word(circuit: &Circuit, index: usize, rng: &mut Rng) -> Word {
         return received::directed(block, reach, circuit.takes_erasures(), index, rng);
     }
     let length = circuit.contract.input_length.unwrap_or_else(|| rng.usize(1..=longest(circuit)));
-    let length = length.next_multiple_of(circuit.granule);
+    let length = if circuit.contract.input_length.is_some() { length } else { circuit.fitting(length) };
     if !circuit.contract.takes_input() {
         return (vec![0; length], vec![]);
     }
-    ((0..length).map(|_| rng.u32(..circuit.contract.input_field().size()) as Symbol).collect(), vec![])
+    let mut symbols: Vec<Symbol> =
+        (0..length).map(|_| rng.u32(..circuit.contract.input_field().size()) as Symbol).collect();
+    if let Some(crc) = circuit.contract.crc()
+        && circuit.contract.checks_crc()
+    {
+        symbols.truncate(length - crc.width);
+        symbols.extend(crc.finish(crc.init, &symbols));
+        if index % 2 == 1 {
+            spoil(crc, &mut symbols, index / 2, rng);
+        }
+    }
+    (symbols, vec![])
+}
+
+/// In turn: one bit of the CRC, any one bit, and the bits that leave the register wrong in just one stage.
+fn spoil(crc: &Crc, frame: &mut [Symbol], turn: usize, rng: &mut Rng) {
+    let first = frame.len() - crc.width;
+    let stage = turn / 3 % crc.width;
+    match turn % 3 {
+        0 => frame[first + stage] ^= 1,
+        1 => frame[rng.usize(..frame.len())] ^= 1,
+        _ => {
+            // The register multiplies what it is sent by x^width, so that is divided out first.
+            let binary = Field::binary();
+            let mut error = Poly::monomial(stage);
+            for _ in 0..crc.width {
+                let multiple = error.add_scaled(&binary, &crc.generator, error.coefficient(0));
+                error = multiple.div_rem(&binary, &Poly::monomial(1)).0;
+            }
+            binary.add_scaled(&mut frame[first..], &error.to_high(crc.width), 1);
+        }
+    }
 }
 
 /// The code and its reach, for a decoder.

@@ -9,8 +9,8 @@ use crate::code::{Code, Order};
 use crate::error::Result;
 use crate::identify;
 use crate::netlist::Cell;
-use crate::oracle::{Contract, Frames, Input, TapUse};
-use crate::text::joined;
+use crate::oracle::{Contract, Frames, Input, Role, TapUse};
+use crate::text::{counted, joined};
 use fastrand::Rng;
 use std::fmt;
 
@@ -46,13 +46,25 @@ pub enum Cause {
         has_others: bool,
     },
     Undefined,
+    /// It is right for a linear code of these sizes and this distance, which is not the claimed one.
+    OtherLinearCode {
+        n: usize,
+        k: usize,
+        distance: String,
+    },
+    /// This message's codeword is so near to that of zeros.
+    LowDistance {
+        message: String,
+        distance: usize,
+        claimed: usize,
+    },
 }
 
 impl Cause {
     /// `verdict` is the circuit's for `other`. Nothing if it failed there too, or that is the claimed code.
-    pub fn other_code(contract: &Contract, other: &Code, verdict: Verdict) -> Option<Cause> {
+    pub fn other_code(role: &Role, contract: &Contract, other: &Code, verdict: Verdict) -> Option<Cause> {
         let cause = Cause::OtherCode {
-            noun: contract.role.noun,
+            noun: role.noun,
             contrast: contrast(contract, other)?,
             is_proved: verdict != Verdict::Sampled,
         };
@@ -69,6 +81,15 @@ impl fmt::Display for Cause {
             Cause::OtherCode { noun, contrast, .. } => {
                 write!(f, "in all that was sampled, this is a correct {noun}, for {contrast}")
             }
+            Cause::OtherLinearCode { n, k, distance } => write!(
+                f,
+                "it has another linear code, with n={n}, k={k} and d={distance}; `lfsrsim identify` prints its matrix"
+            ),
+            Cause::LowDistance { message, distance, claimed } => write!(
+                f,
+                "its distance is {distance} and not {claimed}: the codewords of 0 and of {message} differ in {}",
+                counted(distance, "bit")
+            ),
             Cause::Undefined => f.write_str("an x reaches the output: it goes right only if that is taken as 0"),
             Cause::OtherCodeword { contrast } => write!(f, "this frame is a codeword for {contrast}"),
             Cause::WrongTaps { field, actual, needed } => {
@@ -119,7 +140,8 @@ pub fn explain(circuit: &Circuit, found: &Counterexample, settings: Settings) ->
     };
     for other in recognise(circuit, settings)?.into_iter().filter(is_wired_for) {
         if let Ok(claimed) = circuit.claiming(&other)
-            && let Some(cause) = Cause::other_code(&circuit.contract, &other, judge(&claimed, settings)?.verdict)
+            && let Some(cause) =
+                Cause::other_code(circuit.contract.role, &circuit.contract, &other, judge(&claimed, settings)?.verdict)
         {
             return Ok(Some(cause));
         }
@@ -196,6 +218,9 @@ fn is_right_on_a_few(circuit: &Circuit, rng: &mut Rng) -> bool {
 /// The codes of the same shape as the claimed one that the circuit does compute, best first.
 pub fn recognise(circuit: &Circuit, settings: Settings) -> Result<Vec<Code>> {
     let (contract, mut rng) = (&circuit.contract, Rng::with_seed(settings.seed));
+    if contract.checks_crc() {
+        return Ok(vec![]);
+    }
     if contract.scrambler().is_some() {
         return Ok(recognise_scrambler(circuit, &mut rng)?.into_iter().collect());
     }
@@ -232,7 +257,7 @@ pub fn recognise(circuit: &Circuit, settings: Settings) -> Result<Vec<Code>> {
             let sample = |frame: usize| {
                 (
                     frames.frame(frame).chunks(8).map(|bits| crc.byte_of(bits)).collect(),
-                    crc.value_of(outputs.frame(frame)),
+                    crc.value_of(&outputs.frame(frame)[outputs.span(frame).len() - crc.width..]),
                 )
             };
             identify::crcs(&each.map(sample).collect::<Vec<_>>(), crc.width)

@@ -86,6 +86,22 @@ pub struct Finding {
     pub cause: Option<Cause>,
 }
 
+impl Finding {
+    /// For a fault that no one frame shows.
+    pub fn fail_for(&mut self, cause: Cause) {
+        *self = Finding {
+            verdict: Verdict::Failed,
+            covers: vec![],
+            assumes: vec![],
+            warnings: vec![],
+            why_not_proved: None,
+            frames: self.frames,
+            counterexample: None,
+            cause: Some(cause),
+        };
+    }
+}
+
 pub fn check(circuit: &Circuit, settings: Settings) -> Result<Finding> {
     let mut finding = judge(circuit, settings)?;
     finding.warnings = warnings::of_circuit(circuit);
@@ -173,6 +189,8 @@ impl Judgement<'_> {
         unless_it_fails!(self.search.schedules(1, &mut self.rng));
         if self.settings.tries_proof && circuit.contract.decodes() {
             unless_it_fails!(self.prove_decoder());
+        } else if self.settings.tries_proof && circuit.contract.checks_crc() {
+            self.finding.why_not_proved = Some("a checker's flag is not affine in the data".into());
         } else if self.settings.tries_proof {
             // The proof would take seconds to count its way to a fault that a stream meets at once.
             if circuit.ports.has_handshake() {

@@ -134,6 +134,10 @@ pub fn sample<'a>(circuit: &'a Circuit, samples: Option<usize>, can_batch: bool,
         None => {
             let units = length.min(budget / 2);
             let unit = move |place: usize| ((0..length).map(|i| (i == place).into()).collect(), vec![]);
+            if circuit.contract.checks_crc() {
+                description
+                    .push("sound frames, and frames that are wrong in each bit of the CRC or of the register".into());
+            }
             description.push(format!(
                 "{} of a single 1 and {}",
                 counted(units, "frame"),

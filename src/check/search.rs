@@ -3,9 +3,10 @@
 use super::plan::Words;
 use super::{Found, shrink};
 use crate::bench::schedule::random::{TEMPERAMENTS, play_at_random};
-use crate::bench::schedule::{Replay, Schedule};
-use crate::bench::{Circuit, Mismatch, Monitor, Outputs, Runner, unrepeated};
+use crate::bench::schedule::{self, Replay, Schedule};
+use crate::bench::{Circuit, Mismatch, Monitor, Outputs, Runner, Sample, unrepeated};
 use crate::error::Result;
+use crate::netlist::Net;
 use crate::oracle::{Answer, Frames};
 use crate::sim::Engine;
 use fastrand::Rng;
@@ -32,6 +33,20 @@ impl Counterexample {
     pub fn needs_pauses(&self) -> bool {
         let mut actions = self.schedule.iter().flat_map(|(schedule, _)| &schedule.clocks).map(|clock| clock.action);
         actions.any(|action| action.pauses || action.holds_back || action.stalls)
+    }
+
+    /// The circuit that it goes wrong on, given the one that was checked.
+    pub fn circuit<'a>(&'a self, checked: &'a Circuit) -> &'a Circuit {
+        self.schedule.as_ref().map_or(checked, |(_, opened)| opened)
+    }
+
+    /// Runs it again, with samples of `nets`.
+    pub fn show(&self, checked: &Circuit, nets: &[Net], sink: &mut dyn FnMut(&Sample) -> Result<()>) -> Result<()> {
+        if let Some((played, opened)) = &self.schedule {
+            return schedule::show(opened, played, nets, sink);
+        }
+        let expected = checked.all_expected(&self.frames)?;
+        Monitor::new(checked, Engine::default(), nets).run(&self.frames, Some(&expected), &mut Outputs::default(), sink)
     }
 
     /// What it needs besides its frames, a phrase each.

@@ -58,7 +58,11 @@ pub fn frames(search: &CounterexampleSearch, mut found: Counterexample) -> Resul
         && allowance.spend(circuit, found.mismatch.cycle)
     {
         let kept = found.frames.symbols.len().saturating_sub(cut * circuit.granule);
-        match if kept > 0 { search.replay(&Frames::of([&found.frames.symbols[..kept]]))? } else { None } {
+        match if kept >= circuit.contract.shortest() {
+            search.replay(&Frames::of([&found.frames.symbols[..kept]]))?
+        } else {
+            None
+        } {
             Some(shorter) => found = shorter,
             None => cut /= 2,
         }

@@ -39,13 +39,35 @@ pub enum Assumption {
         start: String,
     },
     MoveTogether(Vec<String>),
+    Recovery(usize),
+    Pace(usize),
+    Lead {
+        start: String,
+        clocks: usize,
+    },
+    HoldsData(String),
+    FewErrors(usize),
+    EagerSink(String),
+    LaterFrames,
+    Padding(usize),
+    ResetEachFrame,
+    ShortestFrame(usize),
+    CallerKeepsState {
+        is_crc: bool,
+    },
+    ClockPhases {
+        are_inputs_early: bool,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Warning {
     UncheckedOutputs(Vec<String>),
     IdleInputs(Vec<String>),
-    ResetBeliesName { port: String, is_low: bool },
+    LevelBeliesName { port: String, is_low: bool },
+    OwnSeed,
+    OwnLayout,
+    OneFrameAReset,
     ResetYieldsToInput,
     ResetNeedsLoad,
     AxiBytesReversed(String),
@@ -122,6 +144,31 @@ impl fmt::Display for Assumption {
                 write!(f, "{} is {} while {} is 1", quoted(valid), u8::from(*is_high), quoted(start))
             }
             Assumption::MoveTogether(ports) => write!(f, "{} rise and fall together", names(ports)),
+            Assumption::Recovery(clocks) => {
+                write!(f, "nothing is offered or read in the {} after a reset", counted(clocks, "clock"))
+            }
+            Assumption::Pace(clocks) => write!(f, "data comes at most once in {clocks} clocks"),
+            Assumption::Lead { start, clocks } => write!(f, "{} comes {clocks} clocks before a message", quoted(start)),
+            Assumption::HoldsData(port) => write!(f, "{} stays as it is until the next data", quoted(port)),
+            Assumption::FewErrors(most) => {
+                write!(f, "a word has at most {most} errors; one with more need not be flagged")
+            }
+            Assumption::EagerSink(port) => write!(f, "{} does not wait for a valid", quoted(port)),
+            Assumption::LaterFrames => f.write_str("other words follow each, and push it out"),
+            Assumption::Padding(bits) => write!(f, "{bits} bits of zeros follow each message"),
+            Assumption::ResetEachFrame => {
+                f.write_str("it is reset before each message, once the one before has come out")
+            }
+            Assumption::ShortestFrame(bits) => write!(f, "a frame has at least {bits} bits"),
+            Assumption::CallerKeepsState { is_crc: true } => {
+                f.write_str("the caller keeps the state, starts it at init, and applies refout and xorout")
+            }
+            Assumption::CallerKeepsState { is_crc: false } => f.write_str("the caller keeps the state"),
+            Assumption::ClockPhases { are_inputs_early } => write!(
+                f,
+                "inputs change {}, and no gate or latch enable glitches",
+                if *are_inputs_early { "just after the clock's rising edge" } else { "while the clock is low" }
+            ),
             Assumption::LoadFollowsReset => f.write_str("a seed is loaded after each reset"),
             Assumption::OneLoad => f.write_str("no seed but the code's own is loaded, and only at the start"),
             Assumption::FixedSeed(port) => write!(f, "{} holds the code's own seed", quoted(port)),
@@ -134,10 +181,13 @@ impl fmt::Display for Warning {
         match self {
             Warning::UncheckedOutputs(ports) => write!(f, "nothing checks {}", names(ports)),
             Warning::IdleInputs(ports) => write!(f, "no checked output depends on {}", names(ports)),
-            Warning::ResetBeliesName { port, is_low } => {
+            Warning::LevelBeliesName { port, is_low } => {
                 write!(f, "{} is active {}, which its name does not suggest", quoted(port), if *is_low { "low" } else { "high" })
             }
-            Warning::ResetYieldsToInput => f.write_str("a reset does not work while a symbol is valid"),
+            Warning::OwnSeed => f.write_str("it starts from a seed of its own, and not from all ones"),
+Warning::OwnLayout => f.write_str("it has the code only with its bits in the order that `ports` gives"),
+Warning::OneFrameAReset => f.write_str("it takes one frame, and then needs a reset"),
+Warning::ResetYieldsToInput => f.write_str("a reset does not work while a symbol is valid"),
             Warning::ParityOnly => f.write_str("only the parity is compared; the output does not carry the message before it"),
             Warning::OneBitOnly(port) => write!(f, "only one end of {} is compared with the sequence", quoted(port)),
             Warning::NoFailureFlag => f.write_str("no port was found that flags a word which cannot be corrected, so such words are not judged; see --port out_failed"),

@@ -1,21 +1,24 @@
 //! `check`.
 
+mod of_design;
+
 use super::files::{Claimed, Sink};
 use super::report::write_facts;
 use super::source::Source;
 use super::trace::{self, Trace};
 use super::{Outcome, args, design, progress};
 use crate::algebra::notation::Notation;
-use crate::bench::{Circuit, Monitor, Outputs, PortRole, schedule};
-use crate::check::{self, Counterexample, Finding, Settings, Verdict, Warning};
+use crate::bench::{Circuit, PortRole};
+use crate::check::{self, Finding, Settings, Verdict, Warning};
 use crate::code::Code;
-use crate::data::files::shown;
+use crate::data::files::{self, shown};
 use crate::data::typed::{TypedAnswer, answer_text, input_text, mismatch_json, typed_input, vector_json};
 use crate::error::{Result, bail};
-use crate::import::{self, FileKind, Inference};
+use crate::import::{self, Bench, FileKind, Hints, Inference, Intent, Unconnected};
 use crate::oracle::{Answer, Contract, Frames};
 use crate::text::{counted, joined, printable};
 use crate::view::Signals;
+use crate::view::page::Page;
 use serde_json::{Map, Value, json};
 use std::io::Write;
 use std::path::PathBuf;
@@ -30,6 +33,10 @@ Examples:
 
 /// Of those before the wrong one. The JSON has them all.
 const MOST_FRAMES_SHOWN: usize = 4;
+/// Up to the wrong one.
+const CLOCKS_ON_A_PAGE: u64 = 60;
+const LONGEST_SPEC: usize = 400;
+const LARGEST_BENCH: u64 = 8 << 20;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -61,6 +68,18 @@ pub struct Args {
     /// Write a Verilog or JSON design, with what was inferred round it, as a circuit file for the other commands
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
+    /// Drive the design as this file says, and infer nothing
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["port", "tie"])]
+    bench: Option<PathBuf>,
+    /// Write how the design is driven, as a file to edit and give to --bench
+    #[arg(long, value_name = "FILE")]
+    save_bench: Option<PathBuf>,
+    /// Write a testbench that replays the counterexample on your own files
+    #[arg(long, value_name = "FILE")]
+    testbench: Option<PathBuf>,
+    /// Write a page that steps through the counterexample
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
 }
 
 fn effort(text: &str) -> std::result::Result<f64, String> {
@@ -94,7 +113,14 @@ impl Printout {
     }
 
     fn code(&mut self, code: &Code) {
-        self.add("code", format!("{code} ({})", code.order.description()), "code", code.to_string());
+        let spec = code.to_string();
+        let text = match code.as_block() {
+            Some(block) if spec.len() > LONGEST_SPEC => {
+                format!("a {} code with n={} and k={}; --json has its spec", block.kind, block.n, block.k)
+            }
+            _ => format!("{spec} ({})", code.order.description()),
+        };
+        self.add("code", text, "code", spec);
     }
 
     fn list(&mut self, label: &'static str, key: &str, items: &[impl ToString]) {
@@ -106,13 +132,18 @@ impl Printout {
 
     fn inferred(&mut self, ports: &[(PortRole, String)], inferred: &[Inference]) {
         let text = joined(ports.iter().map(|(role, port)| format!("{}={}", role.name(), printable(port))), " ");
-        self.add(
-            "ports",
-            text,
-            "ports",
-            ports.iter().map(|(role, port)| (role.name(), port.as_str())).collect::<Value>(),
-        );
+        self.lines.extend((!ports.is_empty()).then_some(("ports", text)));
+        self.json.insert("ports".into(), ports.iter().map(|(role, port)| (role.name(), port.as_str())).collect());
         self.list("inferred", "inferred", inferred);
+    }
+
+    fn unconnected(&mut self, found: &Unconnected) {
+        self.inferred(&found.ports, &[]);
+        self.add("verdict", "unconnected", "verdict", "unconnected");
+        self.json.extend(["covers", "assumes", "warnings"].map(|key| (key.to_string(), json!([]))));
+        self.json.extend([("frames".to_string(), 0.into()), ("counterexample".to_string(), Value::Null)]);
+        self.list("tried", "tried", &found.tried());
+        self.list("give", "give", &found.advice());
     }
 
     /// One frame that went wrong. Returns its JSON.
@@ -143,7 +174,9 @@ impl Printout {
     }
 
     fn print(mut self, as_json: bool, mut out: Sink) -> Result<()> {
-        self.lines.iter_mut().for_each(|(_, text)| *text = with_short_zeros(text));
+        for (_, text) in self.lines.iter_mut().filter(|(label, _)| *label != "code") {
+            *text = with_short_zeros(text);
+        }
         if as_json {
             writeln!(out, "{}", Value::Object(self.json))?
         } else {
@@ -160,19 +193,43 @@ fn with_short_zeros(text: &str) -> String {
     joined(words.chunk_by(|a, b| *a == "0" && *b == "0").map(run), " ")
 }
 
-/// The role and code that the flags give, or else the design's own attributes.
-fn contract(source: &Source, stated: [Option<&str>; 2], name: &str) -> Result<Contract> {
-    let Some(code) = source.code.as_deref().or(stated[1]) else {
-        bail!("say what it should compute, with --code; `lfsrsim identify` can find that out");
-    };
-    import::contract_for(&code.parse()?, source.role.as_deref().or(stated[0]), name)
+impl Args {
+    fn bench(&self) -> Result<Option<Bench>> {
+        let read = |path: &PathBuf| {
+            Bench::parse(&files::read_text(path, LARGEST_BENCH)?).map_err(|error| error.within(shown(path)))
+        };
+        self.bench.as_ref().map(read).transpose()
+    }
+
+    /// The code's spec, what that means, and what is known of the ports: from the flags, the bench, or `stated`.
+    fn request(
+        &self,
+        bench: Option<&Bench>,
+        [role, code]: [Option<&str>; 2],
+        name: &str,
+    ) -> Result<(String, Intent, Hints)> {
+        let Some(code) = self.source.code.as_deref().or(bench.and_then(|bench| bench.code.as_deref())).or(code) else {
+            bail!("say what it should compute, with --code; `lfsrsim identify` can find that out");
+        };
+        let role = self.source.role.as_deref().or(bench.and_then(|bench| bench.role.as_deref())).or(role);
+        let intent = Intent::of(code, role, name)?;
+        let mut hints = self.design.hints(Some(code))?;
+        hints.checks_sequence = intent.checks_sequence(code);
+        hints.role_is_given = role.is_some_and(|role| role != "encoder");
+        if let Some(bench) = bench {
+            hints.ports.clone_from(&bench.ports);
+            hints.ties.clone_from(&bench.ties);
+            hints.bench = Some(bench.given);
+        }
+        Ok((code.into(), intent, hints))
+    }
 }
 
 pub fn main(args: Args) -> Result<Outcome> {
     args.simulation.limit_threads();
     let paths = args.design.files(args.source.given(), &args.more_files)?;
-    let mut files = Claimed::reading(paths.iter().map(PathBuf::as_path));
-    let (out, mut report) = (files.create(args.output.output.as_deref())?, Printout::default());
+    let mut files = Claimed::reading(paths.iter().map(PathBuf::as_path).chain(args.bench.as_deref()));
+    let out = files.create(args.output.output.as_deref())?;
     if let Some(path) = args.save.as_ref().filter(|path| FileKind::of(path) != FileKind::Circuit) {
         bail!("--save writes a circuit file, so {} should end in .toml", shown(path));
     }
@@ -185,7 +242,7 @@ pub fn main(args: Args) -> Result<Outcome> {
         progress: progress::stage,
     };
     let spinner = progress::Spinner::after_a_second();
-    let (circuit, finding) = match paths.first().map_or(FileKind::Circuit, |path| FileKind::of(path)) {
+    match paths.first().map_or(FileKind::Circuit, |path| FileKind::of(path)) {
         FileKind::Circuit | FileKind::Trace if paths.len() > 1 => bail!("only a Verilog design can be several files"),
         FileKind::Circuit if args.design.is_given() => {
             bail!("--top, --port, --tie, --param, -I, -D and -f are for Verilog, VHDL, JSON or a VCD")
@@ -193,53 +250,28 @@ pub fn main(args: Args) -> Result<Outcome> {
         FileKind::Circuit | FileKind::Trace if args.save.is_some() => {
             bail!("--save is for Verilog or JSON; `export` writes a circuit")
         }
-        FileKind::Trace => return check_trace(&args, &paths[0], out, spinner),
+        FileKind::Circuit | FileKind::Trace if args.testbench.is_some() => {
+            bail!("--testbench is for Verilog, VHDL or JSON; `export` writes one for a circuit")
+        }
+        FileKind::Circuit if args.bench.is_some() || args.save_bench.is_some() => {
+            bail!("--bench and --save-bench are for a design or a trace")
+        }
+        FileKind::Trace => check_trace(&args, &paths[0], out, spinner),
         FileKind::Circuit => {
             let circuit = args.source.circuit()?;
+            let mut report = Printout::default();
             report.add("circuit", printable(circuit.netlist.name()), "circuit", circuit.netlist.name());
             report.code(&circuit.contract.code);
             let finding = check::check(&circuit, settings)?;
-            (circuit, finding)
+            drop(spinner);
+            describe(&mut report, &circuit, &finding);
+            let facts = report.lines.clone();
+            report.print(args.output.json, out)?;
+            show_counterexample(&args, &circuit, &finding, &facts, &mut files)?;
+            Ok(args.outcome(finding.verdict, &finding.warnings))
         }
-        FileKind::Verilog | FileKind::Json => check_design(&args, &paths, settings, &mut report)?,
-    };
-    drop(spinner);
-    if let Some(path) = &args.save {
-        if Circuit::new(circuit.netlist.clone())?.part != circuit.part {
-            bail!("--save: a circuit file gives whole codewords, and this design gives only part of each");
-        }
-        files.write(Some(path), &crate::netlist::file::save(&circuit.netlist))?;
-        super::note(format_args!("wrote {}", shown(path)));
+        FileKind::Verilog | FileKind::Json => of_design::check(&args, &paths, settings, (out, files), spinner),
     }
-    describe(&mut report, &circuit, &finding);
-    report.print(args.output.json, out)?;
-    match &finding.counterexample {
-        Some(found) => write_trace(&args, &circuit, found, &mut files)?,
-        None if args.trace.vcd.is_some() => super::note("there is no counterexample, so no trace was written"),
-        None => {}
-    }
-    Ok(args.outcome(finding.verdict, &finding.warnings))
-}
-
-fn check_design(
-    args: &Args,
-    paths: &[PathBuf],
-    settings: Settings,
-    report: &mut Printout,
-) -> Result<(Circuit, Finding)> {
-    args.source.code()?;
-    progress::stage("reading the design");
-    let (design, hints) = (args.design.read(paths)?, args.design.hints(args.source.code.as_deref())?);
-    let contract =
-        contract(&args.source, ["lfsrsim_role", "lfsrsim_code"].map(|name| design.attribute(name)), design.name())?;
-    progress::stage("finding how to drive it");
-    let connection =
-        import::design::connect(&design, contract.clone(), &hints).map_err(|error| error.within(shown(&paths[0])))?;
-    report.add("design", format!("{}, as {}", printable(design.name()), contract.role.name), "top", design.name());
-    report.code(&connection.circuit.contract.code);
-    report.inferred(&connection.ports, &connection.inferred);
-    let finding = connection.check(&design, &contract, &hints, settings)?;
-    Ok((connection.circuit, finding))
 }
 
 fn describe(report: &mut Printout, circuit: &Circuit, finding: &Finding) {
@@ -273,8 +305,9 @@ fn check_trace(args: &Args, path: &std::path::Path, out: Sink, spinner: progress
     if args.trace.vcd.is_some() {
         bail!("--vcd has nothing to add to a trace; the verdict gives the time to look at");
     }
-    let (contract, hints, mut report) =
-        (contract(&args.source, [None, None], "")?, args.design.hints(None)?, Printout::default());
+    let (_, intent, hints) = args.request(args.bench()?.as_ref(), [None, None], "")?;
+    let Intent::Code(contract) = intent else { bail!("a trace needs its code spelled out") };
+    let mut report = Printout::default();
     progress::stage("reading the trace");
     let waves = import::trace::Waves::open(path)?;
     let checked = import::trace::check(&waves, &contract, args.design.top.as_deref(), &hints)
@@ -316,19 +349,40 @@ fn check_trace(args: &Args, path: &std::path::Path, out: Sink, spinner: progress
     report.print(args.output.json, out).map(|()| Outcome::Disagrees)
 }
 
-fn write_trace(args: &Args, circuit: &Circuit, found: &Counterexample, files: &mut Claimed) -> Result<()> {
-    let circuit = found.schedule.as_ref().map_or(circuit, |(_, opened)| opened);
-    let signals = Signals::of(circuit);
-    let Some(mut trace) = Trace::open(&args.trace, &circuit.netlist, &signals, true, files)? else { return Ok(()) };
-    let nets = trace.nets().to_vec();
-    let mut write = |sample: &crate::bench::Sample| trace.cycle(sample);
-    match &found.schedule {
-        Some((played, _)) => schedule::show(circuit, played, &nets, &mut write)?,
-        None => {
-            let expected = circuit.all_expected(&found.frames)?;
-            let mut monitor = Monitor::new(circuit, args.simulation.engine.unwrap_or_default(), &nets);
-            monitor.run(&found.frames, Some(&expected), &mut Outputs::default(), &mut write)?;
+/// The trace and the page. `facts` are the report's lines.
+fn show_counterexample(
+    args: &Args,
+    checked: &Circuit,
+    finding: &Finding,
+    facts: &[(&str, String)],
+    files: &mut Claimed,
+) -> Result<()> {
+    let Some(found) = &finding.counterexample else {
+        if args.trace.vcd.is_some() || args.html.is_some() || args.testbench.is_some() {
+            super::note("there is no counterexample, so no trace, page or testbench was written");
         }
+        return Ok(());
+    };
+    let circuit = found.circuit(checked);
+    let signals = Signals::of(circuit);
+    if let Some(mut trace) = Trace::open(&args.trace, &circuit.netlist, &signals, true, files)? {
+        let nets = trace.nets().to_vec();
+        found.show(checked, &nets, &mut |sample| trace.cycle(sample))?;
+        trace.finish(Some(found.mismatch.cycle), files)?;
     }
-    trace.finish(Some(found.mismatch.cycle), files)
+    if let Some(path) = &args.html {
+        let mut page = Page::new(&circuit.netlist, &signals);
+        let nets = page.nets().to_vec();
+        let last = found.mismatch.cycle;
+        let window = args.trace.cycles.clone().unwrap_or(last.saturating_sub(CLOCKS_ON_A_PAGE)..last + 1);
+        found.show(checked, &nets, &mut |sample| {
+            if window.contains(&sample.cycle) { page.cycle(sample, &[]) } else { Ok(()) }
+        })?;
+        let is_short =
+            |(label, _): &&(&str, String)| ["code", "verdict", "wrong in", "register", "cause"].contains(label);
+        let facts: Vec<(&str, String)> = facts.iter().filter(is_short).cloned().collect();
+        files.write(Some(path), &page.html(&facts, Notation::Integer)?)?;
+        super::note(format_args!("wrote {}; open it in a browser", shown(path)));
+    }
+    Ok(())
 }

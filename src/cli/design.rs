@@ -15,9 +15,10 @@ pub struct Args {
     /// The top module, or in a trace the scope that has the ports [default: inferred]
     #[arg(long, value_name = "NAME")]
     pub top: Option<String>,
-    /// Say which port has a role: clock, reset, reset_n, in_data, in_valid, in_ready, in_last, in_erased, start,
-    /// enable, load, seed, out_data, out_valid, out_ready, out_first, out_last, out_failed, out_errors or
-    /// out_corrected. With no NAME, none has
+    /// Say which port has a role: clock, reset, in_data, in_valid, in_ready, in_last, in_keep, in_count, in_erased,
+    /// start, parity, idle, enable, load, seed, state_in, state_out, out_data, out_valid, out_ready, out_keep,
+    /// out_first, out_last, out_failed, out_errors or out_corrected. NAME may be ~name, name[7:0] or {high,low}; with
+    /// none, no port has the role
     #[arg(long, value_name = "ROLE=NAME", value_parser = pair)]
     port: Vec<(String, String)>,
     /// Hold an input at a value
@@ -65,6 +66,7 @@ impl Args {
             ports: self.port.clone(),
             ties: self.tie.iter().map(tie).collect::<Result<_>>()?,
             seed_is_given: code.is_some_and(|code| code.contains("seed")),
+            ..Hints::default()
         })
     }
 
@@ -92,8 +94,9 @@ impl Args {
     }
 
     /// `files` is what `files()` gave.
-    pub fn read(&self, files: &[PathBuf]) -> Result<Design> {
-        let sources = Sources { files: files.to_vec(), ..self.sources()? };
+    pub fn read(&self, files: &[PathBuf], usual_top: Option<&str>) -> Result<Design> {
+        let top = self.top.clone().or(usual_top.map(String::from));
+        let sources = Sources { files: files.to_vec(), top, ..self.sources()? };
         frontend::read(&sources, &Cache::of_user(), super::progress::stage)
     }
 }

@@ -9,6 +9,7 @@ use crate::code::{Code, presets};
 use crate::data::Shape;
 use crate::error::{Result, bail};
 use crate::identify::{self, ENOUGH_EVIDENCE};
+use crate::import::design::Identified;
 use crate::import::{self, FileKind};
 use serde_json::json;
 use std::path::PathBuf;
@@ -114,18 +115,21 @@ fn of_words(args: &Args) -> Result<Identification> {
 }
 
 fn of_design(args: &Args, paths: &[PathBuf]) -> Result<Identification> {
-    let codes = match FileKind::of(&paths[0]) {
+    let Identified { codes, note } = match FileKind::of(&paths[0]) {
         FileKind::Trace => {
             bail!("for a trace, `lfsrsim check` with a code of the right sizes names the code that it has")
         }
-        FileKind::Circuit => check::recognise(&args.source.circuit()?, Default::default())?,
+        FileKind::Circuit => {
+            Identified { codes: check::recognise(&args.source.circuit()?, Default::default())?, note: None }
+        }
         FileKind::Verilog | FileKind::Json => {
             let _spinner = super::progress::Spinner::after_a_second();
-            let design = args.design.read(paths)?;
+            let design = args.design.read(paths, None)?;
             let sizes = args.source.code.as_deref().or(design.attribute("lfsrsim_code")).map(str::parse).transpose()?;
-            import::design::identify(&design, sizes.as_ref(), &args.design.hints(None)?)?
+            import::design::identify(&design, sizes.as_ref(), args.source.role.as_deref(), &args.design.hints(None)?)?
         }
     };
-    let note = codes.is_empty().then(|| "it is no Reed-Solomon or cyclic encoder, CRC or LFSR that could be recognised; --code with the right sizes, and --port, may help".into());
+    let advice = "it is no block code, CRC, LFSR or scrambler that could be recognised; --code with the right sizes, and --port, may help";
+    let note = if codes.is_empty() { Some(advice.into()) } else { note };
     Ok(Identification { is_confident: !codes.is_empty(), codes, note })
 }

@@ -40,7 +40,7 @@ Examples:
   lfsrsim encode --code rs:q=16,n=15,k=11 --input \"1 2 3 4 5 6 7 8 9 10 11\"
   lfsrsim list
 
-Exit status: 0 fine, 1 the circuit disagrees with the algebra, 2 bad usage or input, 3 a frame was uncorrectable.";
+Exit status: 0 fine, 1 the circuit disagrees with the algebra, 2 bad usage or input, or `unconnected`, 3 a frame was uncorrectable.";
 
 #[derive(Subcommand)]
 enum Command {
@@ -84,6 +84,7 @@ enum Outcome {
     Fine,
     Uncorrectable,
     Disagrees,
+    Unconnected,
     Interrupted,
 }
 
@@ -129,6 +130,7 @@ pub fn main() -> ExitCode {
     ExitCode::from(match dispatch(Cli::parse().command) {
         Ok(Outcome::Fine) => 0,
         Ok(Outcome::Disagrees) => 1,
+        Ok(Outcome::Unconnected) => 2,
         Ok(Outcome::Uncorrectable) => 3,
         Ok(Outcome::Interrupted) => interrupt::STATUS,
         Err(error) => {

@@ -67,6 +67,9 @@ impl TypedAnswer {
                 output[place] = None;
             }
         }
+        if let Some(crc) = contract.crc().filter(|_| contract.appends_crc()) {
+            output = answer.output.chunks(8).map(|bits| Some(crc.byte_of(bits).into())).collect();
+        }
         let is_whole = output.len() == contract.output_length(input_length);
         let named = match contract.decoded_code() {
             Some(_) if !is_whole || answer.status.is_none() => vec![],
@@ -93,7 +96,7 @@ impl TypedAnswer {
             output: order.arranged(&output[padding..]),
             named: named.into_iter().map(|(name, part)| (name, order.arranged(&part))).collect(),
             status: answer.status,
-            crc: contract.crc().map(|crc| crc.value_of(&answer.output)),
+            crc: if contract.gives_crc() { contract.crc().map(|crc| crc.value_of(&answer.output)) } else { None },
         }
     }
 
@@ -119,6 +122,8 @@ pub fn answer_text(contract: &Contract, typed: &TypedAnswer, notation: Notation)
     let vector = |vector| vector_text(&contract.output_field, vector, notation);
     match typed.status {
         None if typed.crc.is_some() => format!("{:#x}", typed.crc.unwrap_or(0)),
+        None if contract.appends_crc() => joined(typed.output.iter().flatten(), " "),
+        None if contract.checks_crc() => if typed.output == [Some(1)] { "accepted" } else { "rejected" }.into(),
         None if typed.named.is_empty() => vector(&typed.output),
         None => joined(
             typed

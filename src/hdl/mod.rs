@@ -1,5 +1,6 @@
 //! Circuits as hardware descriptions, with testbenches.
 
+pub mod replay;
 pub mod verilog;
 
 use crate::bench::{Circuit, Monitor, Outputs, Pauses, random_frames};

@@ -1,8 +1,10 @@
 //! What was inferred about a design or a trace, for the report.
 
+use super::pin::Pin;
 use super::port_map::PortMap;
+use super::port_names::{has_word, is_negated};
 use crate::bench::PortRole;
-use crate::bench::protocol::{Packing, Protocol, Start};
+use crate::bench::protocol::{Counting, Packing, Protocol, Start};
 use crate::check::Warning;
 use crate::oracle::{Contract, OutputPart};
 use crate::text::{counted, joined, printable};
@@ -14,6 +16,12 @@ pub enum Inference {
     AxiStream,
     ResetLevel { is_low: bool },
     Start(Start),
+    Lead(usize),
+    ActiveLow(String),
+    Counts(Counting),
+    FlagLag(usize),
+    FlagIsPulse,
+    OwnMatrix { n: usize, k: usize, distance: String },
     ValidIsEnable,
     CannotWait,
     Gap(usize),
@@ -31,8 +39,15 @@ impl Inference {
     pub fn from_protocol(protocol: &Protocol, ports: &PortMap) -> Vec<Inference> {
         let has = |role: PortRole| ports.has(role);
         let candidates = [
-            (has(PortRole::Reset), Inference::ResetLevel { is_low: protocol.reset_is_low }),
-            (has(PortRole::Start) || protocol.start == Start::ByReset, Inference::Start(protocol.start)),
+            (has(PortRole::Reset), Inference::ResetLevel { is_low: ports.reset_is_low() }),
+            (
+                (has(PortRole::Start) && protocol.lead == 1) || protocol.start == Start::ByReset,
+                Inference::Start(protocol.start),
+            ),
+            (protocol.lead > 1, Inference::Lead(protocol.lead)),
+            (has(PortRole::Count), Inference::Counts(protocol.counting)),
+            (protocol.flag_lag > 0, Inference::FlagLag(protocol.flag_lag)),
+            (protocol.flag_is_pulse, Inference::FlagIsPulse),
             (has(PortRole::Valid) && protocol.runs_on_enable, Inference::ValidIsEnable),
             (!has(PortRole::Valid), Inference::CannotWait),
             (protocol.gap > 0, Inference::Gap(protocol.gap)),
@@ -49,7 +64,9 @@ impl Inference {
             (protocol.packing == Packing::TopBit, Inference::SequenceBit { is_top: true }),
             (protocol.packing == Packing::BottomBit, Inference::SequenceBit { is_top: false }),
         ];
-        candidates.into_iter().filter(|(applies, _)| *applies).map(|(_, inference)| inference).collect()
+        let low = ports.all().filter(|(role, pin)| *role != PortRole::Reset && pin.is_low());
+        let applying = candidates.into_iter().filter(|(applies, _)| *applies).map(|(_, inference)| inference);
+        applying.chain(low.map(|(_, pin)| Inference::ActiveLow(pin.name.clone()))).collect()
     }
 }
 
@@ -67,9 +84,14 @@ pub fn protocol_warnings(
             && patterns == crate::algebra::integers::saturating_power(code.field.size(), code.redundancy())
     };
     let can_fail = contract.decoded_code().is_some_and(|code| !is_perfect(code));
-    let reset = Warning::ResetBeliesName { port: name(PortRole::Reset), is_low: protocol.reset_is_low };
+    let belies = |(role, pin): &(PortRole, &Pin)| {
+        role.spec().is_flag && has_word(&pin.name, role.spec().cues) && pin.is_low() != is_negated(&pin.name, *role)
+    };
+    let levels = ports
+        .all()
+        .filter(belies)
+        .map(|(_, pin)| Warning::LevelBeliesName { port: pin.name.clone(), is_low: pin.is_low() });
     let candidates = [
-        (ports.has(PortRole::Reset) && protocol.reset_is_low != ports.reset_is_low, reset),
         (protocol.part == OutputPart::Parity, Warning::ParityOnly),
         (
             matches!(protocol.packing, Packing::TopBit | Packing::BottomBit),
@@ -77,7 +99,7 @@ pub fn protocol_warnings(
         ),
         (can_fail && !has_failure_flag, Warning::NoFailureFlag),
     ];
-    candidates.into_iter().filter(|(holds, _)| *holds).map(|(_, warning)| warning).collect()
+    levels.chain(candidates.into_iter().filter(|(holds, _)| *holds).map(|(_, warning)| warning)).collect()
 }
 
 impl fmt::Display for Inference {
@@ -87,7 +109,21 @@ impl fmt::Display for Inference {
             Inference::AxiStream => f.write_str("the ports are AXI-Stream's, whose rules both sides must keep"),
             Inference::ResetLevel { is_low } => write!(f, "reset is active {}", if *is_low { "low" } else { "high" }),
             Inference::Start(Start::WithFirstSymbol) => f.write_str("start comes with the first symbol"),
-            Inference::Start(Start::ClockBefore) => f.write_str("start comes a clock before the first symbol"),
+            Inference::Lead(clocks) => write!(f, "start comes {clocks} clocks before the first symbol"),
+            Inference::ActiveLow(port) => write!(f, "{} is inverted", printable(port)),
+            Inference::Counts(Counting::Present) => f.write_str("in_count is how many bytes or symbols a word has"),
+            Inference::Counts(Counting::PresentLessOne) => {
+                f.write_str("in_count is one less than the bytes or symbols that a word has")
+            }
+            Inference::Counts(Counting::Empty) => f.write_str("in_count is how many bytes or symbols a word lacks"),
+            Inference::FlagLag(clocks) => {
+                write!(f, "the flags follow a word's last symbol by {}", counted(clocks, "clock"))
+            }
+            Inference::FlagIsPulse => f.write_str("out_failed may be 1 in any clock of its word"),
+            Inference::OwnMatrix { n, k, distance } => {
+                write!(f, "the matrix is the design's own: n={n}, k={k}, d={distance}")
+            }
+            Inference::Start(Start::Before) => f.write_str("start comes a clock before the first symbol"),
             Inference::Start(Start::ByReset) => f.write_str("it is reset before each message"),
             Inference::ValidIsEnable => f.write_str("in_valid is a clock enable, and stays high for the parity"),
             Inference::CannotWait => f.write_str("it cannot wait for input"),

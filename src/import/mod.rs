@@ -1,19 +1,25 @@
 //! Someone else's work: Verilog and VHDL through their front ends, finding how to drive it, and reading traces.
 
+mod bench_file;
 pub mod cells;
 pub mod design;
 pub mod frontend;
 mod inference;
+mod intent;
+mod pin;
 mod port_map;
+mod port_names;
 mod protocol_search;
 pub mod trace;
+mod unconnected;
+mod wirings;
 
+pub use bench_file::Bench;
 pub use inference::Inference;
+pub use intent::{Intent, LayoutClaim};
 pub use port_map::Hints;
+pub use unconnected::Unconnected;
 
-use crate::code::Code;
-use crate::error::Result;
-use crate::oracle::{Contract, Role};
 use std::path::Path;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,22 +39,4 @@ impl FileKind {
             _ => FileKind::Circuit,
         }
     }
-}
-
-/// What a design should compute. Where no role is stated, its module's name may tell.
-pub fn contract_for(code: &Code, role: Option<&str>, module: &str) -> Result<Contract> {
-    let module = module.to_lowercase();
-    let by_name = match code.as_block() {
-        Some(_) if module.contains("decod") || module.contains("_dec") => "decoder",
-        None if code.as_scrambler().is_some() => {
-            if module.contains("descr") || module.contains("derand") {
-                "descrambler"
-            } else {
-                "scrambler"
-            }
-        }
-        None if module.contains("div") && code.as_crc().is_none() => "divider",
-        _ => "encoder",
-    };
-    Contract::new(Role::named(role.unwrap_or(by_name))?, code)
 }

@@ -1,236 +1,187 @@
-//! Which port of a design does what, from the names that designers use.
+//! Which port of a design does what: as the user says, and else as the names suggest.
 
 use super::cells::Port;
-use crate::bench::{PortRole, PortSpec};
+use super::pin::{self, Pin};
+use super::port_names::{Expectations, fit, has_word, is_negated};
+use crate::bench::PortRole;
+use crate::bench::protocol::Protocol;
 use crate::error::{Result, bail};
-use crate::oracle::Contract;
 use crate::text::{joined, quoted, suggestion};
 use std::collections::BTreeMap;
 
 /// What the user said about a design's ports.
 #[derive(Clone, Default)]
 pub struct Hints {
-    /// Role and port. An empty port says that there is none for the role.
+    /// Role and pin. An empty pin says that there is none for the role.
     pub ports: Vec<(String, String)>,
     pub ties: Vec<(String, u128)>,
-    /// Otherwise a generator may start anywhere in its sequence.
+    /// Otherwise a generator or a scrambler may start from any seed.
     pub seed_is_given: bool,
+    /// The code is a sequence, and the design a checker of it.
+    pub checks_sequence: bool,
+    pub role_is_given: bool,
+    /// From a bench file. Nothing is then inferred.
+    pub bench: Option<GivenBench>,
+}
+
+#[derive(Clone, Copy)]
+pub struct GivenBench {
+    pub protocol: Protocol,
+    pub has_early_inputs: bool,
+    /// It was saved from a search that found no way, and nobody has vouched for it.
+    pub is_guess: bool,
 }
 
 impl Hints {
     pub fn names_a_port_for(&self, role: PortRole) -> bool {
-        self.ports.iter().any(|(given, _)| role.spec().names.contains(&given.as_str()))
+        self.ports.iter().any(|(given, _)| PortRole::named(given) == Some(role))
     }
 
-    /// With each byte qualifier that the user said nothing of tied to ones. At 0 it would mean that no byte is there.
-    pub fn keeping_every_byte(&self, ports: &[Port]) -> Hints {
-        let mut hints = self.clone();
-        for port in ports.iter().filter(|port| port.is_input == Some(true) && (1..=128).contains(&port.width)) {
-            let is_qualifier = has_word(port, &["keep", "tkeep", "tstrb"]);
-            let is_given = self.ties.iter().any(|(tied, _)| *tied == port.name)
-                || self.ports.iter().any(|(_, named)| *named == port.name);
-            if is_qualifier && !is_given {
-                hints.ties.push((port.name.clone(), u128::MAX >> (128 - port.width)));
-            }
-        }
-        hints
+    pub fn gives_level_of(&self, role: PortRole) -> bool {
+        let says_low = |given: &str, pin: &str| given.ends_with("_n") || pin.starts_with(['~', '!']);
+        self.ports.iter().any(|(given, pin)| PortRole::named(given) == Some(role) && says_low(given, pin))
+    }
+
+    pub fn is_tied(&self, port: &str) -> bool {
+        self.ties.iter().any(|(tied, _)| tied == port)
     }
 }
 
-/// `i_Seed_DV` is i, seed, dv; `startPls` is start, pls.
-fn words(name: &str) -> Vec<String> {
-    let mut spaced = String::new();
-    for c in name.chars() {
-        if c.is_uppercase() && spaced.ends_with(char::is_lowercase) {
-            spaced.push('_');
-        }
-        spaced.push(c);
-    }
-    spaced
-        .to_lowercase()
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .map(String::from)
-        .collect()
-}
-
-fn has_word(port: &Port, options: &[&str]) -> bool {
-    words(&port.name).iter().any(|word| options.contains(&word.as_str()))
-}
-
-/// What is known of the ports before their names are read.
-#[derive(Clone, Copy)]
-pub struct Expectations {
-    /// The width that data should have, where that is fixed.
-    pub symbol_bits: Option<usize>,
-    /// An output called `done` says that the result is there.
-    pub done_is_valid: bool,
-    pub decodes: bool,
-}
-
-impl Expectations {
-    pub fn of(contract: &Contract) -> Expectations {
-        Expectations {
-            symbol_bits: contract.symbol_bits(),
-            done_is_valid: contract.crc().is_some(),
-            decodes: contract.decodes(),
-        }
-    }
-}
-
-/// How well a port's name fits a role; 0 for not at all.
-fn fit(spec: &PortSpec, port: &Port, expectations: Expectations) -> usize {
-    let words = words(&port.name);
-    let has = |options: &str| options.split(' ').any(|option| words.iter().any(|word| word == option));
-    let on_output_side = has("out o dout output m source src tx codeword parity") && !has("in din s sink");
-    let is_ready = has(PortRole::Ready.spec().cues);
-    let goes_in = port.is_input.unwrap_or(on_output_side == is_ready && !has("fail failed uncorrectable"));
-    let is_valid = has("valid vld val dv tvalid stb strobe");
-    let is_flag_name = is_valid || has("clk clock rst reset ready rdy en enable start last done busy sop eop");
-    let fits = match spec.role {
-        _ if spec.is_flag && port.width != 1 => false,
-        PortRole::OutData if port.is_input.is_none() => on_output_side || has(spec.cues),
-        _ if goes_in != spec.is_input => false,
-        PortRole::Corrected | PortRole::Errors => has(spec.cues) && expectations.decodes && port.is_input.is_some(),
-        PortRole::Load => has(spec.cues) && expectations.symbol_bits.is_none(),
-        PortRole::OutValid => has(spec.cues) || (expectations.done_is_valid && has("done")),
-        PortRole::Data if port.is_input.is_none() => has(spec.cues) && !is_flag_name,
-        PortRole::Data | PortRole::OutData => true,
-        _ => has(spec.cues),
-    };
-    let is_data =
-        !spec.is_flag && has("data din dout tdata d q msg message sym symbol code codeword parity crc lfsr prbs bit");
-    let is_sized = !spec.is_flag && expectations.symbol_bits == Some(port.width);
-    let is_aside =
-        !spec.is_flag && (is_flag_name || has("num count cnt delayed err error errors phase state ok match good bad"));
-    let points = [
-        (is_valid && spec.is_flag, 4),
-        (is_sized, 8),
-        (spec.role == PortRole::Errors && has("errors num count cnt nerr"), 32),
-        (!is_aside, 16),
-        (is_data, 4),
-        (spec.names[0] == port.name, 32),
-        (words.len() <= 2, 1),
-    ];
-    usize::from(fits) * (1 + points.iter().filter(|(earned, _)| *earned).map(|(_, points)| points).sum::<usize>())
-}
-
-#[derive(Clone, Default)]
-pub struct PortMap {
-    ports: BTreeMap<PortRole, Port>,
-    /// If the reset's name or the user says so.
-    pub reset_is_low: bool,
-    pub reset_is_certain: bool,
-}
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct PortMap(BTreeMap<PortRole, Pin>);
 
 impl PortMap {
     /// `clock` is known from the structure.
     pub fn infer(ports: &[Port], hints: &Hints, clock: Option<&str>, expectations: Expectations) -> Result<PortMap> {
-        let find = |name: &str| match ports.iter().find(|port| port.name == name) {
-            Some(port) => Ok(port),
-            None => bail!("there is no port {}{}", quoted(name), suggestion(name, ports.iter().map(|port| &port.name))),
-        };
-        let mut map = PortMap::default();
-        let mut settled = Vec::new();
-        for (given, name) in hints
-            .ports
-            .iter()
-            .map(|(role, name)| (role.as_str(), name.as_str()))
-            .chain(clock.map(|name| ("clock", name)))
-        {
-            let Some(&PortSpec { role, is_input, is_flag, .. }) =
-                PortRole::all().find(|spec| spec.names.contains(&given))
-            else {
-                let roles = || PortRole::all().map(|spec| spec.names[0]);
-                bail!(
-                    "--port: unknown role {}; the roles are {}{}",
-                    quoted(given),
-                    joined(roles(), ", "),
-                    suggestion(given, roles())
-                );
-            };
-            settled.push(role);
-            let Some(port) = Some(name).filter(|name| !name.is_empty()).map(find).transpose()? else { continue };
-            if port.is_input == Some(!is_input) || (is_flag && port.width != 1) {
-                bail!(
-                    "--port {given}: {} is not {} of the right width",
-                    quoted(name),
-                    if is_input { "an input" } else { "an output" }
-                );
+        let mut map = PortMap::given(ports, hints)?;
+        if let Some(clock) = clock {
+            map.set(PortRole::Clock, Pin::of(pin::find(clock, ports)?));
+        }
+        if hints.bench.is_some() {
+            return Ok(map);
+        }
+        for spec in PortRole::all().filter(|spec| !hints.names_a_port_for(spec.role)) {
+            let is_free = |port: &&Port| !map.uses(&port.name) && !hints.is_tied(&port.name);
+            let scored = ports.iter().filter(is_free).map(|port| (fit(spec, port, expectations), port)).rev();
+            if let Some((1.., port)) = scored.max_by_key(|(fit, _)| *fit)
+                && !map.has(spec.role)
+            {
+                map.set(spec.role, Pin::of(port).low_if(is_negated(&port.name, spec.role)));
             }
-            map.ports.insert(role, port.clone());
-            map.reset_is_certain |= given.ends_with("_n");
+        }
+        if !map.has(PortRole::Valid)
+            && !hints.names_a_port_for(PortRole::Valid)
+            && let Some(enable) = map.remove(PortRole::Enable)
+        {
+            map.set(PortRole::Valid, enable);
+        }
+        Ok(map)
+    }
+
+    /// Only what the user said.
+    pub fn given(ports: &[Port], hints: &Hints) -> Result<PortMap> {
+        let place = if hints.bench.is_some() { "the bench" } else { "--port" };
+        let mut map = PortMap::default();
+        for (given, text) in &hints.ports {
+            let Some(role) = PortRole::named(given) else {
+                let roles = || PortRole::all().map(|spec| spec.names[0]);
+                let hint = suggestion(given, roles());
+                bail!("{place}: unknown role {}; the roles are {}{hint}", quoted(given), joined(roles(), ", "));
+            };
+            map.remove(role);
+            if text.is_empty() {
+                continue;
+            }
+            let spec = role.spec();
+            let mut pin = Pin::parse(text, ports)?;
+            let goes_wrong_way = |port: &Port| pin.uses(&port.name) && port.is_input == Some(!spec.is_input);
+            if ports.iter().any(goes_wrong_way) || (spec.is_flag && pin.width != 1) || pin.width == 0 {
+                let direction = if spec.is_input { "an input" } else { "an output" };
+                bail!("{place} {given}: {} is not {direction} of the right width", quoted(text));
+            }
+            let is_named_low = hints.bench.is_none() && is_negated(text, role);
+            if given.ends_with("_n") || is_named_low {
+                pin = pin.low_if(true);
+            }
+            if spec.is_input && (pin.repeats_a_bit() || map.drives(&pin)) {
+                bail!("{place} {given}: {} would be driven twice", quoted(text));
+            }
+            map.set(role, pin);
         }
         for (name, value) in &hints.ties {
-            let port = find(name)?;
+            let port = pin::find(name, ports)?;
             if port.is_input == Some(false) || value.unbounded_shr(port.width as u32) != 0 {
                 bail!("--tie: {} is not an input that can hold {value}", quoted(name));
             }
         }
-        for spec in PortRole::all().filter(|spec| !settled.contains(&spec.role)) {
-            let is_free = |port: &&Port| {
-                map.ports.values().all(|taken| taken.name != port.name)
-                    && hints.ties.iter().all(|(tied, _)| *tied != port.name)
-            };
-            let scored = ports.iter().filter(is_free).map(|port| (fit(spec, port, expectations), port)).rev();
-            if let Some((1.., port)) = scored.max_by_key(|(fit, _)| *fit) {
-                map.ports.insert(spec.role, port.clone());
-            }
-        }
-        if !map.has(PortRole::Valid)
-            && let Some(enable) = map.ports.remove(&PortRole::Enable)
-        {
-            map.ports.insert(PortRole::Valid, enable);
-        }
-        let is_negated = |word: &String| {
-            ["n", "b", "ni", "l", "nrst", "nreset"].contains(&word.as_str())
-                || word.ends_with("stn")
-                || word.ends_with("setn")
-        };
-        map.reset_is_low = map.reset_is_certain
-            || map.get(PortRole::Reset).is_some_and(|port| words(&port.name).iter().any(is_negated));
         Ok(map)
     }
 
-    pub fn get(&self, role: PortRole) -> Option<&Port> {
-        self.ports.get(&role)
+    pub fn get(&self, role: PortRole) -> Option<&Pin> {
+        self.0.get(&role)
     }
 
     pub fn has(&self, role: PortRole) -> bool {
-        self.ports.contains_key(&role)
+        self.0.contains_key(&role)
     }
 
-    pub fn remove(&mut self, role: PortRole) {
-        self.ports.remove(&role);
+    /// 0 if there is no such pin.
+    pub fn width(&self, role: PortRole) -> usize {
+        self.get(role).map_or(0, |pin| pin.width)
     }
 
-    pub fn required(&self, role: PortRole) -> Result<&Port> {
+    pub fn set(&mut self, role: PortRole, pin: Pin) {
+        self.0.insert(role, pin);
+    }
+
+    pub fn remove(&mut self, role: PortRole) -> Option<Pin> {
+        self.0.remove(&role)
+    }
+
+    pub fn uses(&self, port: &str) -> bool {
+        self.0.values().any(|pin| pin.uses(port))
+    }
+
+    /// Whether some input role has a bit of `pin`.
+    pub fn drives(&self, pin: &Pin) -> bool {
+        self.all().any(|(role, taken)| role.spec().is_input && taken.overlaps(pin))
+    }
+
+    pub fn role_of(&self, port: &str) -> Option<PortRole> {
+        self.all().find(|(_, pin)| pin.uses(port)).map(|(role, _)| role)
+    }
+
+    pub fn required(&self, role: PortRole) -> Result<&Pin> {
         match self.get(role) {
-            Some(port) => Ok(port),
+            Some(pin) => Ok(pin),
             None => bail!("cannot tell which port is {0}; name it with --port {0}=NAME", role.name()),
         }
     }
 
-    pub fn all(&self) -> impl Iterator<Item = (PortRole, &Port)> {
-        self.ports.iter().map(|(role, port)| (*role, port))
+    pub fn all(&self) -> impl Iterator<Item = (PortRole, &Pin)> {
+        self.0.iter().map(|(role, pin)| (*role, pin))
     }
 
-    /// Each role and the name of its port.
+    /// Each role and the name of its pin.
     pub fn names(&self) -> Vec<(PortRole, String)> {
-        self.all().map(|(role, port)| (role, port.name.clone())).collect()
+        self.all().map(|(role, pin)| (role, pin.name.clone())).collect()
     }
 
     /// Whether a port has the name that AXI-Stream gives its role.
     pub fn is_axi(&self, role: PortRole) -> bool {
-        self.get(role).is_some_and(|port| has_word(port, &["tvalid", "tready", "tlast"]))
+        self.get(role).is_some_and(|pin| has_word(&pin.name, "tvalid tready tlast"))
     }
 
     pub fn name_of(&self, role: PortRole) -> Option<String> {
-        self.get(role).map(|port| port.name.clone())
+        self.get(role).map(|pin| pin.name.clone())
+    }
+
+    pub fn reset_is_low(&self) -> bool {
+        self.get(PortRole::Reset).is_some_and(Pin::is_low)
     }
 
     /// Whether the valid is named like a clock enable.
     pub fn valid_is_enable(&self) -> bool {
-        self.get(PortRole::Valid).is_some_and(|port| has_word(port, &["en", "enable", "ena", "ce"]))
+        self.get(PortRole::Valid).is_some_and(|pin| has_word(&pin.name, "en enable ena ce"))
     }
 }

@@ -12,12 +12,11 @@ pub struct OpenQuestions {
     pub valid_as_enable: bool,
     pub freezing: bool,
     pub start_lead: bool,
-    pub reset_level: bool,
 }
 
 /// What the ports' names suggest.
 pub fn usual(ports: &PortMap) -> Protocol {
-    Protocol { reset_is_low: ports.reset_is_low, runs_on_enable: ports.valid_is_enable(), ..Protocol::USUAL }
+    Protocol { runs_on_enable: ports.valid_is_enable(), ..Protocol::USUAL }
 }
 
 /// Every way to answer the open questions, the more usual first.
@@ -38,8 +37,8 @@ pub fn candidates(usual: Protocol, contract: &Contract, open: OpenQuestions) -> 
     });
     also(open.valid_as_enable, |p| p.runs_on_enable = !p.runs_on_enable);
     also(open.freezing, |p| p.freezes = p.runs_on_enable);
-    also(open.start_lead, |p| p.start = Start::ClockBefore);
-    also(open.reset_level, |p| p.reset_is_low = !p.reset_is_low);
+    also(open.start_lead, |p| p.start = Start::Before);
+
     protocols
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Answer, Frames, Role};
 use crate::algebra::{Field, Poly, Symbol};
-use crate::code::{BlockCode, Code, Crc, Lfsr, Method, Order, Received, Scrambler};
+use crate::code::{BlockCode, Code, Crc, Lfsr, Method, Order, Received, Scrambler, Status};
 use crate::error::Result;
 use std::ops::Range;
 
@@ -29,6 +29,8 @@ pub enum OutputLength {
     InputAndExtent,
     /// The greater of the two.
     InputOrExtent,
+    /// One bit, which says whether the frame is sound.
+    Verdict,
 }
 
 /// What a textbook register does with g(x).
@@ -131,9 +133,27 @@ impl Contract {
         self.method.and(self.code.as_block())
     }
 
-    /// The CRC, if that is what the circuit computes. Users then write its input as bytes and its output as a number.
+    /// The CRC, if the circuit computes, appends or checks one. Users then write its input as bytes.
     pub fn crc(&self) -> Option<&Crc> {
         if self.input == Input::Bytes { self.code.as_crc() } else { None }
+    }
+
+    /// Whether the output is a CRC and nothing else.
+    pub fn gives_crc(&self) -> bool {
+        self.crc().is_some() && self.output_length == OutputLength::Fixed
+    }
+
+    pub fn appends_crc(&self) -> bool {
+        self.crc().is_some() && self.output_length == OutputLength::InputAndExtent
+    }
+
+    pub fn checks_crc(&self) -> bool {
+        self.output_length == OutputLength::Verdict
+    }
+
+    /// The fewest symbols in a frame of any length.
+    pub fn shortest(&self) -> usize {
+        if self.checks_crc() { self.extent + 1 } else { 1 }
     }
 
     /// The sequence, if the circuit generates one.
@@ -148,6 +168,15 @@ impl Contract {
 
     pub fn descrambles(&self) -> bool {
         std::ptr::eq(self.role, &super::roles::DESCRAMBLER)
+    }
+
+    /// What the register of a CRC, a generator or a scrambler starts from, last stage first.
+    pub fn first_state(&self) -> Vec<Symbol> {
+        match (self.crc(), self.sequence(), self.scrambler()) {
+            (Some(crc), ..) => Poly::from_digits(crc.init, 2).to_high(crc.width),
+            (_, Some(lfsr), _) => lfsr.seed.clone(),
+            (.., scrambler) => scrambler.map_or(vec![], |scrambler| scrambler.seed.iter().rev().copied().collect()),
+        }
     }
 
     pub fn input_field(&self) -> &Field {
@@ -178,6 +207,7 @@ impl Contract {
     pub fn output_length(&self, input_length: usize) -> usize {
         match self.output_length {
             OutputLength::Fixed => self.extent,
+            OutputLength::Verdict => 1,
             OutputLength::SameAsInput => input_length,
             OutputLength::InputAndExtent => input_length + self.extent,
             OutputLength::InputOrExtent => input_length.max(self.extent),
@@ -197,6 +227,21 @@ impl Contract {
 
     pub fn answer(&self, word: Received) -> Result<Answer> {
         (self.role.answer)(self, word)
+    }
+
+    /// For a word that cannot be corrected: whether it is just one error too many, and the distance leaves room for that.
+    pub fn must_detect(&self, word: &[Symbol]) -> Result<bool> {
+        let block = self.code.block()?;
+        if block.reach()?.is_multiple_of(2) {
+            return Ok(false);
+        }
+        for place in 0..word.len() {
+            let erased = self.answer(Received { symbols: word, erasures: &[place] })?;
+            if erased.status != Some(Status::Uncorrectable) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     pub fn answer_to(&self, frames: &Frames, frame: usize) -> Result<Answer> {

@@ -10,6 +10,8 @@ pub struct Answer {
     /// From decoders only, as is `positions`.
     pub status: Option<Status>,
     pub positions: Vec<usize>,
+    /// The word has more errors than the circuit promises to detect, so anything will do.
+    pub is_free: bool,
 }
 
 impl Answer {
@@ -18,8 +20,10 @@ impl Answer {
     }
 
     pub fn demanded(&self, strictness: Strictness) -> Expected<'_> {
-        let is_uncorrectable = self.status.map(|status| status == Status::Uncorrectable);
-        Expected { symbols: &self.output, is_uncorrectable, positions: &self.positions, strictness }
+        let is_uncorrectable =
+            if self.is_free { None } else { self.status.map(|status| status == Status::Uncorrectable) };
+        let is_data_free = self.status == Some(Status::Uncorrectable) && strictness != Strictness::Exact;
+        Expected { symbols: &self.output, is_data_free, is_uncorrectable, positions: &self.positions, strictness }
     }
 }
 
@@ -30,12 +34,15 @@ pub enum Strictness {
     Exact,
     /// Flag it if there is a port for that, and send anything.
     Lenient,
+    /// The same, but only if it has fewer errors than the distance leaves detectable, as SECDED promises.
+    WithinDistance,
 }
 
 /// The reference's answer, as a demand on a circuit.
 #[derive(Clone, Copy)]
 pub struct Expected<'a> {
     pub symbols: &'a [Symbol],
+    pub is_data_free: bool,
     /// From decoders only, as is `positions`.
     pub is_uncorrectable: Option<bool>,
     pub positions: &'a [usize],
@@ -73,8 +80,7 @@ pub struct Demands {
 /// Each of these is what a port must show, or nothing where anything will do.
 impl<'a> Expected<'a> {
     pub fn data(&self) -> Option<&'a [Symbol]> {
-        let is_free = self.is_uncorrectable == Some(true) && self.strictness == Strictness::Lenient;
-        if is_free { None } else { Some(self.symbols) }
+        if self.is_data_free { None } else { Some(self.symbols) }
     }
 
     fn corrected(&self) -> Option<&'a [usize]> {

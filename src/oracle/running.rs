@@ -121,11 +121,11 @@ fn add_multiple<E: Element>(held: &mut [E], g: &Poly, factor: &E, field: &Field)
 }
 
 impl<'a> RunningCodec<'a> {
-    /// None for a decoder, and for a code that is too large.
+    /// None for a decoder or a checker, and for a code that is too large.
     pub fn new(contract: &'a Contract, part: OutputPart) -> Option<RunningCodec<'a>> {
         let zeros = vec![0; contract.extent];
         let g = || contract.code.generator().ok().filter(|g| g.degree() > 0).cloned();
-        let (method, first) = if contract.decodes() {
+        let (method, first) = if contract.decodes() || contract.checks_crc() {
             return None;
         } else if let Some(lfsr) = contract.sequence() {
             (Method::Sequence, lfsr.seed.clone())
@@ -191,6 +191,9 @@ impl<'a> RunningCodec<'a> {
                 let top = shift(held, E::constant(0)).plus(&conventional(), field);
                 let quotient = scaled(&top, field, field.inverse(g.leading()));
                 add_multiple(held, g, &scaled(&quotient, field, field.neg(1)), field);
+                if self.contract.appends_crc() {
+                    owed.push_back(symbol.clone());
+                }
                 match mask {
                     None => owed.push_back(quotient),
                     Some(mask) if is_last => {

@@ -27,6 +27,7 @@ impl Results<'_> {
         // The zeros in front of a short last word were never sent, so a correction there means too many errors.
         match answer.positions.first() {
             Some(&place) if place < chunk.padding_of(frame) => Answer {
+                is_free: false,
                 output: chunk.frames.frame(frame).to_vec(),
                 status: Some(Status::Uncorrectable),
                 positions: vec![],

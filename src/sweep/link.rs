@@ -55,10 +55,12 @@ impl<'a> Stage<'a> {
             let failed = outputs.reports[frame].failed;
             let observed = Observed { symbols: outputs.frames.frame(frame), failed, ..Observed::default() };
             // Past what must be corrected, a flag is taken at its word.
+            let is_lost = weight > surely_corrects && failed == Some(true);
             let presumed = Expected {
                 symbols: sent.frame(frame),
-                is_uncorrectable: Some(weight > surely_corrects && failed == Some(true)),
+                is_uncorrectable: Some(is_lost),
                 positions: &[],
+                is_data_free: is_lost,
                 strictness: Strictness::Lenient,
             };
             let is_as_presumed = presumed.deviation(&observed).is_none();

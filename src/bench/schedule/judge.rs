@@ -60,7 +60,7 @@ impl Stretch {
     /// with zeros after it too.
     pub fn padded_length(&self, circuit: &Circuit) -> usize {
         let longer = self.open_length() + if circuit.contract.gives_quotient() { circuit.contract.extent } else { 0 };
-        circuit.contract.input_length.unwrap_or(longer.max(1).next_multiple_of(circuit.granule))
+        circuit.contract.input_length.unwrap_or(circuit.fitting(longer))
     }
 
     fn answers(&mut self, circuit: &Circuit) -> Result<Option<Vec<Answer>>> {
@@ -158,9 +158,14 @@ fn answer_of(given: &[Given], expected: &Answer, input: &[Symbol]) -> Answer {
     if expected.status.is_none() {
         return Answer::of(output);
     } else if given.last().is_some_and(|last| last.failed == Some(1)) {
-        return Answer { output, status: Some(Status::Uncorrectable), positions: vec![] };
+        return Answer { output, status: Some(Status::Uncorrectable), positions: vec![], is_free: false };
     }
     let is_corrected = |&place: &usize| given[place].corrected.map_or(output[place] != input[place], |flag| flag == 1);
     let positions: Vec<usize> = (0..given.len()).filter(is_corrected).collect();
-    Answer { output, status: Some(if positions.is_empty() { Status::Clean } else { Status::Corrected }), positions }
+    Answer {
+        output,
+        status: Some(if positions.is_empty() { Status::Clean } else { Status::Corrected }),
+        positions,
+        is_free: false,
+    }
 }

@@ -96,12 +96,12 @@ impl<'a> Feeder<'a> {
 
 fn odd_word(circuit: &Circuit, index: usize, room: usize, rng: &mut Rng) -> Word {
     let contract = &circuit.contract;
-    if contract.decodes() {
+    if contract.decodes() || contract.checks_crc() {
         return random_word(circuit, index, rng);
     }
     let q = contract.input_field().size();
     let units = ((room / circuit.granule).max(1) as f64).powf(rng.f64()) as usize;
-    let length = contract.input_length.unwrap_or(units * circuit.granule);
+    let length = contract.input_length.unwrap_or(circuit.fitting(units * circuit.granule));
     let mut symbols = Vec::new();
     while symbols.len() < length {
         let any = rng.u32(..q);

@@ -73,7 +73,7 @@ impl<V> Crossing<V> {
 /// How far the input has got. It is finite, so that a proof can visit all of it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Source {
-    /// The symbols sent of this frame; where frames may have any length, modulo the granule.
+    /// The symbols sent of this frame; where frames may have any length, only as far as they say where it may end.
     pub place: usize,
     pub is_in_frame: bool,
     /// A held offer ends its frame.
@@ -117,7 +117,7 @@ impl Source {
     pub fn endings(&self, circuit: &Circuit) -> impl Iterator<Item = usize> + use<> {
         let is_open = circuit.contract.input_length.is_none() && !circuit.has_endless_frame() && !self.is_spent();
         let lanes = if is_open { circuit.ports.inputs.len() } else { 0 };
-        (circuit.granule - self.place % circuit.granule..=lanes).step_by(circuit.granule)
+        (circuit.fitting(self.place + 1) - self.place..=lanes).step_by(circuit.granule)
     }
 
     /// Every move that is allowed. `is_waiting` says that an offer is being held.
@@ -265,7 +265,8 @@ impl Source {
             self.is_in_frame = false;
             self.since_end = (!circuit.ports.has_handshake()).into();
         } else if circuit.contract.input_length.is_none() {
-            self.place %= circuit.granule;
+            let least = circuit.fitting(0) - circuit.granule;
+            self.place = self.place.min(least + self.place % circuit.granule);
         }
     }
 }

@@ -8,7 +8,7 @@ use super::prove::{Outcome, prove};
 use super::{Assumption, Finding, Settings, Verdict, check};
 use crate::bench::Circuit;
 use crate::import::{self, Hints, Inference};
-use crate::testing::{code, fuzz_rounds};
+use crate::testing::fuzz_rounds;
 use design::{Design, Family};
 use fastrand::Rng;
 use rayon::prelude::*;
@@ -25,7 +25,7 @@ fn manners(assumes: &[Assumption]) -> Option<Manners> {
         match assumption {
             Assumption::OffersStand => manners.holds = true,
             Assumption::UnbrokenFrames => (manners.unbroken, manners.holds) = (true, true),
-            Assumption::LongReset(_) => manners.long_reset = true,
+            Assumption::LongReset(2) => manners.long_reset = true,
             Assumption::SteadyInReset(_) => manners.steady_reset = true,
             Assumption::QuietFlags(_) => manners.quiet_start = true,
             _ => return None,
@@ -113,10 +113,15 @@ fn verilog_gets_its_true_verdict() {
         let sources = import::frontend::Sources { files: vec![path], ..Default::default() };
         let imported = import::frontend::read(&sources, &Default::default(), |_| {})
             .unwrap_or_else(|error| panic!("{error}\n{text}"));
-        let contract = import::contract_for(&code(family.code()), None, "").unwrap();
+        let intent = import::Intent::of(family.code(), None, "").unwrap();
         let hints = Hints { seed_is_given: true, ..Hints::default() };
-        let connection = import::design::connect(&imported, contract.clone(), &hints).unwrap();
-        let finding = connection.check(&imported, &contract, &hints, SETTINGS).unwrap();
+        let import::design::Outcome::Judged(judged) =
+            import::design::examine(&imported, &intent, &hints, SETTINGS).unwrap()
+        else {
+            assert_ne!(is_right(&design, Manners::default()), Some(true), "{text}");
+            return vec!["unconnected".into()];
+        };
+        let (connection, finding) = *judged;
         let is_as_meant = |inference: &Inference| match inference {
             Inference::ResetLevel { is_low } => !is_low,
             Inference::Start(start) => *start == crate::bench::protocol::Start::WithFirstSymbol,
@@ -124,7 +129,7 @@ fn verilog_gets_its_true_verdict() {
             _ => false,
         };
         if connection.inferred.iter().all(is_as_meant) {
-            return compare(&design, &connection.circuit, Some(finding), &text, &connection.assumes);
+            return compare(&design, connection.circuit(), Some(finding), &text, &connection.assumes);
         }
         assert!(finding.verdict != Verdict::Failed || is_right(&design, Manners::default()) != Some(true), "{text}");
         vec![format!("read as another protocol: {}", finding.verdict.name())]

@@ -3,25 +3,33 @@
 //! A need is granted only if random schedules go wrong without it and right with it. If they go wrong whatever is
 //! granted, all of it is, so that the fault that is reported is no matter of opinion.
 
-use super::adapter::{self, Adapted, FLAGS_IN_RESET, Style, Subject};
+use super::adapter::{self, Adapted, FLAGS_IN_RESET};
 use super::seeds;
+use super::subject::{Style, Subject};
+use super::trying::{least_that_works, score};
 use crate::bench::protocol::{EnableUse, Needs, Protocol, Start};
 use crate::bench::schedule::random::{Feeder, random_clock};
 use crate::bench::schedule::{Clock, Move, Restart, play_as_directed};
 use crate::bench::stimulus::random_word;
-use crate::bench::{Circuit, Driver, Outputs, Pacing, PortRole, received};
+use crate::bench::{Circuit, Pacing, PortRole};
 use crate::check::first_fault_in_schedules;
 use crate::error::Result;
-use crate::oracle::Frames;
+
+use crate::netlist::Net;
 use fastrand::Rng;
 
+pub const FLAGS_WITH_DATA: [PortRole; 5] =
+    [PortRole::Start, PortRole::Last, PortRole::Erased, PortRole::Keep, PortRole::Count];
+const LONG_RESET: usize = 8;
 const PLACES_TRIED: usize = 24;
 const FRAMES_A_PLACE: usize = 8;
-const WORDS_A_KIND: usize = 12;
 
 type Need = fn(&mut Needs) -> &mut bool;
 
-const NEEDS: [Need; 10] = [
+const NEEDS: [Need; 13] = [
+    |needs| &mut needs.eager_sink,
+    |needs| &mut needs.few_errors,
+    |needs| &mut needs.holds_data,
     |needs| &mut needs.lasting_valid,
     |needs| &mut needs.waits_for_result,
     |needs| &mut needs.zeros_outside_message,
@@ -36,6 +44,7 @@ const NEEDS: [Need; 10] = [
 
 pub fn build(subject: &Subject, protocol: Protocol) -> Result<Adapted> {
     let mut adapted = adapter::build(subject, protocol)?;
+    adapter::forget_unread_unknowns(&mut adapted.circuit);
     seeds::learn(&mut adapted.circuit);
     Ok(adapted)
 }
@@ -49,14 +58,17 @@ fn passes(subject: &Subject, protocol: Protocol) -> Result<bool> {
 pub fn most(subject: &Subject, found: Protocol) -> Protocol {
     let ports = &subject.ports;
     let has = |role: PortRole| ports.has(role);
-    let is_checksum = subject.style == Style::Checksum;
-    let has_flags =
-        has(PortRole::Start) || has(PortRole::Erased) || has(PortRole::Last) || subject.style == Style::Native;
-    let tells_results = has(PortRole::OutValid) && has(PortRole::Last);
-    let starts_before = is_checksum && has(PortRole::Start) && found.start != Start::WithFirstSymbol;
+    let is_checksum = subject.style == Style::Messages;
+    let has_flags = FLAGS_WITH_DATA.into_iter().any(has) || subject.style == Style::Native;
+
+    let starts_before = is_checksum && has(PortRole::Start) && found.start == Start::Before;
     let runs_outside = !has(PortRole::Valid) || found.runs_on_enable;
     let needs = Needs {
-        pacing: if has(PortRole::Valid) || subject.style == Style::Native {
+        pacing: if has(PortRole::Valid)
+            || has(PortRole::StateIn)
+            || subject.takes_whole_words()
+            || subject.style == Style::Native
+        {
             Pacing::Anywhere
         } else {
             Pacing::BetweenFrames
@@ -68,30 +80,78 @@ pub fn most(subject: &Subject, found: Protocol) -> Protocol {
         single_start: starts_before,
         steady_start: starts_before && has(PortRole::Valid),
         quiet_flags: has_flags && !ports.is_axi(PortRole::Last) && !subject.is_ours(),
-        zeros_outside_message: runs_outside && matches!(subject.style, Style::Frames | Style::Checksum),
-        // A ready that is 1 has promised to take the word.
-        waits_for_result: is_checksum && !(tells_results && has(PortRole::Ready)),
-        lasting_valid: is_checksum && tells_results && !has(PortRole::OutReady) && !ports.is_axi(PortRole::OutValid),
-        enable_in_load: Some(true),
+        zeros_outside_message: runs_outside && matches!(subject.style, Style::Frames | Style::Messages),
+        enable_in_load: subject.can_load().then_some(true),
+        eager_sink: passes_ready_back(subject, found),
+        later_frames: found.needs.later_frames,
+        ..Needs::ALL
     };
-    let latency = if is_checksum && tells_results { found.latency.min(1) } else { found.latency };
+    let latency =
+        if subject.tells_results() && subject.gives_one_result(&found) { found.latency.min(1) } else { found.latency };
     let freezes = found.freezes || !subject.contract.takes_input();
-    Protocol { needs, latency, freezes, ..found }
+    subject.fair(Protocol { needs, latency, freezes, ..found })
 }
+
+/// With a valid that is 1 once for each result.
+fn with_pulses(subject: &Subject, protocol: Protocol) -> Protocol {
+    subject.fair(Protocol { needs: Needs { lasting_valid: false, ..protocol.needs }, ..protocol })
+}
+
+/// Whether the receiver's ready goes straight to the sender, and not to the valid. Such a stage takes nothing in until
+/// the receiver is ready, so it cannot show a valid first.
+fn passes_ready_back(subject: &Subject, protocol: Protocol) -> bool {
+    let Ok(Adapted { circuit, .. }) = adapter::build(subject, protocol) else { return false };
+    let netlist = &circuit.netlist;
+    let mut follows = vec![false; netlist.len()];
+    for &net in netlist.order() {
+        let operands = netlist[net].combinational_operands();
+        follows[net.index()] =
+            Some(net) == circuit.ports.out_ready || operands.iter().any(|operand| follows[operand.index()]);
+    }
+    let follows = |net: Option<Net>| net.is_some_and(|net| follows[net.index()]);
+    circuit.ports.inputs.first().is_some_and(|lane| follows(lane.ready)) && !follows(circuit.ports.outputs[0].valid)
+}
+
+/// The protocol under which random schedules go right, with all that may be granted.
+pub fn borne_out(subject: &Subject, found: Protocol) -> Result<Option<Protocol>> {
+    first_that_passes(subject, most(subject, found))
+}
+
+type Length = fn(&mut Protocol) -> &mut usize;
+
+/// Each with the least that it can be.
+const LENGTHS: [(Length, usize); 4] = [
+    (|protocol| &mut protocol.recovery, 0),
+    (|protocol| &mut protocol.reset_clocks, 2),
+    (|protocol| &mut protocol.lead, 1),
+    (|protocol| &mut protocol.pace, 1),
+];
 
 /// For a protocol under which plain frames come out right.
 pub fn least(subject: &Subject, found: Protocol) -> Result<Protocol> {
-    let base = with_decoder_flags(subject, most(subject, found))?;
-    let Some(mut protocol) = first_that_passes(subject, base)? else { return Ok(base) };
+    let base = most(subject, found);
+    let Some(mut protocol) = first_that_passes(subject, base)? else {
+        let counting = with_pulses(subject, base);
+        return Ok(if is_right_plainly(subject, counting)? { counting } else { base });
+    };
+    for (length, least) in LENGTHS {
+        let with = |clocks: usize| {
+            let mut shorter = protocol;
+            *length(&mut shorter) = clocks;
+            shorter
+        };
+        let works = |clocks: usize| Ok(is_right_plainly(subject, with(clocks))? && passes(subject, with(clocks))?);
+        protocol = with(least_that_works(least, *length(&mut { protocol }), works)?);
+    }
     for need in NEEDS {
         let mut fewer = protocol;
-        if std::mem::take(need(&mut fewer.needs)) && passes(subject, fewer)? {
-            protocol = fewer;
+        if std::mem::take(need(&mut fewer.needs)) && subject.fair(fewer) != protocol && passes(subject, fewer)? {
+            protocol = subject.fair(fewer);
         }
     }
     // A design that takes most messages back to back was meant to take all.
-    let eager = Protocol { needs: Needs { waits_for_result: false, ..protocol.needs }, ..protocol };
-    if protocol.needs.waits_for_result && is_right_plainly(subject, eager)? {
+    let eager = subject.fair(Protocol { needs: Needs { waits_for_result: false, ..protocol.needs }, ..protocol });
+    if eager != protocol && is_right_plainly(subject, eager)? {
         protocol = eager;
     }
     let mut any_load = protocol;
@@ -110,6 +170,9 @@ pub fn least(subject: &Subject, found: Protocol) -> Result<Protocol> {
 /// Among the readings of the ports that plain frames cannot tell apart.
 fn first_that_passes(subject: &Subject, base: Protocol) -> Result<Option<Protocol>> {
     let mut readings = vec![base];
+    if base.needs.lasting_valid {
+        readings.insert(0, with_pulses(subject, base));
+    }
     let mut also = |applies: bool, change: &dyn Fn(Protocol) -> Protocol| {
         if applies {
             readings.extend(readings.clone().into_iter().map(change));
@@ -127,6 +190,26 @@ fn first_that_passes(subject: &Subject, base: Protocol) -> Result<Option<Protoco
         needs: Needs { pacing: Pacing::Nowhere, ..p.needs },
         ..p
     });
+    let words = subject.contract.extent / subject.lanes(PortRole::Data).max(1);
+    let may_pad = subject.contract.gives_crc()
+        && !base.pads
+        && words > 0
+        && base.latency >= words
+        && !subject.has(PortRole::Valid);
+    also(may_pad && adapter::build(subject, Protocol { pads: true, ..base }).is_ok(), &|p| Protocol {
+        pads: true,
+        latency: p.latency - words,
+        ..p
+    });
+    // How long a decoder takes may depend on its word.
+    also(base.gap > 0 && subject.contract.decodes(), &|p| Protocol { gap: 2 * p.gap + subject.contract.extent, ..p });
+    let can_wait = subject.contract.takes_input() && (subject.has(PortRole::Valid) || subject.has(PortRole::Start));
+    let mut slower = Vec::new();
+    if subject.has(PortRole::Reset) {
+        slower.push(Protocol { reset_clocks: base.reset_clocks.max(LONG_RESET), ..base });
+        slower.extend(can_wait.then(|| Protocol { recovery: base.recovery.max(LONG_RESET), ..slower[0] }));
+    }
+    readings.extend(slower);
     if is_generator && subject.ports.has(PortRole::OutValid) {
         readings.splice(..0, readings.clone().into_iter().map(|p| Protocol { reads_generator_valid: true, ..p }));
     }
@@ -163,17 +246,16 @@ fn first_that_passes(subject: &Subject, base: Protocol) -> Result<Option<Protoco
 }
 
 fn is_right_plainly(subject: &Subject, protocol: Protocol) -> Result<bool> {
-    super::trying::is_right_back_to_back(&adapter::build(subject, protocol)?.circuit)
+    Ok(score(&adapter::build(subject, protocol)?.circuit)?.in_a_row == 1.0)
 }
 
 /// Whether frames come out right with one odd clock at some place inside each, and harmless data on the pins.
 fn survives_any(circuit: &Circuit, odd: Move) -> Result<bool> {
     let lanes = circuit.ports.inputs.len();
-    let length =
-        circuit.contract.input_length.unwrap_or((4 * circuit.granule).next_multiple_of(lanes * circuit.granule));
+    let length = circuit.contract.input_length.unwrap_or(circuit.fitting(4 * circuit.granule.max(lanes).max(8)));
     let beats = length.div_ceil(lanes);
     let free = circuit.free_inputs();
-    let stray = circuit.environment.noise.first().and_then(|noise| free.iter().position(|net| net == noise));
+    let stray = free.iter().position(|&net| Some(net) == circuit.environment.idle_data);
     let places = (1..beats).step_by(beats.div_ceil(PLACES_TRIED)).chain((beats > 1).then(|| beats - 1));
     let mut rng = Rng::with_seed(1);
     for (beat, repeats_data) in places.flat_map(|beat| [(beat, false), (beat, true)]) {
@@ -195,7 +277,7 @@ fn survives_any(circuit: &Circuit, odd: Move) -> Result<bool> {
                 clock.action = Move { ends_after: clock.action.ends_after, ..odd };
                 if odd.pauses {
                     clock.values.fill(0);
-                    clock.values[stray.unwrap_or(0)] = if repeats_data { last_symbol } else { 0 };
+                    clock.values[stray.unwrap_or(0)] = if repeats_data && lanes == 1 { last_symbol } else { 0 };
                 }
             }
             last_symbol = clock.values[0];
@@ -232,39 +314,4 @@ fn restarts_when_disabled(circuit: &Circuit) -> bool {
     let after = |clocks: usize| seeds::symbols_after(circuit, &[(stall, 1)], clocks, count + circuit.latency);
     let start = lfsr.sequence(count);
     [3, 8].into_iter().all(|clocks| after(clocks).windows(count).any(|window| window == start))
-}
-
-/// Designers count errors in their own ways. A count or a mark is held to ours if the user named its port, or if it
-/// agrees on most words of one error, and on most of one erasure.
-fn with_decoder_flags(subject: &Subject, protocol: Protocol) -> Result<Protocol> {
-    let both = Protocol { reads_error_count: true, reads_corrected: true, ..protocol };
-    let Some(code) = subject.contract.decoded_code().filter(|_| !subject.is_ours()) else { return Ok(both) };
-    let circuit = adapter::build(subject, both)?.circuit;
-    let mut rng = Rng::with_seed(1);
-    let mut frames = Frames::default();
-    let kinds = [(code.radius()?.min(1), 0), (0, 1)];
-    let kinds = &kinds[..1 + usize::from(circuit.takes_erasures())];
-    for &damage in kinds.iter().flat_map(|damage| [damage; WORDS_A_KIND]) {
-        let (symbols, erasures) = received::word(code, damage, 0, &mut rng);
-        frames.push(&symbols, &erasures);
-    }
-    let mut outputs = Outputs::default();
-    Driver::new(&circuit, Default::default(), &[]).run(&frames, &mut outputs)?;
-    let expected = circuit.all_expected(&frames)?;
-    let is_read = |role: PortRole, agrees: &dyn Fn(usize) -> bool| {
-        let mostly_agrees = |kind: usize| {
-            2 * (0..WORDS_A_KIND).filter(|word| agrees(kind * WORDS_A_KIND + word)).count() > WORDS_A_KIND
-        };
-        subject.hints.names_a_port_for(role) || (0..kinds.len()).all(mostly_agrees)
-    };
-    let counts = |frame: usize| outputs.reports[frame].errors == Some(expected[frame].positions.len() as u64);
-    let marks = |frame: usize| {
-        let sent = expected[frame].positions.iter().filter(|&&place| place < expected[frame].output.len());
-        outputs.frames.marks_in(frame).iter().eq(sent)
-    };
-    Ok(Protocol {
-        reads_error_count: is_read(PortRole::Errors, &counts),
-        reads_corrected: is_read(PortRole::Corrected, &marks),
-        ..both
-    })
 }

@@ -1,56 +1,110 @@
-//! Guessing the sizes of a design's code when the user names none.
+//! Guessing the shape of a design's code when the user names none.
 
-use super::adapter::{self, Style};
-use super::{first_protocols, recognise, subject};
+use super::search::Survey;
+use super::subject::{Style, Subject};
+use super::trying::first_protocols;
+use super::{adapter, layout, naming};
 use crate::algebra::Symbol;
 use crate::bench::PortRole;
 use crate::bench::protocol::Protocol;
 use crate::code::Code;
 use crate::error::Result;
 use crate::import::cells::Design;
-use crate::import::port_map::{Expectations, Hints, PortMap};
-use crate::oracle::roles::ENCODER;
-use crate::oracle::{Contract, OutputPart};
+use crate::import::port_map::{Hints, PortMap};
+use crate::import::port_names::Expectations;
+use crate::oracle::roles::{DECODER, ENCODER};
+use crate::oracle::{Contract, OutputPart, Role};
 use crate::sim::Simulator;
+use crate::text::printable;
 
 const LONGEST_PROBE: usize = 1200;
 const LONGEST_LATENCY: usize = 16;
 
-/// The codes that a design computes, best first. `sizes` is a code of its shape, if one is known.
-pub fn identify(design: &Design, sizes: Option<&Code>, hints: &Hints) -> Result<Vec<Code>> {
+const MOST_WIRINGS: usize = 6;
+
+pub struct Identified {
+    /// Best first.
+    pub codes: Vec<Code>,
+    pub note: Option<String>,
+}
+
+/// `sizes` is a code of the design's shape, if one is known.
+pub fn identify(design: &Design, sizes: Option<&Code>, role: Option<&str>, hints: &Hints) -> Result<Identified> {
     let shapes = match sizes {
-        Some(code) => vec![Contract::new(&ENCODER, code)?],
+        Some(code) => vec![Contract::new(Role::of_design(role.unwrap_or("encoder"))?, code)?],
         None => likely_shapes(design, hints)?,
     };
     for shape in shapes {
-        let codes = recognise(design, &shape, hints)?;
-        if !codes.is_empty() {
-            return Ok(codes);
+        // Any linear design gives some recurrence, however it is misread.
+        let is_plausible = |code: &Code| code.lfsr().is_err() || code.lfsr().is_ok_and(|lfsr| lfsr.degree() > 1);
+        if let Some((codes, way)) = naming::recognise(&Survey::of(design, shape, hints)?, &is_plausible)? {
+            let role = way.subject.contract.role.name;
+            let note = match role {
+                _ if way.subject.has(PortRole::StateIn) => {
+                    Some("it is a next-state function; where it starts and how it ends are the caller's".into())
+                }
+                "appender" | "descrambler" => Some(format!("as {role}")),
+                _ => None,
+            };
+            return Ok(Identified { codes, note });
         }
     }
-    Ok(vec![])
+    for decodes in [false, true] {
+        let Some(reading) = layout::read(design, hints, decodes, [None, None])? else { continue };
+        let code = reading.code()?;
+        let block = code.block()?;
+        let pins = reading.pins(&design.ports()).map(|(role, pin)| format!("{}={}", role.name(), pin.text()));
+        let (n, k, distance) = (block.n, block.k, layout::distance_text(block));
+        let role = if decodes { "decoder" } else { "encoder" };
+        let note = format!(
+            "n={n}, k={k}, d={distance}, read off as {role} of whole words with {}",
+            printable(&pins.join(" "))
+        );
+        return Ok(Identified { codes: vec![code], note: Some(note) });
+    }
+    Ok(Identified { codes: vec![], note: None })
 }
 
 /// Codes with the sizes, though not the conventions, that the design may have.
 fn likely_shapes(design: &Design, hints: &Hints) -> Result<Vec<Contract>> {
-    let ports = PortMap::infer(
-        &design.ports(),
-        hints,
-        design.clock.as_deref(),
-        Expectations { symbol_bits: None, done_is_valid: true, decodes: false },
-    )?;
-    let (input, output) = (ports.get(PortRole::Data).map(|port| port.width), ports.required(PortRole::OutData)?.width);
-    let specs = match input {
-        // This seed locks up neither kind of feedback.
-        None => vec![format!("lfsr:poly=x^{}+x+1,seed=0x1", output.clamp(2, 128))],
-        Some(width) => {
-            let block = (width == output && width <= 16).then(|| block_sizes(design, hints, width)).flatten();
-            let crcs = [true, false]
-                .map(|reflected| format!("crc:width={output},poly=1,refin={reflected},refout={reflected}"));
-            block.into_iter().chain(crcs).collect()
+    let all = design.ports();
+    let expectations = Expectations { symbol_bits: None, done_is_valid: true, decodes: false, generates: false };
+    let ports = PortMap::infer(&all, hints, design.clock.as_deref(), expectations)?;
+    let input = ports.width(PortRole::Data);
+    let output = ports.required(PortRole::OutData)?.width;
+    let mut specs = Vec::new();
+    if input == output && input <= 16 && design.clock.is_some() {
+        specs.extend(block_sizes(design, hints, input));
+    }
+    if input > 0 {
+        let mut widths = vec![output];
+        widths.extend(
+            all.iter().filter(|port| port.is_input == Some(false) && port.width != output).map(|port| port.width),
+        );
+        // An appender's CRC may be of any usual width.
+        widths.extend([32, 16, 8].into_iter().filter(|_| input == output));
+        for width in widths.into_iter().filter(|width| (2..=128).contains(width)) {
+            specs.extend(
+                [true, false].map(|reflected| format!("crc:width={width},poly=1,refin={reflected},refout={reflected}")),
+            );
         }
-    };
-    Ok(specs.iter().filter_map(|spec| Contract::new(&ENCODER, &spec.parse::<Code>().ok()?).ok()).collect())
+    }
+    if input == output {
+        specs.insert(specs.len().min(2), "scrambler:kind=additive,taps=x^64+x+1".into());
+    }
+    // This seed locks up neither kind of feedback.
+    specs.push(format!("lfsr:poly=x^{}+x+1,seed=0x1", output.clamp(2, 128)));
+    if let Some(bits) = (2..=16).find(|&bits| {
+        output > input && input > bits && output % bits == 0 && input % bits == 0 && output / bits < 1 << bits
+    }) {
+        specs.push(format!("rs:q={},n={},k={}", 1 << bits, output / bits, input / bits));
+    }
+    let mut shapes: Vec<Contract> =
+        specs.iter().filter_map(|spec| Contract::new(&ENCODER, &spec.parse::<Code>().ok()?).ok()).collect();
+    let descrambler =
+        shapes.iter().find(|shape| shape.scrambler().is_some()).map(|shape| Contract::new(&DECODER, &shape.code));
+    shapes.extend(descrambler.transpose()?);
+    Ok(shapes)
 }
 
 /// A systematic encoder repeats its input for k symbols. After a message of a single 1 it sends g(x), and then zeros.
@@ -59,10 +113,10 @@ fn block_sizes(design: &Design, hints: &Hints, bits: usize) -> Option<String> {
     let spec = |n: usize, k: usize| {
         if bits == 1 { format!("cyclic:q=2,n={n},g=x+1") } else { format!("rs:q={q},n={n},k={k}") }
     };
-    let subject =
-        subject(design, Contract::new(&ENCODER, &spec(length, length - 1).parse().ok()?).ok()?, hints).ok()?;
-    let sizes_with = |protocol: Protocol| {
-        let circuit = adapter::build(&subject, protocol).ok()?.circuit;
+    let shape = Contract::new(&ENCODER, &spec(length, length.checked_sub(1)?).parse().ok()?).ok()?;
+    let survey = Survey::of(design, shape, hints).ok()?;
+    let sizes_with = |subject: &Subject, protocol: Protocol| {
+        let circuit = adapter::build(subject, protocol).ok()?.circuit;
         let (input, output) = (circuit.ports.inputs[0], circuit.ports.outputs[0]);
         let trusts_valid = subject.ports.has(PortRole::OutValid) || subject.style == Style::Native;
         let stream = |symbols: &[Symbol]| {
@@ -111,7 +165,12 @@ fn block_sizes(design: &Design, hints: &Hints, bits: usize) -> Option<String> {
             spec(k + parity, k)
         })
     };
-    first_protocols(&subject).into_iter().filter(|protocol| protocol.part == OutputPart::Whole).find_map(sizes_with)
+    survey.wirings().take(MOST_WIRINGS).find_map(|wiring| {
+        let subject = survey.subject(&wiring);
+        let whole =
+            first_protocols(&subject, wiring.timing).into_iter().filter(|protocol| protocol.part == OutputPart::Whole);
+        whole.into_iter().find_map(|protocol| sizes_with(&subject, protocol))
+    })
 }
 
 fn generator_text(bits: &[Symbol]) -> String {

@@ -1,12 +1,16 @@
 //! What the bench round a design takes for granted, and what it leaves unchecked.
 
-use super::adapter::{Adapted, FLAGS_IN_RESET, LONG_RESET, Style, Subject};
+use super::adapter::{Adapted, FLAGS_IN_RESET};
+use super::needs::FLAGS_WITH_DATA;
 use super::seeds::{self, SeedLayout};
+use super::subject::{Style, Subject};
 use crate::bench::protocol::{EnableUse, Packing, Protocol, Start};
 use crate::bench::{Pacing, PortRole};
 use crate::check::{Assumption, Warning};
 use crate::error::Result;
+use crate::import::cells::Port;
 use crate::import::inference::protocol_warnings;
+use crate::import::pin::{Pin, PinBit};
 
 fn names(subject: &Subject, roles: &[PortRole]) -> Vec<String> {
     roles.iter().filter_map(|&role| subject.ports.name_of(role)).collect()
@@ -18,10 +22,10 @@ pub fn assumptions(subject: &Subject, protocol: &Protocol, adapted: &Adapted, lo
     let needs = protocol.needs;
     let has_handshake = adapted.circuit.ports.has_handshake();
     let flags = match protocol.start {
-        Start::WithFirstSymbol => names(subject, &[PortRole::Start, PortRole::Last, PortRole::Erased]),
-        _ => names(subject, &[PortRole::Last, PortRole::Erased]),
+        Start::WithFirstSymbol => names(subject, &FLAGS_WITH_DATA),
+        _ => names(subject, &FLAGS_WITH_DATA[1..]),
     };
-    let level = subject.style == Style::Bare || (subject.style == Style::Frames && protocol.runs_on_enable);
+    let level = subject.style == Style::Bare || (subject.style != Style::Native && protocol.runs_on_enable);
     let steady =
         [(PortRole::Valid, level), (PortRole::Enable, true)].map(|(role, level)| Some((ports.name_of(role)?, level)));
     let mut steady: Vec<(String, bool)> = steady.into_iter().flatten().filter(|_| needs.steady_reset).collect();
@@ -30,23 +34,39 @@ pub fn assumptions(subject: &Subject, protocol: &Protocol, adapted: &Adapted, lo
     }
     let name = |role: PortRole| ports.name_of(role).unwrap_or_default();
     let counts_from_start =
-        subject.style == Style::Frames && protocol.start == Start::ClockBefore && ports.has(PortRole::Start);
+        subject.style == Style::Frames && protocol.start == Start::Before && ports.has(PortRole::Start);
     let enables = names(subject, &[PortRole::Valid, PortRole::Enable, PortRole::OutReady]);
+    let contract = &subject.contract;
+    let detectable = contract.decoded_code().and_then(|code| code.reach().ok()).unwrap_or(0).div_ceil(2);
     let candidates = [
-        (has_handshake && needs.pacing == Pacing::BetweenFrames, Assumption::UnbrokenFrames),
+        (
+            has_handshake && needs.pacing == Pacing::BetweenFrames && !subject.takes_whole_words(),
+            Assumption::UnbrokenFrames,
+        ),
         (has_handshake && needs.pacing == Pacing::Nowhere, Assumption::NoPauses),
         (
             adapted.closed_clocks > 0 && ports.has(PortRole::Valid) && !protocol.runs_on_enable,
             Assumption::NothingDuringParity(adapted.closed_clocks),
         ),
-        (needs.waits_for_result, Assumption::WaitsForResult),
+        (needs.waits_for_result && protocol.start != Start::ByReset, Assumption::WaitsForResult),
+        (protocol.start == Start::ByReset, Assumption::ResetEachFrame),
+        (protocol.pads, Assumption::Padding(contract.extent)),
+        (needs.eager_sink, Assumption::EagerSink(name(PortRole::OutReady))),
+        (needs.later_frames, Assumption::LaterFrames),
+        (protocol.recovery > 0, Assumption::Recovery(protocol.recovery)),
+        (protocol.pace > 1, Assumption::Pace(protocol.pace)),
+        (protocol.lead > 1, Assumption::Lead { start: name(PortRole::Start), clocks: protocol.lead }),
+        (needs.holds_data, Assumption::HoldsData(name(PortRole::Data))),
+        (needs.few_errors, Assumption::FewErrors(detectable)),
+        (contract.checks_crc(), Assumption::ShortestFrame(adapted.circuit.fitting(0))),
+        (ports.has(PortRole::StateIn), Assumption::CallerKeepsState { is_crc: contract.crc().is_some() }),
         (protocol.gap > 0, Assumption::Gap(protocol.gap)),
         (
             needs.zeros_outside_message,
             Assumption::ZerosOutsideMessage(ports.name_of(PortRole::Data).unwrap_or_default()),
         ),
         (needs.quiet_flags && !flags.is_empty(), Assumption::QuietFlags(flags)),
-        (needs.long_reset, Assumption::LongReset(LONG_RESET)),
+        (needs.long_reset, Assumption::LongReset(protocol.reset_clocks)),
         (!steady.is_empty(), Assumption::SteadyInReset(steady)),
         (needs.seed_in_reset, Assumption::SeedInReset(name(PortRole::Seed))),
         (needs.single_start || counts_from_start, Assumption::SingleStart(name(PortRole::Start))),
@@ -75,8 +95,7 @@ pub fn assumptions(subject: &Subject, protocol: &Protocol, adapted: &Adapted, lo
     if let Some(port) = ports.name_of(PortRole::Seed).filter(|_| !subject.can_load()) {
         assumptions.push(Assumption::FixedSeed(port));
     }
-    let held =
-        adapted.held.iter().chain(&subject.hints.ties).cloned().chain(loose.iter().map(|port| (port.clone(), 0)));
+    let held = adapted.held.iter().chain(subject.all_ties()).cloned().chain(loose.iter().map(|port| (port.clone(), 0)));
     assumptions.extend(held.map(|(port, value)| Assumption::Held { port, value }));
     assumptions
 }
@@ -86,14 +105,14 @@ pub fn warnings(subject: &Subject, protocol: &Protocol, adapted: &Adapted) -> Re
     let name = |role: PortRole| ports.name_of(role).unwrap_or_default();
     let has_flag = adapted.circuit.ports.outputs.first().is_some_and(|lane| lane.failed.is_some());
     let mut warnings = protocol_warnings(protocol, ports, &subject.contract, has_flag);
-    let is_unread = |role: PortRole| ports.has(role) && !adapted.read.contains(&name(role));
-    let masks_valid = subject.style == Style::Checksum && ports.has(PortRole::OutValid) && !ports.has(PortRole::Last);
+    let is_unread = |role: PortRole| ports.get(role).is_some_and(|pin| !adapted.read.contains(&pin.bits[0].port));
+    let masks_valid = subject.gives_one_result(protocol) && ports.has(PortRole::OutValid) && !subject.tells_results();
     let has_controls = ports.has(PortRole::Valid)
         && !ports.is_axi(PortRole::Valid)
         && !protocol.runs_on_enable
         && subject.style != Style::Bare;
     let enable = subject.enable_role(protocol).map(name).unwrap_or_default();
-    let is_axi_word = subject.style == Style::Checksum
+    let is_axi_word = subject.contract.crc().is_some()
         && ports.is_axi(PortRole::Valid)
         && ports.get(PortRole::Data).is_some_and(|port| port.width > 8);
     let layout = seeds::layout(&adapted.circuit);
@@ -102,6 +121,10 @@ pub fn warnings(subject: &Subject, protocol: &Protocol, adapted: &Adapted) -> Re
         (protocol.enable == EnableUse::Held && !enable.is_empty(), Warning::EnableNotUnderstood(enable)),
         (protocol.loads_first && ports.has(PortRole::Reset), Warning::ResetNeedsLoad),
         (is_axi_word && protocol.packing == Packing::HighFirst, Warning::AxiBytesReversed(name(PortRole::Data))),
+        (
+            protocol.start == Start::ByReset && (subject.style == Style::Frames || ports.has(PortRole::Last)),
+            Warning::OneFrameAReset,
+        ),
         (protocol.needs.lasting_valid, Warning::ValidStaysHigh(name(PortRole::OutValid))),
         (
             masks_valid && protocol.latency > 1,
@@ -127,8 +150,9 @@ pub fn warnings(subject: &Subject, protocol: &Protocol, adapted: &Adapted) -> Re
     warnings.extend(candidates.into_iter().filter(|(holds, _)| *holds).map(|(_, warning)| warning));
     let named_above = names(subject, &[PortRole::Errors, PortRole::Corrected]);
     let outputs = subject.design.ports().into_iter().filter(|port| port.is_input == Some(false)).map(|port| port.name);
-    let unchecked: Vec<String> =
+    let mut unchecked: Vec<String> =
         outputs.filter(|port| !adapted.read.contains(port) && !named_above.contains(port)).collect();
+    unchecked.extend(unread_bits(subject, adapted));
     if !unchecked.is_empty() {
         warnings.push(Warning::UncheckedOutputs(unchecked));
     }
@@ -138,4 +162,17 @@ pub fn warnings(subject: &Subject, protocol: &Protocol, adapted: &Adapted) -> Re
         warnings.push(Warning::IdleInputs(idle));
     }
     Ok(warnings)
+}
+
+/// Of each output that is read only in part, the rest.
+fn unread_bits(subject: &Subject, adapted: &Adapted) -> Vec<String> {
+    let ports = subject.design.ports();
+    let is_read = |bit: &PinBit| {
+        let has_it = |pin: &Pin| pin.bits.iter().any(|read| read.port == bit.port && read.index == bit.index);
+        subject.ports.all().any(|(role, pin)| role != PortRole::Errors && has_it(pin))
+    };
+    let in_part = |port: &&Port| adapted.read.contains(&port.name) && Pin::of(port).bits.iter().any(is_read);
+    let rest = |port: &Port| Pin::of(port).bits.into_iter().filter(|bit| !is_read(bit)).collect::<Vec<_>>();
+    let rests = ports.iter().filter(in_part).map(rest).filter(|bits| !bits.is_empty());
+    rests.map(|bits| Pin::from_bits(bits, &ports).name).collect()
 }

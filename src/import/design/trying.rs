@@ -1,62 +1,87 @@
-//! Trying protocols on a design: each gets a bench and a few frames.
+//! Trying protocols on one wiring of a design: each gets a bench and a few frames.
 
-use super::adapter::{self, Style, Subject};
-use crate::bench::protocol::{Protocol, Start};
-use crate::bench::{Circuit, Driver, Monitor, Outputs, Pacing, Pauses, PortRole, random_frames};
+use super::adapter;
+use super::latency::{correlate, is_timed};
+use super::subject::{Style, Subject};
+use crate::bench::protocol::{Needs, Protocol, Start};
+use crate::bench::{Circuit, Driver, Outputs, Pacing, Pauses, PortRole, random_frames};
 use crate::code::Status;
 use crate::error::{Result, error};
 use crate::import::protocol_search::{self, Attempt, OpenQuestions};
 use crate::oracle::Frames;
 use fastrand::Rng;
 
-const TRIAL_FRAMES: usize = 4;
-pub const PERFECT: [f64; 3] = [1.0; 3];
+const FEWEST_FRAMES: usize = 4;
+/// Frames are tried until so many bits have come out, so that none is right by chance.
+const TELLING_BITS: usize = 32;
+const LONGEST_GAP: usize = 1 << 13;
 
+/// The share of right symbols.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Score {
+    /// In frames that each come first after a reset.
+    pub alone: f64,
+    pub in_a_row: f64,
+    pub with_pauses: f64,
+}
+
+#[derive(Clone, Copy)]
 pub struct Tried {
     pub protocol: Protocol,
-    /// The share of right symbols: in a first frame, in frames back to back, and with pauses.
-    pub score: [f64; 3],
+    pub score: Score,
+}
+
+impl Tried {
+    pub fn is_right(&self) -> bool {
+        self.score.alone == 1.0 && self.score.in_a_row == 1.0
+    }
 }
 
 impl Attempt for Tried {
     /// A later way must be clearly better, or chance would choose among ways that are all wrong.
     fn beats(&self, earlier: &Tried) -> bool {
+        let parts = |score: Score| [score.alone, score.in_a_row, score.with_pauses];
         let differs = |(new, old): &(f64, f64)| (new - old).abs() > 0.2 || (*new == 1.0) != (*old == 1.0);
-        self.score.into_iter().zip(earlier.score).find(differs).is_some_and(|(new, old)| new > old)
+        parts(self.score).into_iter().zip(parts(earlier.score)).find(differs).is_some_and(|(new, old)| new > old)
     }
 
     fn is_perfect(&self) -> bool {
-        self.score == PERFECT
+        self.is_right() && self.score.with_pauses == 1.0
     }
 }
 
-/// Every way of timing a single frame, the more usual first.
-pub fn first_protocols(subject: &Subject) -> Vec<Protocol> {
+/// Every way of timing a single frame that `timing` leaves open, the more usual first.
+pub fn first_protocols(subject: &Subject, timing: Protocol) -> Vec<Protocol> {
     let Subject { ports, contract, style, .. } = subject;
-    let is_adapted = matches!(style, Style::Frames | Style::Checksum);
-    let width = |role: PortRole| ports.get(role).map_or(0, |port| port.width);
-    let symbol_bits = contract.output_field.bits() as usize;
+    let has = |role: PortRole| ports.has(role);
+    let is_adapted = matches!(style, Style::Frames | Style::Messages);
+    let lanes = subject.lanes(PortRole::OutData);
     let open = OpenQuestions {
         word_order: match style {
             Style::Native => false,
-            Style::Checksum => width(PortRole::Data) > 8,
-            Style::Frames | Style::Bare => width(PortRole::OutData) > symbol_bits,
+            _ if contract.crc().is_some() => ports.width(PortRole::Data) > 8,
+            _ => lanes > 1 || subject.lanes(PortRole::Data) > 1,
         },
-        register_end: !contract.takes_input() && width(PortRole::OutData) == contract.extent * symbol_bits,
-        valid_as_enable: is_adapted && ports.has(PortRole::Valid) && !ports.has(PortRole::Ready),
+        register_end: !contract.takes_input()
+            && lanes > 1
+            && (lanes == contract.extent || super::seeds::shifts(subject)),
+        valid_as_enable: is_adapted && has(PortRole::Valid) && !has(PortRole::Ready) && !subject.takes_whole_words(),
         freezing: false,
-        start_lead: is_adapted && ports.has(PortRole::Start),
-        reset_level: ports.has(PortRole::Reset) && !ports.reset_is_certain,
+        start_lead: is_adapted && has(PortRole::Start) && timing.lead == 1,
     };
-    let mut usual = protocol_search::usual(ports);
+    let mut usual = Protocol { runs_on_enable: ports.valid_is_enable() && !subject.takes_whole_words(), ..timing };
+    if timing.lead > 1 {
+        usual.start = Start::Before;
+    }
     // A design that is told where a message ends should clear itself; one that is not can only be reset.
-    if *style == Style::Checksum && !ports.has(PortRole::Start) && !ports.has(PortRole::Last) {
+    let is_told = [PortRole::Start, PortRole::Last, PortRole::Parity, PortRole::StateIn].into_iter().any(has);
+    if *style == Style::Messages && !is_told {
         usual.start = Start::ByReset;
     }
-    if !ports.has(PortRole::Valid) && *style != Style::Native {
+    if !has(PortRole::Valid) && *style != Style::Native && !has(PortRole::StateIn) && !subject.takes_whole_words() {
         usual.needs.pacing = Pacing::BetweenFrames;
     }
-    usual.loads_first = subject.can_load() && !ports.has(PortRole::Reset);
+    usual.loads_first = subject.can_load() && !has(PortRole::Reset);
     let mut protocols = protocol_search::candidates(usual, contract, open);
     if subject.can_load() && !usual.loads_first {
         protocols.extend(protocols.clone().into_iter().map(|protocol| Protocol { loads_first: true, ..protocol }));
@@ -64,124 +89,215 @@ pub fn first_protocols(subject: &Subject) -> Vec<Protocol> {
     protocols
 }
 
-pub fn search(subject: &Subject) -> Result<Tried> {
+pub fn search(subject: &Subject, timing: Protocol) -> Result<Tried> {
     let mut refusal = None;
-    let mut tried = |protocol| attempt(subject, protocol).map_err(|error| _ = refusal.get_or_insert(error)).ok();
-    let mut best = protocol_search::best(first_protocols(subject).into_iter().filter_map(&mut tried));
-    if let Some(first) =
-        best.take_if(|best| matches!(subject.style, Style::Frames | Style::Checksum) && best.score[0] == 1.0)
-    {
-        let spaced = with_gaps(subject, first.protocol, first.score[1] < 1.0).into_iter().filter_map(&mut tried);
-        best = protocol_search::best(std::iter::once(first).chain(spaced));
+    let tried = |protocol| attempt(subject, protocol).map_err(|error| _ = refusal.get_or_insert(error)).ok();
+    let best = protocol_search::best(first_protocols(subject, timing).into_iter().filter_map(tried));
+    let mut best = best.ok_or_else(|| refusal.unwrap_or_else(|| error!("the design cannot be connected")))?;
+    if best.score.alone == 1.0 && subject.fair(best.protocol).needs.later_frames {
+        let needs = Needs { later_frames: false, ..best.protocol.needs };
+        best = Some(attempt(subject, Protocol { needs, ..best.protocol })?)
+            .filter(|alone| alone.score.alone == 1.0)
+            .unwrap_or(best);
     }
-    best.ok_or_else(|| refusal.unwrap_or_else(|| error!("the design cannot be connected")))
+    if matches!(subject.style, Style::Frames | Style::Messages) && best.score.alone == 1.0 && !best.is_perfect() {
+        return spaced(subject, best);
+    }
+    Ok(best)
 }
 
-/// The ways in which frames may follow each other, where one frame alone comes out right.
-fn with_gaps(subject: &Subject, found: Protocol, may_need_gap: bool) -> Vec<Protocol> {
-    let n = subject.contract.extent;
-    let gaps: &[usize] =
-        if subject.ports.has(PortRole::Ready) || !may_need_gap { &[0] } else { &[0, 1, 2, 3, 4, 8, n, 4 * n, 12 * n] };
-    let all = gaps.iter().flat_map(|&gap| [false, true].map(|freezes| Protocol { gap, freezes, ..found }));
-    all.skip(1)
-        .filter(|protocol| !protocol.freezes || (found.runs_on_enable && subject.style == Style::Frames))
-        .collect()
+/// Whether any protocol gets frames right that each come alone, and the cells that were built to find that out.
+pub fn glimpse(subject: &Subject, timing: Protocol) -> (bool, usize) {
+    let mut cells = 0;
+    for protocol in first_protocols(subject, timing) {
+        let mut is_right = || -> Result<bool> {
+            let circuit = adapter::build(subject, protocol)?.circuit;
+            cells += circuit.netlist.len() * (2 + circuit.patience() as usize / 1000);
+            let (frames, count) = trial_frames(&circuit)?;
+            if is_timed(subject, &circuit) {
+                return Ok(correlate(subject, protocol, &circuit, &frames, count)?.share == 1.0);
+            } else if share_alone(&circuit, &frames, count)? == 1.0 {
+                return Ok(true);
+            }
+            let later = Protocol { latency: 2, ..protocol };
+            Ok(may_believe_late(subject, protocol)
+                && share_alone(&adapter::build(subject, later)?.circuit, &frames, count)? == 1.0)
+        };
+        if is_right() == Ok(true) {
+            return (true, cells);
+        }
+    }
+    (false, cells)
 }
 
-/// Frames that any right design gets right: a decoder's have few errors.
-fn trial_frames(circuit: &Circuit, count: usize) -> Result<Frames> {
-    let (all, mut frames) = (random_frames(circuit, 8 * count, &mut Rng::with_seed(1)), Frames::default());
+/// A valid that does not count results may still show the one before.
+fn may_believe_late(subject: &Subject, protocol: Protocol) -> bool {
+    subject.gives_one_result(&protocol) && (subject.fair(protocol).needs.lasting_valid || !subject.tells_results())
+}
+
+/// The best way for frames to follow each other, where one frame alone comes out right.
+fn spaced(subject: &Subject, found: Tried) -> Result<Tried> {
+    let can_freeze = found.protocol.runs_on_enable && subject.style == Style::Frames;
+    let with_gap = |gap: usize| {
+        let ways = [false, true].into_iter().filter(|&freezes| can_freeze || !freezes);
+        protocol_search::best(
+            ways.filter_map(|freezes| attempt(subject, Protocol { gap, freezes, ..found.protocol }).ok()),
+        )
+    };
+    let mut best = with_gap(0).filter(|other| other.beats(&found)).unwrap_or(found);
+    let is_promised = subject.has(PortRole::Ready)
+        && crate::import::port_names::is_plain(&subject.name(PortRole::Ready), PortRole::Ready);
+    if best.is_right() || is_promised {
+        return Ok(best);
+    }
+    let longest = LONGEST_GAP.max(64 * subject.contract.extent);
+    let doubling = std::iter::successors(Some(8), |&gap| (gap < longest).then_some(2 * gap));
+    let mut too_short = 0;
+    // A design that cannot wait takes frames at just one distance.
+    let most_exact = if subject.has(PortRole::Valid) || subject.has(PortRole::Start) { 4 } else { 40 };
+    for gap in (1..=most_exact).chain(doubling.filter(|&gap| gap > most_exact)) {
+        match with_gap(gap).filter(Tried::is_right) {
+            Some(tried) => {
+                let gap =
+                    least_that_works(
+                        too_short + 1,
+                        gap,
+                        |gap| Ok(with_gap(gap).is_some_and(|tried| tried.is_right())),
+                    )?;
+                return Ok(with_gap(gap).unwrap_or(tried));
+            }
+            None => too_short = gap,
+        }
+    }
+    if may_need_reset(subject, found.protocol)? {
+        let reset = attempt(subject, Protocol { start: Start::ByReset, ..found.protocol })?;
+        best = if reset.is_right() { reset } else { best };
+    }
+    Ok(best)
+}
+
+/// By halving, given that `most` works.
+pub fn least_that_works(mut least: usize, mut most: usize, works: impl Fn(usize) -> Result<bool>) -> Result<usize> {
+    while least < most {
+        let middle = least.midpoint(most);
+        if works(middle)? { most = middle } else { least = middle + 1 }
+    }
+    Ok(most)
+}
+
+/// A design that goes on to a second frame was meant to get it right. A scrambler's state may run on, though.
+fn may_need_reset(subject: &Subject, protocol: Protocol) -> Result<bool> {
+    if !subject.has(PortRole::Reset) || subject.has(PortRole::Start) {
+        return Ok(false);
+    } else if subject.style == Style::Messages {
+        return Ok(subject.contract.scrambler().is_some()
+            || !subject.ports.is_axi(PortRole::Last) && !subject.has(PortRole::OutValid));
+    } else if subject.ports.is_axi(PortRole::Valid) {
+        return Ok(false);
+    }
+    let circuit = adapter::build(subject, protocol)?.circuit;
+    let (frames, _) = trial_frames(&circuit)?;
+    let mut driver = Driver::new(&circuit, Default::default(), &[]);
+    let mut seconds = Vec::new();
+    for other in 1..frames.len() {
+        let mut outputs = Outputs::default();
+        driver.restart(None);
+        driver.run(&Frames::of([frames.frame(0), frames.frame(other)]), &mut outputs)?;
+        seconds.push(outputs.frames.frame(1).to_vec());
+    }
+    Ok(seconds.iter().all(|second| *second == seconds[0]))
+}
+
+/// Frames that any right design gets right: a decoder's have few errors. Also, how many of them are telling.
+pub fn trial_frames(circuit: &Circuit) -> Result<(Frames, usize)> {
+    let contract = &circuit.contract;
+    let bits =
+        circuit.output_length(contract.input_length.unwrap_or(contract.extent)) * contract.output_field.bits() as usize;
+    let telling = if contract.takes_input() { TELLING_BITS.div_ceil(bits.max(2)) } else { 1 };
+    let count = telling.max(FEWEST_FRAMES);
+    if !contract.takes_input() {
+        return Ok((Frames::of([vec![0; 2 * contract.extent + TELLING_BITS + circuit.ports.outputs.len()]]), 1));
+    }
+    let all = random_frames(circuit, 8 * count, &mut Rng::with_seed(1));
+    let mut frames = Frames::default();
     for frame in 0..all.len() {
-        let is_long = circuit.contract.input_length.is_some() || all.span(frame).len() > circuit.contract.extent;
-        let is_plain =
-            all.marks_in(frame).is_empty() && circuit.expected(&all, frame)?.status != Some(Status::Uncorrectable);
+        let is_long =
+            contract.input_length.is_some() || all.span(frame).len() > contract.extent.max(circuit.ports.inputs.len());
+        let is_plain = all.marks_in(frame).is_empty() && all.frame(frame).iter().any(|&symbol| symbol != 0);
         if frames.len() < count
             && is_long
             && is_plain
-            && (all.frame(frame).iter().any(|&symbol| symbol != 0) || !circuit.contract.takes_input())
+            && circuit.expected(&all, frame)?.status != Some(Status::Uncorrectable)
         {
             frames.push(all.frame(frame), &[]);
         }
     }
-    Ok(if frames.is_empty() { all.slice(0..count) } else { frames })
+    let frames = if frames.len() < 2 { all.slice(0..count) } else { frames };
+    let telling = telling.min(frames.len());
+    Ok((frames, telling))
 }
 
-fn attempt(subject: &Subject, mut protocol: Protocol) -> Result<Tried> {
-    let mut circuit = adapter::build(subject, protocol)?.circuit;
-    let frames = trial_frames(&circuit, TRIAL_FRAMES)?;
-    let latencies = match subject.style {
-        Style::Frames if !subject.ports.has(PortRole::OutValid) => vec![latency_by_correlation(&circuit, &frames)?],
-        Style::Checksum => (0..6).collect(),
-        _ if !circuit.ports.has_handshake() && !subject.contract.takes_input() => (0..4).collect(),
-        _ if !circuit.ports.has_handshake() => (0..subject.contract.extent.min(64) + 4).collect(),
-        _ => vec![0],
+/// The protocol with the latency that suits it best.
+pub fn attempt(subject: &Subject, protocol: Protocol) -> Result<Tried> {
+    let protocol = Protocol { latency: 0, ..protocol };
+    let circuit = adapter::build(subject, protocol)?.circuit;
+    let (frames, count) = trial_frames(&circuit)?;
+    let latencies = if is_timed(subject, &circuit) {
+        let latency = correlate(subject, protocol, &circuit, &frames, count)?.latency;
+        latency..=latency
+    } else {
+        0..=if may_believe_late(subject, protocol) { 5 } else { 0 }
     };
     let mut best: Option<Tried> = None;
     for latency in latencies {
-        if latency != protocol.latency {
-            protocol.latency = latency;
-            circuit = adapter::build(subject, protocol)?.circuit;
-        }
-        let score = score(&circuit, &frames)?;
-        if best.as_ref().is_none_or(|best| {
-            score[1] > best.score[1] + 0.2 || (score[1] == 1.0 && best.score[1] < 1.0) || score == PERFECT
-        }) {
-            best = Some(Tried { protocol, score });
-        }
-        if score == PERFECT {
-            break;
+        let protocol = Protocol { latency, ..protocol };
+        let tried = match latency {
+            0 => Tried { protocol, score: score(&circuit)? },
+            _ => Tried { protocol, score: score(&adapter::build(subject, protocol)?.circuit)? },
+        };
+        if tried.is_perfect() {
+            return Ok(tried);
+        } else if best.is_none_or(|best| tried.beats(&best)) {
+            best = Some(tried);
         }
     }
     best.ok_or_else(|| error!("no latency was tried"))
 }
 
-fn score(circuit: &Circuit, frames: &Frames) -> Result<[f64; 3]> {
-    let (expected, mut driver) = (circuit.all_expected(frames)?, Driver::new(circuit, Default::default(), &[]));
-    let mut share = |count: usize, with_pauses: bool| {
-        let mut outputs = Outputs::default();
-        driver.restart(with_pauses.then(|| Pauses::seeded(1)));
-        driver.run(&frames.slice(0..count), &mut outputs)?;
-        let wanted = expected[..count].iter().flat_map(|answer| &answer.output);
-        let right = wanted.zip(&outputs.frames.symbols).filter(|(wanted, given)| wanted == given).count();
-        // A design that answers wrongly is still better connected than one that does not answer.
-        Ok::<f64, crate::Error>(if outputs.fault.is_some() {
-            -1.0
-        } else {
-            right as f64 / outputs.frames.symbols.len().max(1) as f64
-        })
-    };
+/// A design that answers wrongly is still better connected than one that does not answer.
+fn share(circuit: &Circuit, driver: &mut Driver, frames: &Frames, pauses: Option<Pauses>) -> Result<f64> {
+    let mut outputs = Outputs::default();
+    driver.restart(pauses);
+    driver.run(frames, &mut outputs)?;
+    let wanted = circuit.all_expected(frames)?.into_iter().flat_map(|answer| answer.output);
+    let right = wanted.zip(&outputs.frames.symbols).filter(|(wanted, given)| wanted == *given).count();
+    Ok(if outputs.fault.is_some() { -1.0 } else { right as f64 / outputs.frames.symbols.len().max(1) as f64 })
+}
+
+fn share_alone(circuit: &Circuit, frames: &Frames, count: usize) -> Result<f64> {
+    let mut driver = Driver::new(circuit, Default::default(), &[]);
+    let mut sum = 0.0;
+    for frame in 0..count {
+        match share(circuit, &mut driver, &frames.slice(frame..frame + 1), None)? {
+            ..0.0 => return Ok(-1.0),
+            share => sum += share,
+        }
+    }
+    Ok(sum / count as f64)
+}
+
+pub fn score(circuit: &Circuit) -> Result<Score> {
+    let (frames, count) = trial_frames(circuit)?;
+    let alone = share_alone(circuit, &frames, count)?;
+    if alone < 0.0 {
+        return Ok(Score { alone, ..Score::default() });
+    }
+    let mut driver = Driver::new(circuit, Default::default(), &[]);
+    let in_a_row = share(circuit, &mut driver, &frames, None)?;
     // Among ways that all go wrong in a pause, chance would choose.
-    let with_pauses = share(frames.len(), circuit.can_pause())?.floor().max(0.0);
-    Ok([share(1, false)?, share(frames.len(), false)?, with_pauses])
-}
-
-pub fn is_right_back_to_back(circuit: &Circuit) -> Result<bool> {
-    Ok(score(circuit, &trial_frames(circuit, TRIAL_FRAMES)?)?[1] == 1.0)
-}
-
-/// With no latency assumed, the bench marks the clocks in which symbols are due. The lag at which the output port
-/// best matches them is the latency.
-fn latency_by_correlation(circuit: &Circuit, frames: &Frames) -> Result<usize> {
-    let longest = if circuit.contract.decodes() { 6 * circuit.contract.extent + 64 } else { 64 };
-    let mut padded = frames.slice(0..1);
-    (0..=longest / frames.span(0).len()).for_each(|_| padded.push(frames.frame(frames.len() - 1), &[]));
-    let (port, mut raw, mut due) = (circuit.ports.outputs[0].data, Vec::new(), Vec::new());
-    let expected = circuit.all_expected(&padded)?;
-    Monitor::new(circuit, Default::default(), &[]).run(
-        &padded,
-        Some(&expected),
-        &mut Outputs::default(),
-        &mut |sample| {
-            due.extend(sample.expected[0].map(|symbol| (raw.len(), symbol)));
-            raw.push(sample.values[port.index()]);
-            Ok(())
-        },
-    )?;
-    due.truncate(expected[0].output.len().max(8));
-    let matches = |lag: &usize| due.iter().filter(|(cycle, symbol)| raw.get(cycle + lag) == Some(symbol)).count();
-    Ok((0..=longest)
-        .rev()
-        .max_by_key(matches)
-        .filter(|lag| 2 * matches(lag) > due.len() || matches(lag) > 8)
-        .unwrap_or(0))
+    let with_pauses = match in_a_row == 1.0 && circuit.can_pause() {
+        true => share(circuit, &mut driver, &frames, Some(Pauses::seeded(1)))?,
+        false => in_a_row,
+    };
+    Ok(Score { alone, in_a_row, with_pauses: with_pauses.floor().max(0.0) })
 }

@@ -4,7 +4,8 @@ use super::waves::{Scope, Signal};
 use crate::bench::PortRole;
 use crate::error::{Error, Result, error};
 use crate::import::cells::Port;
-use crate::import::port_map::{Expectations, Hints, PortMap};
+use crate::import::port_map::{Hints, PortMap};
+use crate::import::port_names::Expectations;
 use crate::oracle::Contract;
 use crate::text::{joined, quoted, suggestion};
 

@@ -144,7 +144,7 @@ impl<'a> Checker<'a> {
     fn check_levels(&mut self, row: &PortRow) -> Checked<()> {
         let is_offering = self.is_set(row, PortRole::Valid);
         let in_reset =
-            self.ports.has(PortRole::Reset) && row.get(PortRole::Reset) == Some((!self.protocol.reset_is_low).into());
+            self.ports.has(PortRole::Reset) && row.get(PortRole::Reset) == Some((!self.ports.reset_is_low()).into());
         if !self.is_live || in_reset {
             self.is_live = is_offering && self.slot.is_some() && (self.ports.has(PortRole::Valid) || self.tick > 0);
             return Ok(());
@@ -199,7 +199,7 @@ impl<'a> Checker<'a> {
 
     pub fn cycle(&mut self, row: &PortRow) -> Checked<()> {
         self.check_levels(row)?;
-        if self.ports.has(PortRole::Reset) && row.get(PortRole::Reset) != Some(self.protocol.reset_is_low.into()) {
+        if self.ports.has(PortRole::Reset) && row.get(PortRole::Reset) != Some(self.ports.reset_is_low().into()) {
             // A CRC may still show its value in the clock that resets it.
             if self.contract.crc().is_some() && !self.ports.has(PortRole::OutValid) {
                 self.tick += 1;
@@ -235,7 +235,7 @@ impl<'a> Checker<'a> {
             && (self.input.symbols.is_empty() || contract.crc().is_some())
         {
             (self.slot, self.input) = (Some(0), Frames::default());
-            if protocol.start == Start::ClockBefore {
+            if protocol.start == Start::Before {
                 return Ok(());
             }
         }

@@ -151,7 +151,7 @@ impl<'a> Follower<'a> {
             return Ok(());
         }
         let reset = self.setup.wiring.read(row, self.setup.reading).get(PortRole::Reset);
-        if reset == Some((!self.setup.protocol.reset_is_low).into()) && !matches!(self.state, State::Following(_)) {
+        if reset == Some((!self.setup.ports.reset_is_low()).into()) && !matches!(self.state, State::Following(_)) {
             self.finish()?;
             self.earlier = self.tally();
             self.state = State::Following(Stretch::new(&self.setup, 0));

@@ -64,6 +64,10 @@ fn check_scope(waves: &Waves, candidate: &Candidate, contract: &Contract) -> Res
     if !opening.is_ever_set(PortRole::Start) {
         ports.remove(PortRole::Start);
     }
+    // Most clocks are spent out of reset.
+    if let Some(reset) = ports.remove(PortRole::Reset) {
+        ports.set(PortRole::Reset, reset.low_if(opening.is_mostly_set(PortRole::Reset)));
+    }
     let setup = opening.best_setup(contract, &ports);
     let mut follower = Follower::new(setup.clone());
     let mut failure = None;

@@ -72,6 +72,10 @@ impl<'a> Opening<'a> {
         self.rows.iter().any(|row| self.wiring.read(row, PLAINLY).get(role) == Some(1))
     }
 
+    pub fn is_mostly_set(&self, role: PortRole) -> bool {
+        2 * self.rows.iter().filter(|row| self.wiring.read(row, PLAINLY).get(role) == Some(1)).count() > self.rows.len()
+    }
+
     /// The setup that gets furthest. A reading other than the plainest is tried only where that does not pass.
     pub fn best_setup(&self, contract: &'a Contract, ports: &'a PortMap) -> Setup<'a> {
         let edge = self.active_edge();
@@ -124,7 +128,7 @@ impl<'a> Opening<'a> {
 
     /// The clocks from the first input after the first reset to the first output.
     fn lead(&self, setup: &Setup) -> usize {
-        let in_reset = Some((!setup.protocol.reset_is_low).into());
+        let in_reset = Some((!setup.ports.reset_is_low()).into());
         let rows = self.rows.iter().filter(|row| row.edge == setup.reading.edge);
         rows.map(|row| self.wiring.read(row, setup.reading))
             .skip_while(|row| row.get(PortRole::Reset) == in_reset || !row.has_input())
@@ -158,11 +162,7 @@ impl<'a> Opening<'a> {
 
     /// The more usual first.
     fn protocols(&self, contract: &Contract, ports: &PortMap) -> Vec<Protocol> {
-        // Most clocks are spent out of reset.
-        let high =
-            self.rows.iter().filter(|row| self.wiring.read(row, PLAINLY).get(PortRole::Reset) == Some(1)).count();
-        let reset_is_low = ports.reset_is_certain || 2 * high > self.rows.len();
-        let usual = Protocol { reset_is_low, ..protocol_search::usual(ports) };
+        let usual = protocol_search::usual(ports);
         let is_generator = !contract.takes_input();
         let may_be_enable =
             ports.has(PortRole::Valid) && !ports.has(PortRole::Ready) && contract.input_length.is_some();
@@ -176,7 +176,6 @@ impl<'a> Opening<'a> {
             valid_as_enable: may_be_enable,
             freezing: may_be_enable,
             start_lead: ports.has(PortRole::Start),
-            reset_level: false,
         };
         let protocols = protocol_search::candidates(usual, contract, open);
         let longest = match (ports.has(PortRole::OutValid) && !is_generator, contract.decodes()) {

@@ -28,5 +28,5 @@ fn contract(role: &'static Role, code: &Code, method: Method) -> Result<Contract
 
 fn answer(contract: &Contract, word: Received) -> Result<Answer> {
     let decoded = contract.code.block()?.decode(contract.method.unwrap_or(Method::Usual), word)?;
-    Ok(Answer { output: decoded.codeword, status: Some(decoded.status), positions: decoded.positions })
+    Ok(Answer { output: decoded.codeword, status: Some(decoded.status), positions: decoded.positions, is_free: false })
 }

@@ -1,5 +1,7 @@
 //! The roles: what a circuit can claim to do with a code. Each is a file, and a line of `ROLES`.
 
+mod appender;
+mod checker;
 mod crc;
 mod decoder;
 mod divider;
@@ -10,6 +12,8 @@ mod remainder;
 mod scrambler;
 mod syndromes;
 
+pub use appender::APPENDER;
+pub use checker::CHECKER;
 pub use decoder::{DECODER, LOCATOR_DECODER, TABLE_DECODER, TRAPPING_DECODER};
 pub use encoder::ENCODER;
 pub use generator::GENERATOR;
@@ -44,10 +48,21 @@ static ROLES: &[&Role] = &[
     &TRAPPING_DECODER,
 ];
 
+/// Designs and traces may have these too.
+static DESIGN_ROLES: &[&Role] = &[&APPENDER, &CHECKER];
+
 impl Role {
     pub fn named(name: &str) -> Result<&'static Role> {
-        let names = || ROLES.iter().map(|role| role.name);
-        match ROLES.iter().find(|role| role.name == name) {
+        Role::among(ROLES, name)
+    }
+
+    pub fn of_design(name: &str) -> Result<&'static Role> {
+        Role::among(&[ROLES, DESIGN_ROLES].concat(), name)
+    }
+
+    fn among(roles: &[&'static Role], name: &str) -> Result<&'static Role> {
+        let names = || roles.iter().map(|role| role.name);
+        match roles.iter().find(|role| role.name == name) {
             Some(role) => Ok(role),
             None => bail!(
                 "unknown role {}; the roles are {}{}",

@@ -1,6 +1,7 @@
 //! No handshake: a generator, or a register that runs from reset.
 
-use super::{Adapter, levels};
+use super::Adapter;
+use super::parts::levels;
 use crate::bench::{Loading, PortRole};
 use crate::error::Result;
 use crate::import::cells::{self, Bit, Signal, word};
@@ -10,9 +11,10 @@ use crate::netlist::{Clocking, Expr, Net, Type};
 impl Adapter<'_> {
     /// The code's own seed at the start, and after that whatever the environment loads.
     pub(super) fn seed(&mut self, width: usize) -> Signal {
-        let Some(lfsr) = self.subject.contract.sequence() else { return vec![] };
+        let contract = &self.subject.contract;
+        let bits = contract.input_field().bits() as usize;
         let mut first: Signal =
-            lfsr.seed.iter().rev().flat_map(|&symbol| levels(symbol.into(), lfsr.field.bits() as usize)).collect();
+            self.subject.first_state.iter().copied().rev().flat_map(|symbol| levels(symbol.into(), bits)).collect();
         first.resize(width, Bit::Level(false));
         if self.load_strobe().is_none() {
             return first;
@@ -38,7 +40,7 @@ impl Adapter<'_> {
             && self.subject.contract.output_field.characteristic() == 2
         {
             let strobe = self.in_bench(|b| b.stand_in("load", &Type::BIT));
-            self.environment.loading = Some(Loading { strobe, after: self.sleep, seed: vec![], base: vec![] });
+            self.environment.loading = Some(Loading { strobe, after: self.waking.clocks, seed: vec![], base: vec![] });
         }
         self.environment.loading.as_ref().map(|loading| loading.strobe)
     }
@@ -47,21 +49,25 @@ impl Adapter<'_> {
         let takes_input = self.subject.contract.takes_input();
         let mut enable = self.running.clone();
         if takes_input {
-            let data = self.symbol_input()?;
-            let data = self.delayed("in_data", data, self.sleep, None);
-            self.drive(PortRole::Data, data);
+            let lanes = self.input_lanes()?;
+            let symbols = self.lane_inputs(PortRole::Data, &self.b.symbol(), lanes);
+            let data = self.delayed_signal("in_data", self.packed(symbols), self.waking.clocks);
+            self.drive_signal(PortRole::Data, &data);
         } else {
             enable = self.generator();
+            let moves = self.awake & enable.clone();
+            self.keep_state(&self.subject.first_state, moves, ZERO)?;
         }
         if self.environment.stall.is_some() {
-            let enable = self.unsteady_in_reset("enable", enable, true);
+            let enable = self.unsteady_in_reset("enable", enable, true, false);
             let enable = self.wire("enable", enable);
             for role in [PortRole::Valid, PortRole::Enable, PortRole::OutReady] {
                 self.drive(role, enable);
             }
         }
-        let lanes = self.output_lanes(|lanes| !takes_input || lanes == 1)?;
-        self.latency = Some((self.sleep + self.protocol.latency) * lanes.len());
+        let lanes_in = self.subject.lanes(PortRole::Data);
+        let lanes = self.output_lanes(|lanes| lanes > 0 && (!takes_input || lanes == lanes_in))?;
+        self.latency = Some((self.waking.clocks + self.protocol.latency) * lanes.len());
         self.output_symbols(&lanes);
         Ok(())
     }
@@ -70,7 +76,7 @@ impl Adapter<'_> {
     fn generator(&mut self) -> Expr {
         let protocol = self.protocol;
         let mut enable = self.running.clone();
-        let mut load = if self.has(PortRole::Reset) { !self.awake & !self.resetting() } else { !self.awake };
+        let mut load = self.loading_first();
         let strobe = self.load_strobe();
         if let Some(strobe) = strobe {
             load = load | (self.awake & strobe);

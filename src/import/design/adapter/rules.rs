@@ -25,18 +25,12 @@ impl Adapter<'_> {
         any(differences)
     }
 
-    /// For frames of one length, a symbol a clock: their first and last symbols are marked, and no others.
-    pub(super) fn watch_frame_marks(&mut self, valid: Net, accepted: Expr) {
-        let contract = &self.subject.contract;
-        let Some(length) = contract.input_length.map(|length| self.protocol.part.of(contract, length).len().max(1))
-        else {
-            return;
-        };
+    /// For frames of so many beats: their first and last are marked, and no others.
+    pub(super) fn watch_frame_marks(&mut self, valid: Net, accepted: Expr, length: usize) {
         if !self.has(PortRole::OutLast) && !self.has(PortRole::OutFirst) {
             return;
         }
-        let given = self.register("given", &Type::holding(length), 0);
-        self.next(given, mux(accepted, mux(given.equals(length - 1), 0, given + 1), given));
+        let given = self.count_beats("marked", accepted, length);
         let marks = [
             (
                 PortRole::OutLast,
@@ -64,7 +58,7 @@ impl Adapter<'_> {
         if !self.subject.ports.is_axi(PortRole::OutValid) {
             return;
         }
-        self.environment.sink_may_wait = self.has(PortRole::Ready);
+        self.environment.sink_may_wait = self.has(PortRole::Ready) && !self.protocol.needs.eager_sink;
         let is_refused = self.wire("is_refused", valid & !ready);
         let was_refused = self.register("was_refused", &Type::BIT, 0);
         self.next(was_refused, is_refused);

@@ -1,0 +1,87 @@
+//! `check` on Verilog, VHDL or Yosys JSON.
+
+use super::{Args, Printout, describe, show_counterexample};
+use crate::bench::Circuit;
+use crate::check::Settings;
+use crate::cli::files::{Claimed, Sink};
+use crate::cli::{Outcome, note, progress};
+use crate::data::files::shown;
+use crate::error::{Result, bail};
+use crate::import::design::{self, Connection};
+use crate::import::{Bench, Intent};
+use crate::text::printable;
+use std::path::{Path, PathBuf};
+
+pub fn check(
+    args: &Args,
+    paths: &[PathBuf],
+    settings: Settings,
+    (out, mut files): (Sink, Claimed),
+    spinner: progress::Spinner,
+) -> Result<Outcome> {
+    let bench = args.bench()?;
+    // A mistyped code should not wait for the design to be read.
+    if let Some(code) = &args.source.code {
+        Intent::of(code, args.source.role.as_deref(), "")?;
+    }
+    progress::stage("reading the design");
+    let design = args.design.read(paths, bench.as_ref().and_then(|bench| bench.top.as_deref()))?;
+    let stated = ["lfsrsim_role", "lfsrsim_code"].map(|name| design.attribute(name));
+    let (spec, intent, hints) = args.request(bench.as_ref(), stated, design.name())?;
+    let outcome =
+        design::examine(&design, &intent, &hints, settings).map_err(|error| error.within(shown(&paths[0])))?;
+    drop(spinner);
+    let mut report = Printout::default();
+    let save_bench = |bench: &Bench, files: &mut Claimed| {
+        let Some(path) = &args.save_bench else { return Ok(()) };
+        let role = if hints.checks_sequence { Some("checker".into()) } else { bench.role.clone() };
+        let bench = Bench { code: bench.code.clone().or(Some(spec.clone())), role, ..bench.clone() };
+        write(files, path, &bench.text())
+    };
+    let (connection, finding) = match outcome {
+        design::Outcome::Judged(judged) => *judged,
+        design::Outcome::Unconnected(unconnected) => {
+            report.add("design", printable(design.name()), "top", design.name());
+            report.add("code", printable(&spec), "code", spec.clone());
+            report.unconnected(&unconnected.0);
+            report.print(args.output.json, out)?;
+            save_bench(&unconnected.1, &mut files)?;
+            return Ok(Outcome::Unconnected);
+        }
+    };
+    let circuit = connection.circuit();
+    let role = if hints.checks_sequence { "checker" } else { circuit.contract.role.name };
+    report.add("design", format!("{}, as {role}", printable(design.name())), "top", design.name());
+    report.code(&circuit.contract.code);
+    report.inferred(&connection.ports, &connection.inferred);
+    if let Some(path) = &args.save {
+        write(&mut files, path, &circuit_file(&connection)?)?;
+    }
+    describe(&mut report, circuit, &finding);
+    let facts = report.lines.clone();
+    report.print(args.output.json, out)?;
+    save_bench(&connection.bench, &mut files)?;
+    show_counterexample(args, circuit, &finding, &facts, &mut files)?;
+    if let (Some(path), Some(found)) = (&args.testbench, &finding.counterexample) {
+        let is_vhdl = path.extension().is_some_and(|ending| ending.to_string_lossy().to_lowercase().starts_with("vhd"));
+        write(&mut files, path, &connection.testbench(&design, found, is_vhdl)?)?;
+    }
+    Ok(args.outcome(finding.verdict, &finding.warnings))
+}
+
+fn write(files: &mut Claimed, path: &Path, text: &str) -> Result<()> {
+    files.write(Some(path), text)?;
+    note(format_args!("wrote {}", shown(path)));
+    Ok(())
+}
+
+fn circuit_file(connection: &Connection) -> Result<String> {
+    let circuit = connection.circuit();
+    let Ok(saved) = Circuit::new(circuit.netlist.clone()) else {
+        bail!("--save: no circuit file can be a {}", circuit.contract.role.noun);
+    };
+    if saved.part != circuit.part {
+        bail!("--save: a circuit file gives whole codewords, and this design gives only part of each");
+    }
+    Ok(crate::netlist::file::save(&circuit.netlist))
+}

@@ -1,0 +1,105 @@
+//! A counterexample at the design's own ports, clock by clock, for a testbench.
+
+use super::Connection;
+use crate::bench::{Discrepancy, PortRole};
+use crate::check::Counterexample;
+use crate::error::{Result, bail};
+use crate::hdl::replay::{Clock, Instance, Recording, TestPort};
+use crate::import::cells::{Bit, Design, Language};
+use crate::import::pin::PinBit;
+use crate::netlist::Net;
+
+impl Connection {
+    pub fn testbench(&self, design: &Design, found: &Counterexample, as_vhdl: bool) -> Result<String> {
+        let origin = &design.origin;
+        if as_vhdl != (origin.language == Language::Vhdl) {
+            bail!("--testbench: this design needs a name that ends in {}", if as_vhdl { ".v" } else { ".vhd" });
+        }
+        let port = |port: crate::import::cells::Port| TestPort {
+            type_mark: origin
+                .port_types
+                .iter()
+                .find(|(name, _)| name.eq_ignore_ascii_case(&port.name))
+                .map(|(_, mark)| mark.clone()),
+            is_input: port.is_input == Some(true),
+            is_clock: design.clock.as_ref() == Some(&port.name),
+            width: port.width,
+            name: port.name,
+        };
+        let instance = Instance {
+            top: if origin.top.is_empty() { design.name() } else { &origin.top },
+            parameters: &origin.parameters,
+            ports: design.ports().into_iter().map(port).collect(),
+            acts_on_falling_edge: false,
+            has_early_inputs: self.bench.given.has_early_inputs,
+        };
+        let recording = self.record(&instance.ports, found)?;
+        if as_vhdl {
+            crate::hdl::replay::vhdl(&instance, &recording)
+        } else {
+            Ok(crate::hdl::replay::verilog(&instance, &recording))
+        }
+    }
+
+    fn record(&self, ports: &[TestPort], found: &Counterexample) -> Result<Recording> {
+        let signals = &self.adapted.signals;
+        let net_of = |bit: &Bit| if let Bit::Of { net, .. } = *bit { Some(net) } else { None };
+        let mut nets: Vec<Net> = signals.values().flatten().filter_map(net_of).collect();
+        nets.sort_unstable();
+        nets.dedup();
+        let protocol = self.bench.given.protocol;
+        let mismatch = &found.mismatch;
+        let mut clocks: Vec<Clock> = Vec::new();
+        let expect = |clock: &mut Clock, bits: &[PinBit], value: u64| {
+            for (place, bit) in bits.iter().enumerate() {
+                if let Some(port) = ports.iter().position(|port| port.name == bit.port) {
+                    clock.expected[port][bit.index] =
+                        Some((value.unbounded_shr(place as u32) & 1 == 1) != bit.is_inverted);
+                }
+            }
+        };
+        let role = self.pins.all().find(|(role, pin)| role.name() == mismatch.signal || pin.name == mismatch.signal);
+        let mut has_wrong_value = mismatch.signal.starts_with(PortRole::OutData.name())
+            && matches!(mismatch.discrepancy, Discrepancy::Value { .. });
+        found.show(self.circuit(), &nets, &mut |sample| {
+            if sample.cycle > mismatch.cycle {
+                return Ok(());
+            } else if sample.after_reset {
+                clocks.clear();
+            }
+            let level = |bit: &Bit| match *bit {
+                Bit::Level(level) => level,
+                Bit::Of { net, index, .. } => sample.values[net.index()] >> index & 1 == 1,
+            };
+            let levels = |port: &TestPort| {
+                let known = signals.get(&port.name).into_iter().flatten().map(level);
+                known.chain(std::iter::repeat(false)).take(port.width).collect()
+            };
+            let expected = ports.iter().map(|port| vec![None; port.width]).collect();
+            clocks.push(Clock { levels: ports.iter().map(levels).collect(), expected });
+            let now = clocks.len() - 1;
+            for (bits, symbol) in self.adapted.lanes.iter().zip(sample.expected) {
+                if let Some(symbol) = symbol {
+                    expect(&mut clocks[now.saturating_sub(protocol.flag_lag)], bits, *symbol);
+                }
+            }
+            if let (Some((role, pin)), Discrepancy::Value { expected, .. }) = (role, &mismatch.discrepancy)
+                && sample.cycle == mismatch.cycle
+                && matches!(role, PortRole::Failed | PortRole::Errors | PortRole::Corrected)
+                && !protocol.flag_is_pulse
+            {
+                let lag = if role == PortRole::Corrected { protocol.flag_lag } else { 0 };
+                expect(&mut clocks[now.saturating_sub(lag)], &pin.bits, *expected);
+                has_wrong_value = true;
+            }
+            Ok(())
+        })?;
+        let blamed = role.or(self.pins.all().find(|(role, _)| *role == PortRole::OutData));
+        let misbehaving = blamed.and_then(|(_, pin)| ports.iter().position(|port| pin.uses(&port.name)));
+        Ok(Recording {
+            clocks,
+            fault: mismatch.to_string(),
+            misbehaving: if has_wrong_value { None } else { misbehaving },
+        })
+    }
+}

@@ -1,0 +1,251 @@
+//! Looking for a way to drive a design: wiring after wiring, until frames come out right or the budget is spent.
+
+use super::behaviour::Behaviour;
+use super::subject::{Style, Subject};
+use super::trying::{self, Tried};
+use super::{needs, seeds};
+use crate::bench::protocol::{EnableUse, Protocol, Start};
+use crate::bench::{Pacing, PortRole};
+use crate::error::{Error, Result};
+use crate::import::cells::{Design, Port};
+use crate::import::pin::Pin;
+use crate::import::port_map::{Hints, PortMap};
+use crate::import::port_names::{Expectations, has_word};
+use crate::import::protocol_search::Attempt;
+use crate::import::wirings::{Clues, Wiring};
+use crate::oracle::Contract;
+
+/// In cells built, which take a few microseconds each.
+const BUDGET: f64 = 2e6;
+const FEWEST_WIRINGS: usize = 24;
+
+#[derive(Clone)]
+pub struct Way<'a> {
+    pub subject: Subject<'a>,
+    pub tried: Tried,
+}
+
+/// A design, and what its names and its behaviour suggest.
+pub struct Survey<'a> {
+    pub design: &'a Design,
+    pub hints: &'a Hints,
+    pub contract: Contract,
+    ports: Vec<Port>,
+    pub named: PortMap,
+    behaviour: Behaviour,
+}
+
+#[derive(Default)]
+pub struct Found<'a> {
+    /// Right or not.
+    pub best: Option<Way<'a>>,
+    /// It would be right but for a port whose name is plain.
+    pub unexcused: Option<Way<'a>>,
+    pub wirings: usize,
+    /// Why the first wiring could not be built.
+    pub refusal: Option<Error>,
+}
+
+impl<'a> Survey<'a> {
+    pub fn of(design: &'a Design, contract: Contract, hints: &'a Hints) -> Result<Survey<'a>> {
+        let ports = design.ports();
+        let mut named = PortMap::infer(&ports, hints, design.clock.as_deref(), Expectations::of(&contract))?;
+        if !contract.takes_input() {
+            named.remove(PortRole::Data);
+        }
+        // With no register, these have nothing to act on.
+        if design.clock.is_none() && hints.bench.is_none() {
+            for role in [PortRole::Reset, PortRole::Load, PortRole::Seed]
+                .into_iter()
+                .filter(|&role| !hints.names_a_port_for(role))
+            {
+                named.remove(role);
+            }
+        }
+        let is_known = hints.bench.is_some() || design.attribute("lfsrsim_role").is_some();
+        let behaviour = if is_known { Behaviour::default() } else { Behaviour::of(design)? };
+        Ok(Survey { design, hints, contract, ports, named, behaviour })
+    }
+
+    fn clues(&self) -> Clues<'_> {
+        let Survey { ports, hints, named, behaviour, contract, .. } = self;
+        Clues { ports, hints, named, behaviour, contract }
+    }
+
+    pub fn as_named(&self) -> Subject<'a> {
+        Subject::new(self.design, self.hints, self.named.clone(), self.contract.clone())
+    }
+
+    pub fn subject(&self, wiring: &Wiring) -> Subject<'a> {
+        let mut ports = wiring.ports.clone();
+        if self.design.clock.is_none() {
+            ports.remove(PortRole::Clock);
+        }
+        Subject { ties: wiring.ties.clone(), ..Subject::new(self.design, self.hints, ports, wiring.contract.clone()) }
+    }
+
+    pub fn wirings(&self) -> Box<dyn Iterator<Item = Wiring>> {
+        let timing = self.hints.bench.map_or(Protocol::USUAL, |bench| bench.protocol);
+        let plain = Wiring {
+            ports: self.named.clone(),
+            ties: vec![],
+            contract: self.contract.clone(),
+            timing,
+            cost: 0,
+            unexcused: None,
+        };
+        let is_unfolded =
+            self.as_named().style == Style::Native && self.ports.iter().any(|port| port.name == "out_data1");
+        if self.hints.bench.is_some() || is_unfolded {
+            return Box::new([plain].into_iter());
+        }
+        let mut wirings = self.clues().wirings().peekable();
+        // Building it says what does not fit.
+        if wirings.peek().is_none() { Box::new([plain].into_iter()) } else { Box::new(wirings) }
+    }
+
+    /// The best protocol for one wiring, from the design's own seed if it needs that.
+    fn settle(&self, subject: Subject<'a>, timing: Protocol) -> Result<Way<'a>> {
+        let search = |subject: &Subject| match self.hints.bench {
+            Some(_) => {
+                Ok(Tried { protocol: timing, score: trying::score(&super::adapter::build(subject, timing)?.circuit)? })
+            }
+            None => trying::search(subject, timing),
+        };
+        let tried = search(&subject)?;
+        // A generator that needs a load to meet the code's seed may start from a seed of its own without one.
+        let may_do_better = !tried.is_right() || (tried.protocol.loads_first && subject.has(PortRole::Reset));
+        if may_do_better && let Some(reseeded) = self.reseeded(&subject, timing) {
+            let other = search(&reseeded)?;
+            if other.is_right() || other.beats(&tried) {
+                return Ok(Way { subject: reseeded, tried: other });
+            }
+        }
+        Ok(Way { subject, tried })
+    }
+
+    fn reseeded(&self, subject: &Subject<'a>, timing: Protocol) -> Option<Subject<'a>> {
+        let protocols = match self.hints.bench {
+            _ if self.hints.seed_is_given => return None,
+            Some(_) => vec![timing],
+            None => trying::first_protocols(subject, timing),
+        };
+        let code = seeds::own(subject, &protocols, self.hints.bench.is_some())?;
+        Some(subject.with_contract(Contract::new(subject.contract.role, &code).ok()?))
+    }
+
+    pub fn search(&self, effort: f64) -> Found<'a> {
+        let mut found = Found::default();
+        let mut spent = 0;
+        for wiring in self.wirings() {
+            if spent as f64 > BUDGET * effort && found.wirings >= FEWEST_WIRINGS {
+                break;
+            }
+            // Once frames come out right alone, the roles that did that are settled.
+            let settled = found.best.as_ref().filter(|best| best.tried.score.alone == 1.0).map(|best| &best.subject);
+            if settled.is_some_and(|settled| !extends(&wiring, settled)) {
+                continue;
+            }
+            let subject = self.subject(&wiring);
+            found.wirings += 1;
+            if found.best.is_some() {
+                let (is_promising, cells) = trying::glimpse(&subject, wiring.timing);
+                let has_seed = subject.contract.sequence().is_some() || subject.contract.scrambler().is_some();
+                spent += cells
+                    * if is_promising {
+                        16
+                    } else if has_seed {
+                        3
+                    } else {
+                        1
+                    };
+                if !is_promising && self.reseeded(&subject, wiring.timing).is_none() {
+                    continue;
+                }
+            }
+            match (self.settle(subject, wiring.timing), wiring.unexcused) {
+                (Err(error), _) => {
+                    spent += 1000;
+                    found.refusal.get_or_insert(error);
+                }
+                (Ok(way), Some(honest)) if way.tried.is_right() && found.unexcused.is_none() => {
+                    let subject = self.subject(&honest).with_contract(way.subject.contract.clone());
+                    let tried = trying::attempt(&subject, way.tried.protocol);
+                    found.unexcused = tried.ok().map(|tried| Way { subject, tried });
+                }
+                (Ok(_), Some(_)) => {}
+                (Ok(way), None) if way.tried.is_right() => {
+                    found.best = Some(self.enriched(way, wiring.timing));
+                    break;
+                }
+                (Ok(way), None) => {
+                    if found.best.as_ref().is_none_or(|best| way.tried.beats(&best.tried)) {
+                        found.best = Some(way);
+                    }
+                }
+            }
+        }
+        found
+    }
+
+    /// Gives roles to ports that a right way did without, where the design bears them out.
+    fn enriched(&self, mut way: Way<'a>, timing: Protocol) -> Way<'a> {
+        if self.hints.bench.is_some() || way.subject.style == Style::Native {
+            return way;
+        }
+        for port in self.ports.iter().filter(|port| !self.hints.is_tied(&port.name)) {
+            if way.subject.ports.uses(&port.name) {
+                continue;
+            }
+            let mut options: Vec<(PortRole, Pin, Protocol)> = Vec::new();
+            if port.is_input == Some(true) {
+                for mut answer in self.clues().likely_roles(port) {
+                    let (role, pin) = answer.role.remove(0);
+                    options.push((
+                        role,
+                        pin,
+                        Protocol { counting: answer.counting.unwrap_or(timing.counting), ..timing },
+                    ));
+                }
+            } else if port.width == 1 && self.contract.takes_input() && !has_word(&port.name, "err error fail ok") {
+                options.push((PortRole::OutValid, Pin::of(port), timing));
+            }
+            for (role, pin, timing) in options {
+                let lacks_valid = role == PortRole::Enable && !way.subject.has(PortRole::Valid);
+                let lacks_load = role == PortRole::Seed && !way.subject.has(PortRole::Load);
+                if way.subject.has(role) || self.hints.names_a_port_for(role) || lacks_valid || lacks_load {
+                    continue;
+                }
+                let mut ports = way.subject.ports.clone();
+                ports.set(role, pin);
+                let mut subject = way.subject.with_ports(ports);
+                subject.ties.retain(|(tied, _)| *tied != port.name);
+                if let Ok(tried) = trying::search(&subject, timing)
+                    && is_no_worse(&tried, &way.tried)
+                    && let Ok(Some(borne)) = needs::borne_out(&subject, tried.protocol)
+                    && borne.enable != EnableUse::Held
+                    && (role != PortRole::Valid || borne.needs.pacing == Pacing::Anywhere)
+                {
+                    way = Way { subject, tried };
+                    break;
+                }
+            }
+        }
+        way
+    }
+}
+
+fn is_no_worse(tried: &Tried, before: &Tried) -> bool {
+    let needs_reset = |tried: &Tried| tried.protocol.start == Start::ByReset;
+    tried.is_right()
+        && tried.score.with_pauses >= before.score.with_pauses
+        && tried.protocol.gap <= before.protocol.gap
+        && needs_reset(tried) <= needs_reset(before)
+}
+
+/// Whether a wiring has every role that `settled` has, on the same pin, and something more.
+fn extends(wiring: &Wiring, settled: &Subject) -> bool {
+    let keeps = |(role, pin): (PortRole, &Pin)| wiring.ports.get(role) == Some(pin);
+    let adds = wiring.ports != settled.ports || wiring.ties != settled.ties;
+    settled.ports.all().all(keeps) && adds && wiring.contract.role.name == settled.contract.role.name
+}
