@@ -59,6 +59,7 @@ impl Args {
         let is_port = |net: Net| netlist[net].cell == Cell::Input || netlist.outputs().contains(&net);
         Ok(netlist
             .named_nets()
+            .filter(|&net| !crate::import::cells::is_anonymous(netlist.local_name(net)))
             .filter(|&net| self.scope.is_empty() || is_port(net) || self.scope.iter().any(|scope| lies_in(net, scope)))
             .collect())
     }

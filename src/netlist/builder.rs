@@ -67,10 +67,6 @@ impl Builder {
         self.nodes[net.index()].ty.clone()
     }
 
-    pub fn name_of(&self, net: Net) -> &str {
-        self.nodes[net.index()].name.as_deref().unwrap_or_default()
-    }
-
     /// The net that a path means in the current block.
     pub fn find(&self, path: &str) -> Option<Net> {
         self.resolve(self.current, path)

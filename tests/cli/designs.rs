@@ -87,8 +87,8 @@ fn json_may_be_words_or_gates_and_keep_its_hierarchy() {
 fn what_cannot_be_simulated_is_refused_with_its_line() {
     let folder = with_designs();
     for (top, cause) in [
-        ("latched", "refused.v:3 is a latch"),
-        ("gated", "refused.v:8 has a gated or derived clock, `slow`"),
+        ("latched", "refused.v:3 is a latch that may feed itself"),
+        ("gated", "refused.v:8 has a clock made of"),
         ("two_clocks", "multiple clocks"),
         ("boxed", "`vendor_cell` at refused.v:22"),
         ("'gated; shell'", "can only have letters"),

@@ -125,7 +125,8 @@ fn what_an_old_yosys_refuses_a_new_one_reads() {
 #[ignore = "needs Yosys"]
 fn the_cache_serves_only_unchanged_sources() {
     let memory = "reg [2:0] taps [0:0]; initial $readmemh(FILE, taps); reg [";
-    let text = format!("`include \"more.vh\"\n{}", generator("noise", "", "taps[0] + `MORE").replace("reg [", memory));
+    let text = format!("`include \"more.vh\"\n{}", generator("noise", "", "TAP").replace("reg [", memory));
+    let text = text.replace("s[TAP]", "(taps[0] + `MORE == 5 ? s[5] : s[4])");
     let folder = with_files(&[
         ("noise.v", &text.replace("FILE", "\"data/tap.hex\"")),
         ("computed.v", &text.replace("FILE", "{\"data/\", \"tap.hex\"}")),
@@ -208,4 +209,20 @@ fn what_ghdl_loses_is_refused() {
     check(&folder, "unbound.vhd").refused("`vendor` at unbound.vhd:8");
     folder.write("other.v", "");
     check(&folder, "latch.vhd other.v").refused("different languages");
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn a_trace_has_the_designers_hierarchy_and_no_anonymous_cells() {
+    let folder = Folder::copy_of("tests/designs");
+    assert!(!is_proved(check(&folder, "nested.v --param TAP=4 --port out_data=out --vcd f.vcd --save saved.toml")));
+    let read = |name: &str| crate::traces::sampled(&folder.path("f.vcd"), &format!("nested.design.{name}"));
+    assert!(read("core.state").contains(&Some(0x7e)));
+    assert_eq!(read("core.state"), read("core.s"));
+    assert_eq!(read("core.top"), read("out"));
+    let low_half: Vec<_> = read("core.past_63_0").iter().map(|word| word.map(|word| word & ((1 << 35) - 1))).collect();
+    assert_eq!(read("lanes_0.half"), low_half);
+    let trace = folder.read("f.vcd");
+    assert!(trace.lines().filter(|line| line.contains("$var")).all(|line| !line.contains(" _")), "{trace}");
+    assert!(!is_proved(check(&folder, "saved.toml")));
 }

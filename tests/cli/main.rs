@@ -1,6 +1,7 @@
 //! The binary, as users and scripts see it.
 
 mod batches;
+mod clocks;
 mod commands;
 mod decoders;
 mod designs;

@@ -16,8 +16,10 @@ end;
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
+use ieee.std_logic_misc.all;
 
 entity operators is
+  generic (has_marks : boolean := false);
   port (clk : in std_logic; a, b : in unsigned(15 downto 0); arithmetic, shifts, choices, stored : out unsigned(63 downto 0));
 end;
 
@@ -29,6 +31,7 @@ architecture rtl of operators is
   signal ram : bytes(7 downto 0) := (3 => x"77", others => x"11");
   signal reg : unsigned(7 downto 0) := x"5a";
   signal old_data, new_data : unsigned(7 downto 0);
+  signal marks : unsigned(7 downto 0) := x"00";
   signal chosen, inserted : unsigned(7 downto 0);
   signal phase : phases := busy;
   signal delayed : std_logic_vector(3 downto 0);
@@ -90,10 +93,12 @@ begin
         ram(i) <= b(7 downto 0);
         written_first(i) := a(7 downto 0);
       end if;
+      if has_marks then marks(i) <= b(0); end if;
       old_data <= ram(j);
       new_data <= written_first(j);
       has_read <= '1';
     end if;
   end process;
-  stored <= resize(reg & ram(i) & ((old_data & new_data) and has_read) & unsigned(delayed), 64);
+  stored <= resize(reg & ram(i) & ((old_data & new_data) and (15 downto 0 => has_read)) & unsigned(delayed)
+    & xor_reduce(delayed) & nand_reduce(delayed) & nor_reduce(delayed) & marks, 64);
 end;

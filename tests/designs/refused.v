@@ -1,11 +1,11 @@
-// What cannot be simulated with one clock edge.
+// What cannot be simulated with one clock.
 module latched (input clk, input open, input din, output reg dout);
-  always @* if (open) dout = din;
+  always @* if (open) dout = dout ^ din;
 endmodule
 
-module gated (input clk, input en, input din, output reg dout);
-  wire slow = clk & en;
-  always @(posedge slow) dout <= din;
+module gated (input clk, input other_clk, input en, input din, output reg dout);
+  wire either = en ? clk : other_clk;
+  always @(posedge either) dout <= din;
 endmodule
 
 module two_clocks (input clk, input other, input din, output reg dout);

@@ -115,6 +115,10 @@ impl YosysCell {
         self.parameters.get("MEMID").and_then(Value::as_str).unwrap_or_default().trim_start_matches('\\')
     }
 
+    pub fn is_memory(&self) -> bool {
+        self.kind.starts_with("$mem")
+    }
+
     /// `file.v:12`, where the cell came from.
     pub fn source(&self) -> Option<String> {
         let places = self.attributes.get("src")?.as_str()?.split('|').filter_map(|place| place.rsplit_once(':'));
@@ -126,14 +130,28 @@ impl YosysCell {
     }
 }
 
-#[derive(Default)]
+/// A signal of the designer's.
+#[derive(Clone)]
+pub struct Wire {
+    /// `core.r2`.
+    pub path: String,
+    pub bits: Vec<YosysBit>,
+    /// Whether it is known to be what an always block assigns, and not another name for that.
+    pub is_register: bool,
+}
+
+/// Cells that take no part in the logic.
+const IGNORED: [&str; 9] =
+    ["$scopeinfo", "$print", "$check", "$assert", "$assume", "$cover", "$specify2", "$specify3", "$specrule"];
+
+#[derive(Clone, Default)]
 pub struct Flat {
     pub name: String,
     pub attributes: Properties,
     pub ports: Vec<YosysPort>,
     pub parts: Vec<YosysCell>,
     /// The designer's names for groups of wires.
-    pub names: Vec<(String, Vec<YosysBit>)>,
+    pub names: Vec<Wire>,
     pub first_values: HashMap<u64, bool>,
     pub memories: BTreeMap<String, MemoryShape>,
     /// Wires that are only another wire, through a port.
@@ -186,7 +204,7 @@ pub fn flatten(json: &str, top: Option<&str>) -> Result<Flat> {
     let connections = flat.parts.iter_mut().flat_map(|part| part.connections.values_mut());
     connections
         .chain(flat.ports.iter_mut().map(|port| &mut port.bits))
-        .chain(flat.names.iter_mut().map(|(_, bits)| bits))
+        .chain(flat.names.iter_mut().map(|wire| &mut wire.bits))
         .flatten()
         .for_each(resolve);
     for (wire, level) in flat.first_values.clone() {
@@ -219,10 +237,13 @@ impl Flat {
                     self.first_values.insert(wire, level);
                 }
             }
-            self.names.extend((net.hide_name == 0).then(|| (format!("{prefix}{name}"), bits)));
+            if net.hide_name == 0 && !name.contains('$') {
+                let is_register = net.attributes.contains_key(super::REGISTER_MARK);
+                self.names.push(Wire { path: format!("{prefix}{name}"), bits, is_register });
+            }
         }
         self.memories.extend(module.memories.iter().map(|(name, memory)| (format!("{prefix}{name}"), *memory)));
-        for (name, part) in &module.cells {
+        for (name, part) in module.cells.iter().filter(|(_, part)| !IGNORED.contains(&part.kind.as_str())) {
             let Some(inner) = modules.get(&part.kind).filter(|inner| !inner.attributes.contains_key("blackbox")) else {
                 let mut part = part.clone();
                 part.connections.values_mut().for_each(|pins| *pins = moved(pins, offset));

@@ -11,7 +11,7 @@ use std::collections::HashSet;
 const ZERO: Bit = Bit::Level(false);
 
 /// `$and` and `$_AND_` are both `and`.
-fn operation(kind: &str) -> String {
+pub fn operation(kind: &str) -> String {
     kind.trim_matches(['$', '_']).to_lowercase()
 }
 
@@ -38,6 +38,16 @@ pub fn comparison(part: &YosysCell) -> Option<(YosysBit, Comparison)> {
     Some((*part.port("Y").first().filter(|_| is_plain)?, (bits, constant)))
 }
 
+pub fn refuse_unless_logic(part: &YosysCell) -> Result<()> {
+    if !part.kind.starts_with('$') {
+        Err(refusal(part, "is a module that none of the files define"))
+    } else if !part.connections.contains_key("Y") {
+        Err(refusal(part, UNKNOWN))
+    } else {
+        Ok(())
+    }
+}
+
 fn is_nonzero(bits: &[Bit]) -> Expr {
     any(bits.chunks(64).map(|piece| if piece.len() == 1 { word(piece) } else { word(piece).differs(0) }))
         .cast(&Type::BIT)
@@ -49,16 +59,10 @@ fn significant(bits: &[Bit]) -> usize {
 
 impl Importer<'_> {
     pub fn logic(&mut self, part: &YosysCell, nets: &[Net]) -> Result<()> {
-        if !part.kind.starts_with('$') {
-            return Err(refusal(part, "is a module that none of the files define"));
-        }
+        refuse_unless_logic(part)?;
         let (name, width) = (operation(&part.kind), part.port("Y").len());
         let is_signed = part.number("A_SIGNED") == 1 && (part.port("B").is_empty() || part.number("B_SIGNED") == 1);
-        if name.contains("latch") || name.starts_with("sr") {
-            return Err(refusal(part, "is a latch; assign the signal on every path, or clock it"));
-        } else if !part.connections.contains_key("Y") {
-            return Err(refusal(part, UNKNOWN));
-        } else if width == 0 {
+        if width == 0 {
             return Ok(());
         }
         if name == "eqx" || name == "nex" {
@@ -166,7 +170,7 @@ impl Importer<'_> {
             "lut" if a.len() <= 16 => {
                 let (entries, name) = (
                     part.bits("LUT").iter().map(|&entry| (entry == YosysBit::Level(true)).into()).chain([0]).collect(),
-                    self.fresh("lut"),
+                    self.anonymous("lut"),
                 );
                 super::bits_of(self.b.rom(&name, &Type::BIT, word(&a), entries), &Type::BIT)
             }
@@ -200,7 +204,7 @@ impl Importer<'_> {
     fn parallel_choice(&mut self, part: &YosysCell, otherwise: Signal, cases: &[Bit], selects: &[Bit]) -> Signal {
         let width = part.port("Y").len();
         // A case statement over constants needs no watching, and if it lists them all it has no use for its default.
-        let compared: Option<Vec<_>> = part.port("S").iter().map(|select| self.comparisons.get(select)).collect();
+        let compared: Option<Vec<_>> = part.port("S").iter().map(|select| self.plan.comparisons.get(select)).collect();
         let compared = compared.filter(|compared| {
             let constants: HashSet<_> = compared.iter().map(|(_, constant)| constant).collect();
             constants.len() == compared.len() && compared.iter().all(|(bits, _)| *bits == compared[0].0)

@@ -3,27 +3,39 @@
 //! Words stay words, in pieces of up to 64 bits. An x or an undriven wire becomes a stand-in that is listed as undefined,
 //! and a register with no first value is listed as uninitialised, so that both can be tried at other values than 0.
 
+mod clock;
+mod declare;
+mod flip_flop;
 mod json;
 #[cfg(test)]
 mod library_tests;
 mod logic;
+mod memory;
+mod names;
 mod origin;
+mod phases;
+mod registers;
 mod signal;
-mod storage;
 #[cfg(test)]
 pub mod tests;
 
 pub use json::YosysBit;
+pub use names::is_anonymous;
 pub use origin::{Language, Origin};
+pub use registers::RegisterBit;
 pub use signal::{Bit, Signal, word};
 
 use crate::algebra::Field;
 use crate::error::{Error, Result, bail, error};
 use crate::netlist::{Builder, Net, Type};
 use crate::text::quoted;
+use clock::Clocking;
+use flip_flop::FlipFlop;
 use json::{Flat, YosysCell};
+use phases::Timing;
 use signal::Importer;
 use std::collections::HashMap;
+use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 pub struct Port {
@@ -34,18 +46,37 @@ pub struct Port {
 }
 
 pub struct Design {
-    flat: Flat,
+    plan: Plan,
     pub origin: Origin,
-    /// The input that clocks every register.
+    /// The input that every register's clock comes from.
     pub clock: Option<String>,
+    clocking: Clocking,
+    /// For a design with clock phases: its cells as they were read, and the timing that `plan` models.
+    phases: Option<(Arc<Flat>, Timing)>,
     /// Whether bitwise cells must be taken a bit at a time, because a word feeds other bits of itself.
     bit_by_bit: bool,
+}
+
+/// What every instance of a design has in common. All its storage acts on one clock edge.
+pub struct Plan {
+    flat: Flat,
+    names: names::Names,
+    memories: Vec<memory::Memory>,
+    /// For each of the cells.
+    flip_flops: Vec<Option<FlipFlop>>,
+    /// For each wire that compares some bits with a constant.
+    comparisons: HashMap<YosysBit, logic::Comparison>,
+    /// For each wire that one of the designer's flip-flops drives.
+    registers: HashMap<YosysBit, RegisterBit>,
 }
 
 pub struct Instance {
     pub outputs: HashMap<String, Signal>,
     pub uninitialised: Vec<(Net, u64)>,
     pub undefined: Vec<Net>,
+    /// Each bit of each flip-flop that the designer named, the bits of one name in order.
+    #[allow(dead_code)]
+    pub registers: Vec<RegisterBit>,
 }
 
 /// The attribute with which a front end marks the wires that the designer declared as registers.
@@ -65,7 +96,25 @@ impl Design {
             bail!("the port {} is inout, which a synchronous design of this kind has no use for", quoted(&port.name));
         }
         let origin = Origin { top: flat.name.clone(), ..Origin::default() };
-        let mut design = Design { origin, clock: storage::clock(&flat)?, flat, bit_by_bit: false };
+        let clocking = clock::find(&flat)?;
+        Design::model(Arc::new(flat), origin, clocking, Timing::InputsWhileLow)
+    }
+
+    fn model(as_read: Arc<Flat>, origin: Origin, clocking: Clocking, timing: Timing) -> Result<Design> {
+        let registers = registers::describe(&as_read);
+        let (flat, phases) = match clocking.only_edge {
+            Some(_) => (Arc::unwrap_or_clone(as_read), None),
+            None => (phases::on_one_edge(&as_read, clocking.pin, timing)?, Some((as_read, timing))),
+        };
+        let plan = Plan {
+            names: names::Names::of(&flat, clocking.pin),
+            memories: registers::described_memories(&flat)?,
+            flip_flops: flat.parts.iter().map(FlipFlop::of).collect(),
+            comparisons: flat.parts.iter().filter_map(logic::comparison).collect(),
+            registers,
+            flat,
+        };
+        let mut design = Design { plan, origin, clock: clocking.name.clone(), clocking, phases, bit_by_bit: false };
         let trial = |design: &Design| {
             let mut builder = Builder::new("trial", "", &Field::binary());
             design.instantiate(&mut builder, &HashMap::new())?;
@@ -78,13 +127,39 @@ impl Design {
         Ok(design)
     }
 
+    /// Whether it has a clock and uses more of it than one edge, so that it can matter when in the cycle inputs change.
+    /// As it is read, they change while the clock is low.
+    #[allow(dead_code)]
+    pub fn has_clock_phases(&self) -> bool {
+        self.phases.is_some() && self.clock.is_some()
+    }
+
+    /// The same design with inputs that change just after the rising edge, if it has clock phases and settles so.
+    #[allow(dead_code)]
+    pub fn with_early_inputs(&self) -> Option<Design> {
+        let (as_read, _) = self.phases.as_ref()?;
+        self.clock.as_ref()?;
+        Design::model(as_read.clone(), self.origin.clone(), self.clocking.clone(), Timing::InputsAfterRise).ok()
+    }
+
+    #[allow(dead_code)]
+    pub fn has_early_inputs(&self) -> bool {
+        matches!(self.phases, Some((_, Timing::InputsAfterRise)))
+    }
+
+    /// Whether all its storage acts on the falling edge, and on nothing else.
+    #[allow(dead_code)]
+    pub fn clock_is_falling(&self) -> bool {
+        self.clocking.only_edge == Some(clock::Edge::Falling)
+    }
+
     pub fn name(&self) -> &str {
         &self.origin.top
     }
 
     /// A text attribute of the top module.
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.flat.attributes.get(name)?.as_str()
+        self.plan.flat.attributes.get(name)?.as_str()
     }
 
     pub fn ports(&self) -> Vec<Port> {
@@ -93,14 +168,14 @@ impl Design {
             width: port.bits.len(),
             is_input: Some(port.direction == "input"),
         };
-        self.flat.ports.iter().map(port).collect()
+        self.plan.flat.ports.iter().map(port).collect()
     }
 
     /// The inputs from which no path leads to any of these outputs.
     pub fn inputs_without_effect(&self, outputs: &[String]) -> Result<Vec<String>> {
         let mut b = Builder::new("trial", "", &Field::binary());
         let mut inputs = HashMap::new();
-        for (index, port) in self.flat.ports.iter().enumerate().filter(|(_, port)| port.direction == "input") {
+        for (index, port) in self.plan.flat.ports.iter().enumerate().filter(|(_, port)| port.direction == "input") {
             let net = b.input(&format!("input{index}"), &Type::BIT);
             inputs.insert(port.name.clone(), bits_of(net, &Type::BIT).repeat(port.bits.len()));
         }
@@ -116,13 +191,13 @@ impl Design {
         let is_idle = |name: &String| {
             inputs.get(name).is_some_and(|bits| bits.iter().filter_map(place).all(|(net, _)| live[net.index()] == 0))
         };
-        Ok(self.flat.ports.iter().map(|port| port.name.clone()).filter(is_idle).collect())
+        Ok(self.plan.flat.ports.iter().map(|port| port.name.clone()).filter(is_idle).collect())
     }
 
-    /// Builds the design in the current block. An input that is not given is 0.
+    /// Builds the design in the current block, with a block inside it for each instance. An input that is not given is 0.
     pub fn instantiate(&self, b: &mut Builder, inputs: &HashMap<String, Signal>) -> Result<Instance> {
-        let mut importer = Importer::new(b, &self.flat, if self.bit_by_bit { 1 } else { 64 });
-        for port in self.flat.ports.iter().filter(|port| port.direction == "input") {
+        let mut importer = Importer::new(b, &self.plan, if self.bit_by_bit { 1 } else { 64 });
+        for port in self.plan.flat.ports.iter().filter(|port| port.direction == "input") {
             let given =
                 inputs.get(&port.name).into_iter().flatten().copied().chain(std::iter::repeat(Bit::Level(false)));
             importer.sources.extend(
@@ -132,32 +207,38 @@ impl Design {
                     .filter_map(|(pin, bit)| if let YosysBit::Wire(wire) = pin { Some((*wire, bit)) } else { None }),
             );
         }
-        let is_ignored = |part: &&YosysCell| {
-            ["$scopeinfo", "$print", "$check", "$assert", "$assume", "$cover", "$specify2", "$specify3"]
-                .contains(&part.kind.as_str())
-        };
-        let (memories, parts): (Vec<&YosysCell>, Vec<&YosysCell>) =
-            self.flat.parts.iter().filter(|part| !is_ignored(part)).partition(|part| part.kind.starts_with("$mem"));
+        let Plan { flat, memories, flip_flops, .. } = &self.plan;
+        let parts = || flat.parts.iter().zip(flip_flops).filter(|(part, _)| !part.is_memory());
         // Every output is declared before any cell is wired, since Yosys lists cells in no useful order.
-        let outputs: Vec<Vec<Net>> = parts.iter().map(|part| importer.declare_output(part)).collect::<Result<_>>()?;
-        let memories = storage::memories(&self.flat, &memories)?;
+        let outputs: Vec<Vec<Net>> = parts()
+            .map(|(part, flip_flop)| importer.declare_output(part, flip_flop.as_ref()))
+            .collect::<Result<_>>()?;
         let reads: Vec<Vec<Vec<Net>>> =
             memories.iter().map(|memory| importer.declare_reads(memory)).collect::<Result<_>>()?;
-        for (part, nets) in parts.into_iter().zip(outputs) {
-            match storage::FlipFlop::of(part) {
-                Some(flip_flop) => importer.flip_flop(&flip_flop, &nets),
+        for ((part, flip_flop), nets) in parts().zip(outputs) {
+            match flip_flop {
+                Some(flip_flop) => {
+                    let d = importer.signal(&flip_flop.d);
+                    importer.flip_flop(flip_flop, &d, &nets);
+                }
                 None => importer.logic(part, &nets)?,
             }
         }
-        memories.iter().zip(reads).try_for_each(|(memory, reads)| importer.memory(memory, &reads))?;
+        for (memory, reads) in memories.iter().zip(reads) {
+            importer.memory(memory, &reads)?;
+        }
         let outputs = self
+            .plan
             .flat
             .ports
             .iter()
             .filter(|port| port.direction == "output")
             .map(|port| (port.name.clone(), importer.signal(&port.bits)))
             .collect();
-        Ok(Instance { outputs, uninitialised: importer.uninitialised, undefined: importer.undefined })
+        importer.declare_other_names();
+        let Importer { uninitialised, undefined, mut registers, .. } = importer;
+        registers.sort_by(|one, other| (&one.name, one.index).cmp(&(&other.name, other.index)));
+        Ok(Instance { outputs, uninitialised, undefined, registers })
     }
 }
 

@@ -1,10 +1,9 @@
 //! Lists of bits, as Yosys wires things, and the words that our cells take.
 
-use super::json::{Flat, YosysBit, YosysCell};
-use super::{bits_of, refusal, storage};
-use crate::error::Result;
+use super::json::{Flat, YosysBit};
+use super::{Plan, RegisterBit, bits_of};
 use crate::netlist::expr::{Signal as _, join, mux};
-use crate::netlist::{Builder, Clocking, Expr, Net, Type};
+use crate::netlist::{BlockId, Builder, Clocking, Expr, Net, Type};
 use std::collections::HashMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,84 +53,31 @@ pub struct Importer<'a> {
     pub sources: HashMap<u64, Bit>,
     pub uninitialised: Vec<(Net, u64)>,
     pub undefined: Vec<Net>,
-    /// For each wire that compares some bits with a constant.
-    pub comparisons: HashMap<YosysBit, super::logic::Comparison>,
+    pub registers: Vec<RegisterBit>,
+    pub plan: &'a Plan,
     /// The most bits that one net of a bitwise cell takes.
     pub piece: usize,
-    /// For each wire, the best of the names that hold it, and where in that name it is.
-    names: HashMap<YosysBit, (&'a str, usize, usize)>,
-    uses: HashMap<String, usize>,
+    /// The block for each of the plan's scopes.
+    pub blocks: Vec<BlockId>,
+    /// For each of the plan's names, whether a net has it yet.
+    pub is_name_used: Vec<bool>,
+    pub anonymous_count: usize,
 }
 
 impl<'a> Importer<'a> {
-    pub fn new(b: &'a mut Builder, flat: &'a Flat, piece: usize) -> Importer<'a> {
-        let mut by_preference: Vec<&(String, Vec<YosysBit>)> =
-            flat.names.iter().filter(|(name, _)| !name.contains('$')).collect();
-        by_preference.sort_by_key(|(name, _)| std::cmp::Reverse((name.matches('.').count(), name.len())));
-        let places = |(name, pins): &'a (String, Vec<YosysBit>)| {
-            pins.iter().enumerate().map(move |(place, &pin)| (pin, (name.as_str(), place, pins.len())))
-        };
+    pub fn new(b: &'a mut Builder, plan: &'a Plan, piece: usize) -> Importer<'a> {
         Importer {
+            blocks: plan.names.open_blocks(b),
             b,
-            flat,
+            flat: &plan.flat,
             sources: HashMap::new(),
             uninitialised: vec![],
             undefined: vec![],
-            comparisons: flat.parts.iter().filter_map(super::logic::comparison).collect(),
+            registers: vec![],
+            plan,
             piece,
-            names: by_preference.into_iter().flat_map(places).collect(),
-            uses: HashMap::new(),
-        }
-    }
-
-    /// A name that is an identifier, and new.
-    pub fn fresh(&mut self, name: &str) -> String {
-        let kept: String = name.chars().take(70).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
-        let base = if kept.starts_with(|c: char| c.is_ascii_alphabetic()) {
-            kept.trim_end_matches('_').to_string()
-        } else {
-            format!("n{kept}")
-        };
-        let count = self.uses.entry(base.clone()).or_default();
-        *count += 1;
-        self.b.unused_name(&if *count == 1 { base } else { format!("{base}__{count}") })
-    }
-
-    /// The designer's name for these wires, or else `fallback`.
-    pub fn name_for(&mut self, pins: &[YosysBit], fallback: &str) -> String {
-        let name = match pins.first().and_then(|pin| self.names.get(pin)) {
-            Some(&(name, 0, width)) if width == pins.len() => name.to_string(),
-            Some(&(name, place, _)) => format!("{name}_{place}"),
-            None => fallback.to_string(),
-        };
-        self.fresh(&name)
-    }
-
-    pub fn declare(&mut self, pins: &[YosysBit], piece: usize, origin: &YosysCell) -> Result<Vec<Net>> {
-        let line =
-            origin.source().and_then(|source| Some(format!("_line{}", source.rsplit_once(':')?.1))).unwrap_or_default();
-        let fallback = format!("{}{line}", origin.kind.trim_matches(['$', '_']).to_lowercase());
-        let declare = |pins: &[YosysBit]| {
-            let (ty, name) = (Type::Word(pins.len() as u32), self.name_for(pins, &fallback));
-            let net = self.b.declare(&name, &ty);
-            for (pin, bit) in pins.iter().zip(bits_of(net, &ty)) {
-                if let YosysBit::Wire(wire) = pin
-                    && self.sources.insert(*wire, bit).is_some()
-                {
-                    return Err(refusal(origin, &format!("drives `{name}`, which something else drives too")));
-                }
-            }
-            Ok(net)
-        };
-        pins.chunks(piece).map(declare).collect()
-    }
-
-    pub fn declare_output(&mut self, part: &YosysCell) -> Result<Vec<Net>> {
-        match storage::FlipFlop::of(part) {
-            Some(_) => self.declare(part.port("Q"), 64, part),
-            None => {
-                self.declare(part.port("Y"), if super::logic::is_bitwise(&part.kind) { self.piece } else { 64 }, part)
-            }
+            is_name_used: vec![false; plan.names.all.len()],
+            anonymous_count: 0,
         }
     }
 
@@ -153,8 +99,7 @@ impl<'a> Importer<'a> {
         let mut bits = Vec::new();
         for pins in pins.chunks(64) {
             let ty = Type::Word(pins.len() as u32);
-            let name = self.name_for(if pins[0] == YosysBit::Undefined { &[] } else { pins }, "undefined_value");
-            let net = self.b.stand_in(&name, &ty);
+            let net = self.named(pins, "undefined_value", |b, name| b.stand_in(name, &ty));
             self.undefined.push(net);
             bits.extend(bits_of(net, &ty));
         }
@@ -168,7 +113,7 @@ impl<'a> Importer<'a> {
 
     /// A word that needs a net of its own.
     pub fn temporary(&mut self, width: usize, value: Expr) -> Net {
-        let name = self.fresh("t");
+        let name = self.anonymous("t");
         self.b.typed_wire(&name, &Type::Word(width as u32), value)
     }
 
@@ -200,14 +145,6 @@ impl<'a> Importer<'a> {
             self.b.drive(net, value(low..low + width));
             low += width;
         }
-    }
-
-    /// A delay cell with those first values that are known.
-    pub fn register(&mut self, name: &str, first: &[YosysBit]) -> Net {
-        let mask = |wanted: YosysBit| first.iter().rev().fold(0, |high, &pin| high << 1 | u64::from(pin == wanted));
-        let register = self.b.register_from(name, &Type::Word(first.len() as u32), mask(YosysBit::Level(true)));
-        self.uninitialised.extend(Some((register, mask(YosysBit::Undefined))).filter(|(_, unknown)| *unknown != 0));
-        register
     }
 
     pub fn clock_in(&mut self, register: Net, next: Expr, enable: Option<Expr>) {

@@ -111,3 +111,25 @@ fn damaged_json_is_refused_or_read_and_never_panics() {
         assert!(std::panic::catch_unwind(|| _ = Design::parse(&text, None)).is_ok(), "{text}");
     }
 }
+
+#[test]
+#[ignore = "needs Yosys"]
+fn registers_have_the_designers_names_and_lines() {
+    use crate::import::frontend::{Cache, Sources, read};
+    let files = vec![concat!(env!("CARGO_MANIFEST_DIR"), "/tests/designs/nested.v").into()];
+    let design = read(&Sources { files, ..Sources::default() }, &Cache::default(), |_| {}).unwrap();
+    let mut b = Builder::new("imported", "", &Field::binary());
+    let registers = design.instantiate(&mut b, &HashMap::new()).unwrap().registers;
+    assert_eq!(registers.len(), 7 + 70 + 2 * 4);
+    let described = |name: &str, index: usize| {
+        let register = registers.iter().find(|register| &*register.name == name && register.index == index).unwrap();
+        let Bit::Of { net, index, .. } = register.bit else { panic!("{register:?}") };
+        (net, index, register.width, register.source.as_deref().unwrap())
+    };
+    let state = b.find("core.state").unwrap();
+    assert!(b.is_register(state));
+    assert_eq!(described("core.state", 0), (state, 0, 7, "nested.v:10"));
+    assert_eq!(described("core.state", 3), (state, 3, 7, "nested.v:6"));
+    assert_eq!(described("sums[1]", 2), (b.find("sums_1").unwrap(), 2, 4, "nested.v:26"));
+    assert_eq!(described("core.past", 66), (b.find("core.past_69_64").unwrap(), 2, 70, "nested.v:11"));
+}

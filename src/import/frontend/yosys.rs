@@ -103,7 +103,7 @@ fn script(has_top: bool) -> String {
         "{unwrap} hierarchy -check -auto-top; proc -noopt; \
          delete t:$assert t:$assume t:$cover t:$check t:$print t:$initstate; \
          setattr -set {REGISTER_MARK} 1 t:$*dff* t:$*latch* %u %x:+[Q] w:* %i; \
-         setattr -unset src t:* t:$* %d t:$paramod* %u; \
+         setattr -unset src * %C; \
          flatten; opt_expr -keepdc; opt_clean; memory_collect"
     )
 }

@@ -23,6 +23,10 @@ use std::process::{Command, Output, Stdio};
 const DIALECTS: [[&str; 4]; 2] =
     [["--std=08", "-fsynopsys", "-fexplicit", "-frelaxed"], ["--std=93c", "-fsynopsys", "-fexplicit", "-frelaxed"]];
 
+/// Makes arrays of registers and multiplexers. GHDL 2.0's search for memories crashes on some tables, and loses the
+/// register of a vector that is written at a changing index.
+const WITHOUT_MEMORIES: &str = "-dm";
+
 fn run(command: &mut Command) -> Result<Output> {
     command.stdin(Stdio::null()).output().map_err(|error| match error.kind() {
         std::io::ErrorKind::NotFound => {
@@ -58,7 +62,8 @@ pub fn read(sources: &Sources, cache: &Cache, progress: fn(&str)) -> Result<Desi
     }
 
     let mut scratch = Scratch::new()?;
-    let mut copies = Vec::new();
+    let mut copies = vec![String::from("reductions.vhd")];
+    scratch.write(&copies[0], include_str!("reductions.vhd"))?;
     let order = outline.analysis_order();
     for &index in &order {
         let name = scratch.name_for(&sources.files[index]);
@@ -71,15 +76,30 @@ pub fn read(sources: &Sources, cache: &Cache, progress: fn(&str)) -> Result<Desi
     // What a design reads from files while it is elaborated is not in the key.
     let no_cache = Cache::default();
     let cache = if outline.reads_files { &no_cache } else { cache };
-    let synthesised = match cache.get(&key) {
-        Some(synthesised) => synthesised,
+    let cached = cache.get(&key).and_then(|synthesised| design_from(&synthesised).ok());
+    let mut design = match cached {
+        Some(design) => design,
         None => {
             progress("reading the design with GHDL");
-            let synthesised = synthesise(&scratch, &copies, &top, outline.reads_files)?;
-            cache.put(&key, &synthesised);
-            synthesised
+            let attempt = |options: &[&str]| {
+                let synthesised = synthesise(&scratch, &copies, &top, options, outline.reads_files)?;
+                let design = design_from(&synthesised)?;
+                cache.put(&key, &synthesised);
+                Ok::<Design, Error>(design)
+            };
+            attempt(&[]).or_else(|error| attempt(&[WITHOUT_MEMORIES]).map_err(|_| error))?
         }
     };
+    let vhdl_flags = std::mem::take(&mut design.origin.vhdl_flags);
+    design.origin = sources.origin(Language::Vhdl, &entity.name, literals);
+    design.origin.files = order.iter().map(|&index| sources.files[index].clone()).collect();
+    design.origin.vhdl_flags = vhdl_flags;
+    design.origin.vhdl_libraries = outline.libraries.clone();
+    design.origin.port_types = entity.ports.clone();
+    Ok(design)
+}
+
+fn design_from(synthesised: &str) -> Result<Design> {
     let (flags, rest) = synthesised.split_once('\0').unwrap_or_default();
     let (warnings, dump) = rest.split_once('\0').unwrap_or_default();
     let modules = dump::parse(dump)?;
@@ -87,11 +107,7 @@ pub fn read(sources: &Sources, cache: &Cache, progress: fn(&str)) -> Result<Desi
         refuse_lost_latches(module, warnings)?;
     }
     let mut design = Design::parse(&gates::as_yosys_json(&modules)?.to_string(), None)?;
-    design.origin = sources.origin(Language::Vhdl, &entity.name, literals);
-    design.origin.files = order.iter().map(|&index| sources.files[index].clone()).collect();
     design.origin.vhdl_flags = flags.split(' ').map(String::from).collect();
-    design.origin.vhdl_libraries = outline.libraries.clone();
-    design.origin.port_types = entity.ports.clone();
     Ok(design)
 }
 
@@ -122,11 +138,11 @@ fn refuse_lost_latches(module: &dump::Module, warnings: &str) -> Result<()> {
 }
 
 /// The flags that worked, GHDL's warnings and its dump of the netlist, with a NUL between them.
-fn synthesise(scratch: &Scratch, copies: &[String], top: &str, reads_files: bool) -> Result<String> {
+fn synthesise(scratch: &Scratch, copies: &[String], top: &str, options: &[&str], reads_files: bool) -> Result<String> {
     let mut objections = Vec::new();
     for flags in DIALECTS {
         let mut command = Command::new("ghdl");
-        command.arg("--synth").args(flags).args(["-fno-caret-diagnostics", "--no-formal", "--out=dump"]);
+        command.arg("--synth").args(flags).args(options).args(["-fno-caret-diagnostics", "--no-formal", "--out=dump"]);
         if reads_files {
             command.arg(format!("--workdir={}", scratch.folder().display()));
             command.args(copies.iter().map(|copy| scratch.folder().join(copy)));
@@ -147,7 +163,7 @@ fn synthesise(scratch: &Scratch, copies: &[String], top: &str, reads_files: bool
         };
         let mut objection = joined(said.lines().filter(is_error).take(3).map(printable), " / ");
         if said.contains("GHDL Bug occurred") {
-            objection = format!("GHDL crashed, which a newer one may not: {objection}");
+            objection = "it crashed, which a newer GHDL may not".into();
         }
         objections.push(objection);
     }

@@ -117,6 +117,10 @@ impl Outline {
             if self.libraries.contains(word) && (is_in_library_clause || selects_unit) && !follows_dot {
                 edits.push((tokens[place].span(), "work".into()));
             }
+            if matches!(&words[place..], [ieee, _, package, ..] if ieee == "ieee" && package == "std_logic_misc") {
+                edits.push((tokens[place].span(), "work".into()));
+                edits.push((tokens[place + 2].span(), "lfsrsim_reductions".into()));
+            }
         }
         edits.sort_by_key(|(span, _)| span.start);
         let mut rewritten = String::new();

@@ -5,6 +5,12 @@ use crate::text::joined;
 #[test]
 #[ignore = "needs GHDL"]
 fn every_gate_does_what_it_does_in_ghdls_simulator() {
+    compare_with_simulation(false);
+    // GHDL reads this one only without memories.
+    compare_with_simulation(true);
+}
+
+fn compare_with_simulation(has_marks: bool) {
     let mut rng = fastrand::Rng::with_seed(41);
     let rows: Vec<Vec<u64>> = (0..400).map(|_| vec![rng.u64(..1 << 16), rng.u64(..1 << 16)]).collect();
     let steps = joined(rows.iter().map(|row| format!("step({}, {});", row[0], row[1])), "\n");
@@ -15,7 +21,7 @@ fn every_gate_does_what_it_does_in_ghdls_simulator() {
           signal clk : std_logic := '0'; signal a, b : unsigned(15 downto 0) := x\"0000\";
           signal p, q, r, s : unsigned(63 downto 0);
         begin
-          d : entity work.operators port map (clk, a, b, p, q, r, s);
+          d : entity work.operators generic map ({has_marks}) port map (clk, a, b, p, q, r, s);
           process
             procedure step(new_a, new_b : natural) is begin
               a <= to_unsigned(new_a, 16); b <= to_unsigned(new_b, 16); wait for 1 ns;
@@ -28,10 +34,12 @@ fn every_gate_does_what_it_does_in_ghdls_simulator() {
     let folder = tempfile::tempdir().unwrap();
     let source = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/designs/operators.vhd");
     std::fs::write(folder.path().join("bench.vhd"), bench).unwrap();
-    tool(folder.path(), &["ghdl", "-a", "--std=08", source, "bench.vhd"]);
-    let printed = tool(folder.path(), &["ghdl", "--elab-run", "--std=08", "bench", "--ieee-asserts=disable"]);
+    tool(folder.path(), &["ghdl", "-a", "--std=08", "-fsynopsys", source, "bench.vhd"]);
+    let printed =
+        tool(folder.path(), &["ghdl", "--elab-run", "--std=08", "-fsynopsys", "bench", "--ieee-asserts=disable"]);
 
-    let sources = Sources { files: vec![source.into()], ..Sources::default() };
+    let parameters = vec![("has_marks".into(), has_marks.to_string())];
+    let sources = Sources { files: vec![source.into()], parameters, ..Sources::default() };
     let design = read(&sources, &Cache::default(), |_| {}).unwrap();
     let actual = outputs_of(&netlist_of(&design), &["a", "b"], &["arithmetic", "shifts", "choices", "stored"], &rows);
     assert_eq!(printed.lines().count(), actual.len());

@@ -1,101 +1,49 @@
-//! Yosys's flip-flops and memories, and the one clock that they must share.
+//! Yosys's memories.
 
+use super::flip_flop::{Control, FlipFlop};
 use super::json::{Flat, YosysBit, YosysCell, number_of};
 use super::signal::{Importer, Signal, constant, extended, word};
 use super::{bits_of, refusal};
 use crate::error::Result;
 use crate::netlist::expr::{Signal as _, choose, mux};
 use crate::netlist::{Expr, Net, Type};
-use crate::text::quoted;
+use std::sync::Arc;
 
-const DEEPEST_RAM: usize = 1 << 14;
+pub const DEEPEST_RAM: usize = 1 << 14;
 const LARGEST_ROM_BITS: usize = 1 << 25;
 
-/// A pin and the level at which it acts.
-type Control = (YosysBit, bool);
-
-pub struct FlipFlop {
-    clock: Control,
-    d: Vec<YosysBit>,
-    first: Vec<YosysBit>,
-    enable: Option<Control>,
-    /// Each with the value that it loads.
-    synchronous: Option<(Control, Vec<YosysBit>)>,
-    asynchronous: Option<(Control, Vec<YosysBit>)>,
-    reset_needs_enable: bool,
-}
-
-impl FlipFlop {
-    pub fn of(part: &YosysCell) -> Option<FlipFlop> {
-        let pin = |name: &str| part.port(name).first().copied();
-        let (d, first) = (part.port("D").to_vec(), part.port("Q").to_vec());
-        if let Some((family, levels)) =
-            part.kind.strip_prefix("$_").and_then(|rest| rest.strip_suffix('_')?.split_once('_'))
-        {
-            // A gate's name lists the clock's edge, the reset's level and value, and the enable's level.
-            let level = |place: usize| levels.as_bytes().get(place).is_some_and(|letter| b"P1".contains(letter));
-            let reset = pin("R").map(|pin| ((pin, level(1)), vec![YosysBit::Level(level(2))]));
-            let (synchronous, asynchronous) = match family {
-                "DFF" | "DFFE" => (None, reset),
-                "SDFF" | "SDFFE" | "SDFFCE" => (reset, None),
-                _ => return None,
-            };
-            let enable = pin("E").map(|pin| (pin, level(levels.len().saturating_sub(1))));
-            return Some(FlipFlop {
-                clock: (pin("C")?, level(0)),
-                d,
-                first,
-                enable,
-                synchronous,
-                asynchronous,
-                reset_needs_enable: family == "SDFFCE",
-            });
-        }
-        let control = |name: &str| Some((pin(name)?, part.number(&format!("{name}_POLARITY")) == 1));
-        let reset = |name: &str| Some((control(name)?, part.bits(&format!("{name}_VALUE"))));
-        ["$dff", "$dffe", "$adff", "$adffe", "$sdff", "$sdffe", "$sdffce", "$aldff", "$aldffe"]
-            .contains(&part.kind.as_str())
-            .then_some(FlipFlop {
-                clock: control("CLK")?,
-                d,
-                first,
-                enable: control("EN"),
-                synchronous: reset("SRST"),
-                asynchronous: reset("ARST").or(control("ALOAD").map(|load| (load, part.port("AD").to_vec()))),
-                reset_needs_enable: part.kind == "$sdffce",
-            })
-    }
-}
-
-struct ReadPort {
-    address: Vec<YosysBit>,
-    data: Vec<YosysBit>,
+pub struct ReadPort {
+    pub address: Vec<YosysBit>,
+    pub data: Vec<YosysBit>,
     /// The register behind a clocked port, and the write ports whose new data it sees.
-    register: Option<(FlipFlop, Vec<YosysBit>)>,
+    pub register: Option<(FlipFlop, Vec<YosysBit>)>,
 }
 
-struct WritePort {
-    clock: Control,
-    enable: Vec<YosysBit>,
-    address: Vec<YosysBit>,
-    data: Vec<YosysBit>,
+pub struct WritePort {
+    pub clock: Control,
+    pub enable: Vec<YosysBit>,
+    pub address: Vec<YosysBit>,
+    pub data: Vec<YosysBit>,
+    /// `file.v:17`, the line that computes the data.
+    pub source: Option<Arc<str>>,
 }
 
-pub struct Memory<'a> {
-    name: String,
-    origin: &'a YosysCell,
-    width: usize,
+pub struct Memory {
+    pub name: String,
+    pub origin: YosysCell,
+    pub width: usize,
     /// The address of the first entry.
-    offset: i64,
+    pub offset: i64,
     /// Every entry's bits, end to end.
-    contents: Vec<YosysBit>,
-    reads: Vec<ReadPort>,
-    writes: Vec<WritePort>,
+    pub contents: Vec<YosysBit>,
+    pub reads: Vec<ReadPort>,
+    pub writes: Vec<WritePort>,
 }
 
 /// From `$mem_v2` cells, or from the separate port cells that Yosys has before `memory_collect`.
-pub fn memories<'a>(flat: &Flat, parts: &[&'a YosysCell]) -> Result<Vec<Memory<'a>>> {
-    let (mut parts, mut memories) = (parts.to_vec(), Vec::new());
+pub fn memories(flat: &Flat) -> Result<Vec<Memory>> {
+    let mut parts: Vec<&YosysCell> = flat.parts.iter().filter(|part| part.is_memory()).collect();
+    let mut memories = Vec::new();
     parts.sort_by_key(|part| (part.memory_id().to_string(), part.number("PORTID") + part.number("PRIORITY")));
     for cells in parts.chunk_by(|a, b| a.memory_id() == b.memory_id()) {
         let (origin, is_whole) = (cells[0], ["$mem", "$mem_v2"].contains(&cells[0].kind.as_str()));
@@ -110,8 +58,15 @@ pub fn memories<'a>(flat: &Flat, parts: &[&'a YosysCell]) -> Result<Vec<Memory<'
         }
         let mut contents = if is_whole { origin.bits("INIT") } else { vec![] };
         contents.resize(width * size, YosysBit::Undefined);
-        let mut memory =
-            Memory { name: origin.memory_id().into(), origin, width, offset, contents, reads: vec![], writes: vec![] };
+        let mut memory = Memory {
+            name: origin.memory_id().into(),
+            origin: origin.clone(),
+            width,
+            offset,
+            contents,
+            reads: vec![],
+            writes: vec![],
+        };
         for part in cells {
             match &part.kind[4..] {
                 "" | "_v2" => {
@@ -154,9 +109,9 @@ fn share(pins: &[YosysBit], port: usize, width: usize) -> Vec<YosysBit> {
     pins.iter().skip(port.saturating_mul(width)).take(width).copied().collect()
 }
 
-impl Memory<'_> {
+impl Memory {
     /// Counted from the first. Addresses below zero are written in two's complement, in `bits` bits.
-    fn entry_at(&self, address: u64, bits: usize) -> u64 {
+    pub fn entry_at(&self, address: u64, bits: usize) -> u64 {
         let entry = address.wrapping_sub(self.offset as u64);
         if self.offset < 0 { entry & Type::Word(bits.clamp(1, 64) as u32).largest() } else { entry }
     }
@@ -208,113 +163,14 @@ impl Memory<'_> {
             enable: pins("EN", self.width),
             address: pins("ADDR", part.number("ABITS")),
             data: pins("DATA", self.width),
+            source: None,
         });
     }
 }
 
-/// The name of the input that clocks everything.
-pub fn clock(flat: &Flat) -> Result<Option<String>> {
-    let mut clocked: Vec<(Control, &YosysCell)> =
-        flat.parts.iter().filter_map(|part| Some((FlipFlop::of(part)?.clock, part))).collect();
-    for memory in memories(flat, &flat.parts.iter().filter(|part| part.kind.starts_with("$mem")).collect::<Vec<_>>())? {
-        let reads = memory.reads.iter().filter_map(|read| Some(read.register.as_ref()?.0.clock));
-        clocked.extend(reads.chain(memory.writes.iter().map(|write| write.clock)).map(|clock| (clock, memory.origin)));
-    }
-    let input = |pin: YosysBit| {
-        flat.ports.iter().find(|port| port.direction == "input" && port.bits == [pin]).map(|port| port.name.as_str())
-    };
-    let name = |pin: YosysBit| {
-        quoted(flat.names.iter().find(|(_, pins)| pins.contains(&pin)).map_or("some logic", |(name, _)| name))
-    };
-    if let Some(&((pin, _), part)) = clocked.iter().find(|((pin, _), _)| input(*pin).is_none()) {
-        return Err(refusal(part, &format!("has a gated or derived clock, {}; use an enable instead", name(pin))));
-    }
-    let Some(&((first, edge), _)) = clocked.first() else { return Ok(None) };
-    match clocked.iter().find(|(clock, _)| *clock != (first, edge)) {
-        Some(((pin, _), part)) if *pin == first => {
-            return Err(refusal(
-                part,
-                &format!("works on the other edge of the clock {}; one clock edge is supported", name(first)),
-            ));
-        }
-        Some(((pin, _), part)) => {
-            return Err(refusal(
-                part,
-                &format!(
-                    "has the clock {}, but others have {}; multiple clocks are not supported",
-                    name(*pin),
-                    name(first)
-                ),
-            ));
-        }
-        None => {}
-    }
-    let reads_clock = |part: &&YosysCell| {
-        part.connections.iter().any(|(port, pins)| {
-            !port.ends_with("CLK") && (port != "C" || FlipFlop::of(part).is_none()) && pins.contains(&first)
-        })
-    };
-    match flat
-        .parts
-        .iter()
-        .filter(|part| part.connections.contains_key("Y") || part.connections.contains_key("Q"))
-        .find(reads_clock)
-    {
-        Some(part) if part.kind.to_lowercase().contains("latch") => Err(refusal(part, "is a latch; clock it instead")),
-        Some(part) if part.kind.starts_with('$') && part.connections.contains_key("Y") => {
-            Err(refusal(part, &format!("uses the clock {} as data", name(first))))
-        }
-        _ => Ok(input(first).map(String::from)),
-    }
-}
-
 impl Importer<'_> {
-    fn acts(&mut self, (pin, level): Control) -> Expr {
-        let bit = word(&self.signal(&[pin]));
-        if level { bit } else { !bit }
-    }
-
-    pub fn flip_flop(&mut self, flip_flop: &FlipFlop, nets: &[Net]) {
-        let d = self.signal(&flip_flop.d);
-        self.registers(flip_flop, &d, nets);
-    }
-
-    fn registers(&mut self, flip_flop: &FlipFlop, d: &Signal, nets: &[Net]) {
-        let width: usize = nets.iter().map(|&net| self.b.type_of(net).bits() as usize).sum();
-        let enable = flip_flop.enable.map(|enable| self.acts(enable));
-        let mut loading = |reset: &Option<(Control, Vec<YosysBit>)>| {
-            reset.as_ref().map(|(control, value)| (self.acts(*control), extended(self.signal(value), width, false)))
-        };
-        let (synchronous, asynchronous, d) =
-            (loading(&flip_flop.synchronous), loading(&flip_flop.asynchronous), extended(d.clone(), width, false));
-        let first = |place: usize| match flip_flop.first.get(place) {
-            Some(YosysBit::Wire(wire)) => {
-                self.flat.first_values.get(wire).map_or(YosysBit::Undefined, |&level| YosysBit::Level(level))
-            }
-            given => given.copied().unwrap_or(YosysBit::Undefined),
-        };
-        let first: Vec<YosysBit> = (0..width).map(first).collect();
-        let overrides = synchronous.iter().filter(|_| !flip_flop.reset_needs_enable).chain(&asynchronous);
-        let enable = enable.map(|enable| overrides.fold(enable, |enable, (reset, _)| enable | reset.clone()));
-        for (&net, low) in nets.iter().zip((0..).step_by(64)) {
-            let span = low..width.min(low + 64);
-            let overridden = |value: Expr, reset: &Option<(Expr, Signal)>| {
-                reset.iter().fold(value, |value, (acts, to)| mux(acts.clone(), word(&to[span.clone()]), value))
-            };
-            let name = self.fresh(&format!("{}_reg", self.b.name_of(net)));
-            let register = self.register(&name, &first[span.clone()]);
-            self.clock_in(
-                register,
-                overridden(overridden(word(&d[span.clone()]), &synchronous), &asynchronous),
-                enable.clone(),
-            );
-            // An asynchronous reset shows in the same cycle.
-            self.b.drive(net, overridden(register.into(), &asynchronous));
-        }
-    }
-
     pub fn declare_reads(&mut self, memory: &Memory) -> Result<Vec<Vec<Net>>> {
-        memory.reads.iter().map(|read| self.declare(&read.data, 64, memory.origin)).collect()
+        memory.reads.iter().map(|read| self.declare(&read.data, 64, &memory.origin)).collect()
     }
 
     /// An address counted from the first entry.
@@ -334,7 +190,7 @@ impl Importer<'_> {
     pub fn memory(&mut self, memory: &Memory, reads: &[Vec<Net>]) -> Result<()> {
         let entries: Vec<&[YosysBit]> = memory.contents.chunks(memory.width).collect();
         if !memory.writes.is_empty() && entries.len() > DEEPEST_RAM {
-            return Err(refusal(memory.origin, &format!("is a RAM past the limit of {DEEPEST_RAM} entries")));
+            return Err(refusal(&memory.origin, &format!("is a RAM past the limit of {DEEPEST_RAM} entries")));
         }
         let write = |write: &WritePort| {
             (
@@ -360,14 +216,15 @@ impl Importer<'_> {
         };
         let spans: Vec<_> = (0..memory.width).step_by(64).map(|low| low..memory.width.min(low + 64)).collect();
         let mut stored: Vec<Vec<Net>> = vec![vec![]; spans.len()];
-        for (address, entry) in entries.iter().enumerate().filter(|_| !writes.is_empty()) {
+        let stored_count = if writes.is_empty() { 0 } else { entries.len() };
+        for address in 0..stored_count {
             for (cells, span) in stored.iter_mut().zip(&spans) {
-                let name = self.fresh(&format!("{}_{address}", memory.name));
-                let register = self.register(&name, &entry[span.clone()]);
                 let may_hit = |port: &usize| {
                     constant(&writes[*port].1.0)
                         .is_none_or(|fixed| memory.entry_at(fixed, writes[*port].1.0.len()) == address as u64)
                 };
+                let source = (0..writes.len()).filter(may_hit).find_map(|port| memory.writes[port].source.clone());
+                let register = self.memory_entry(memory, address, span.clone(), source);
                 let next = (0..writes.len()).filter(may_hit).fold(Expr::from(register), |old, port| {
                     let value = written(old, span.clone(), address.into(), port);
                     if writes.len() > 1 { self.temporary(span.len(), value).into() } else { value }
@@ -377,16 +234,25 @@ impl Importer<'_> {
             }
         }
         for (read, nets) in memory.reads.iter().zip(reads) {
-            let ((_, index), mut value) = (self.index(memory, &read.address), Vec::new());
+            let (address, index) = self.index(memory, &read.address);
+            let fixed = constant(&address).map(|fixed| memory.entry_at(fixed, address.len()) as usize);
+            let mut value = Vec::new();
             for (cells, span) in stored.iter().zip(&spans) {
-                let undefined = word(&self.undefined(&vec![YosysBit::Undefined; span.len()]));
-                let found = if writes.is_empty() {
-                    self.rom(memory, index, span.clone(), undefined.clone())
-                } else {
-                    choose(index, cells.iter().copied())
+                // An array of registers is often read at fixed places, and then depends on no other entry.
+                let mut found = match fixed.filter(|&entry| entry < entries.len()) {
+                    Some(entry) if writes.is_empty() => word(&self.signal(&entries[entry][span.clone()])),
+                    Some(entry) => cells[entry].into(),
+                    None => {
+                        let undefined = word(&self.undefined(&vec![YosysBit::Undefined; span.len()]));
+                        let found = if writes.is_empty() {
+                            self.rom(memory, index, span.clone(), undefined.clone())
+                        } else {
+                            choose(index, cells.iter().copied())
+                        };
+                        let can_miss = memory.offset != 0 || address.len() > entries.len().ilog2() as usize;
+                        if can_miss { mux(index.below(entries.len()), found, undefined) } else { found }
+                    }
                 };
-                let can_miss = memory.offset != 0 || read.address.len() > entries.len().ilog2() as usize;
-                let mut found = if can_miss { mux(index.below(entries.len()), found, undefined) } else { found };
                 for port in (0..writes.len()).filter(|&port| {
                     read.register.as_ref().is_some_and(|(_, sees)| sees.get(port) == Some(&YosysBit::Level(true)))
                 }) {
@@ -395,7 +261,7 @@ impl Importer<'_> {
                 value.extend(bits_of(self.temporary(span.len(), found), &Type::Word(span.len() as u32)));
             }
             match &read.register {
-                Some((flip_flop, _)) => self.registers(flip_flop, &value, nets),
+                Some((flip_flop, _)) => self.flip_flop(flip_flop, &value, nets),
                 None => self.drive(nets, &value),
             }
         }
@@ -414,13 +280,13 @@ impl Importer<'_> {
                 })
                 .collect::<Vec<u64>>()
         };
-        let (name, gaps) =
-            (self.fresh(if memory.name.contains('$') { "table" } else { &memory.name }), plane(YosysBit::Undefined));
+        let name = self.anonymous("table");
+        let gaps = plane(YosysBit::Undefined);
         let values = self.b.rom(&name, &ty, index, plane(YosysBit::Level(true)));
         if gaps.iter().all(|&gap| gap == 0) {
             return values.into();
         }
-        let name = self.fresh("table_gaps");
+        let name = self.anonymous("table_gaps");
         let gaps = self.b.rom(&name, &ty, index, gaps);
         values ^ mux(gaps.differs(0), gaps & undefined, 0)
     }
