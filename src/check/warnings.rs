@@ -83,7 +83,10 @@ pub enum Warning {
     UnansweredFrames(usize),
     TraceGaps { gaps: usize, unjudged_clocks: usize },
     TraceCutShort,
-    FallingEdge(String),
+    GuessedPorts(Vec<String>),
+    PortsLeftOut(Vec<String>),
+    InputNotTaken(usize),
+    OneAnswerOnly(String),
     InputsAtEdge,
     SplitBitsByIndex(Vec<String>),
     BenchSignal(String),
@@ -210,7 +213,10 @@ Warning::ResetYieldsToInput => f.write_str("a reset does not work while a symbol
                 }
             }
             Warning::TraceCutShort => f.write_str("the file is cut short, and was read as far as it goes"),
-            Warning::FallingEdge(clock) => write!(f, "the outputs move on the falling edge of {}, so that edge was sampled", quoted(clock)),
+            Warning::GuessedPorts(roles) => write!(f, "{} fit{} the trace, though no name says so; see --port", names(roles), if roles.len() == 1 { "s" } else { "" }),
+            Warning::PortsLeftOut(ports) => write!(f, "the trace is right only with no role for {}", names(ports)),
+            Warning::InputNotTaken(clocks) => write!(f, "new data is offered and not taken in {}, and no ready says so", counted(clocks, "clock")),
+            Warning::OneAnswerOnly(port) => write!(f, "{} never had to change, since the trace lacks either sound data or errors", quoted(port)),
             Warning::InputsAtEdge => f.write_str("the inputs change at the clock's edge, and the design is right only if it took their new values"),
             Warning::SplitBitsByIndex(ports) => write!(f, "the bits of {} are listed from the lowest index, and the design is right only if that is the lowest bit", names(ports)),
             Warning::BenchSignal(port) => write!(f, "{} is a signal of the bench, and the trace does not show that the design drives it", quoted(port)),

@@ -1,6 +1,7 @@
 //! `check`.
 
 mod of_design;
+mod of_trace;
 
 use super::files::{Claimed, Sink};
 use super::report::write_facts;
@@ -14,7 +15,7 @@ use crate::code::Code;
 use crate::data::files::{self, shown};
 use crate::data::typed::{TypedAnswer, answer_text, input_text, mismatch_json, typed_input, vector_json};
 use crate::error::{Result, bail};
-use crate::import::{self, Bench, FileKind, Hints, Inference, Intent, Unconnected};
+use crate::import::{Bench, FileKind, Hints, Inference, Intent, Unconnected};
 use crate::oracle::{Answer, Contract, Frames};
 use crate::text::{counted, joined, printable};
 use crate::view::Signals;
@@ -42,7 +43,7 @@ const LARGEST_BENCH: u64 = 8 << 20;
 pub struct Args {
     #[command(flatten)]
     source: Source,
-    /// More files of a Verilog design. CIRCUIT may be Verilog, Yosys JSON or a VCD
+    /// More files of a Verilog design. CIRCUIT may be Verilog, Yosys JSON or a trace
     #[arg(value_name = "FILES")]
     more_files: Vec<PathBuf>,
     #[command(flatten)]
@@ -245,7 +246,7 @@ pub fn main(args: Args) -> Result<Outcome> {
     match paths.first().map_or(FileKind::Circuit, |path| FileKind::of(path)) {
         FileKind::Circuit | FileKind::Trace if paths.len() > 1 => bail!("only a Verilog design can be several files"),
         FileKind::Circuit if args.design.is_given() => {
-            bail!("--top, --port, --tie, --param, -I, -D and -f are for Verilog, VHDL, JSON or a VCD")
+            bail!("--top, --port, --tie, --param, -I, -D and -f are for Verilog, VHDL, JSON or a trace")
         }
         FileKind::Circuit | FileKind::Trace if args.save.is_some() => {
             bail!("--save is for Verilog or JSON; `export` writes a circuit")
@@ -256,7 +257,7 @@ pub fn main(args: Args) -> Result<Outcome> {
         FileKind::Circuit if args.bench.is_some() || args.save_bench.is_some() => {
             bail!("--bench and --save-bench are for a design or a trace")
         }
-        FileKind::Trace => check_trace(&args, &paths[0], out, spinner),
+        FileKind::Trace => of_trace::check(&args, &paths[0], (out, files), spinner),
         FileKind::Circuit => {
             let circuit = args.source.circuit()?;
             let mut report = Printout::default();
@@ -299,54 +300,6 @@ fn describe(report: &mut Printout, circuit: &Circuit, finding: &Finding) {
     if let Some(cause) = &finding.cause {
         report.add("cause", cause, "cause", cause.to_string());
     }
-}
-
-fn check_trace(args: &Args, path: &std::path::Path, out: Sink, spinner: progress::Spinner) -> Result<Outcome> {
-    if args.trace.vcd.is_some() {
-        bail!("--vcd has nothing to add to a trace; the verdict gives the time to look at");
-    }
-    let (_, intent, hints) = args.request(args.bench()?.as_ref(), [None, None], "")?;
-    let Intent::Code(contract) = intent else { bail!("a trace needs its code spelled out") };
-    let mut report = Printout::default();
-    progress::stage("reading the trace");
-    let waves = import::trace::Waves::open(path)?;
-    let checked = import::trace::check(&waves, &contract, args.design.top.as_deref(), &hints)
-        .map_err(|error| error.within(shown(path)))?;
-    drop(spinner);
-    report.add(
-        "scope",
-        format!("{}, as {}", printable(&checked.scope), contract.role.name),
-        "top",
-        checked.scope.clone(),
-    );
-    report.code(&contract.code);
-    report.inferred(&checked.ports, &checked.inferred);
-    let verdict = if checked.failure.is_some() { Verdict::Failed } else { Verdict::Sampled };
-    report.add("verdict", verdict.name(), "verdict", verdict.name());
-    report.json.extend([("frames".to_string(), checked.frames.into()), ("counterexample".to_string(), Value::Null)]);
-    report.json.extend(["assumes", "warnings"].map(|key| (key.to_string(), json!([]))));
-    let Some((failure, time)) = &checked.failure else {
-        let some = if checked.judged < checked.frames { format!("{} of ", checked.judged) } else { String::new() };
-        report.list("covers", "covers", &[format!("{some}the {} in the trace", counted(checked.frames, "frame"))]);
-        report.list("warning", "warnings", &checked.warnings);
-        return report.print(args.output.json, out).map(|()| args.outcome(verdict, &checked.warnings));
-    };
-    let mut json = failure
-        .frame
-        .as_ref()
-        .map_or(json!({}), |(input, expected, actual)| report.wrong_frame(&contract, (input, 0), [actual, expected]));
-    let port =
-        checked.ports.iter().find(|(role, _)| *role == failure.role).map_or(failure.role.name(), |(_, port)| port);
-    let message = format!("{time}, in frame {}: {} {}", checked.frames, printable(port), failure.what);
-    (json["time"], json["signal"], json["frame"], json["message"]) =
-        (failure.time.into(), port.into(), checked.frames.into(), message.clone().into());
-    report.add("wrong at", message, "counterexample", json);
-    if let Some((input, _, actual)) = &failure.frame
-        && let Some(cause) = check::explain_codeword(&contract, &input.symbols, &actual.output)
-    {
-        report.add("cause", &cause, "cause", cause.to_string());
-    }
-    report.print(args.output.json, out).map(|()| Outcome::Disagrees)
 }
 
 /// The trace and the page. `facts` are the report's lines.

@@ -33,13 +33,17 @@ pub enum Inference {
     HeldAtZero(Vec<String>),
     NumberedLanes(usize),
     UnansweredFrames(usize),
+    FallingEdge,
 }
 
 impl Inference {
     pub fn from_protocol(protocol: &Protocol, ports: &PortMap) -> Vec<Inference> {
         let has = |role: PortRole| ports.has(role);
         let candidates = [
-            (has(PortRole::Reset), Inference::ResetLevel { is_low: ports.reset_is_low() }),
+            (
+                has(PortRole::Reset),
+                Inference::ResetLevel { is_low: ports.get(PortRole::Reset).is_some_and(Pin::is_low) },
+            ),
             (
                 (has(PortRole::Start) && protocol.lead == 1) || protocol.start == Start::ByReset,
                 Inference::Start(protocol.start),
@@ -131,6 +135,7 @@ impl fmt::Display for Inference {
             Inference::Latency { clocks, counts_enabled } => {
                 write!(f, "latency {}", counted(clocks, if *counts_enabled { "enabled clock" } else { "clock" }))
             }
+            Inference::FallingEdge => f.write_str("the outputs move on the falling edge, so that edge is sampled"),
             Inference::ParityOnly => f.write_str("it gives the parity only"),
             Inference::LeadingOnly => f.write_str("it gives the message or quotient only"),
             Inference::LowEndFirst => f.write_str("the low end of a word comes first"),

@@ -176,10 +176,6 @@ impl PortMap {
         self.get(role).map(|pin| pin.name.clone())
     }
 
-    pub fn reset_is_low(&self) -> bool {
-        self.get(PortRole::Reset).is_some_and(Pin::is_low)
-    }
-
     /// Whether the valid is named like a clock enable.
     pub fn valid_is_enable(&self) -> bool {
         self.get(PortRole::Valid).is_some_and(|pin| has_word(&pin.name, "en enable ena ce"))

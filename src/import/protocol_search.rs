@@ -1,6 +1,5 @@
 //! The one search for a protocol, whether its candidates are tried on a design or on a trace.
 
-use super::port_map::PortMap;
 use crate::bench::protocol::{Packing, Protocol, Start};
 use crate::oracle::{Contract, OutputPart};
 
@@ -10,13 +9,7 @@ pub struct OpenQuestions {
     /// Whether a wide output is a generator's register, with the sequence at one end.
     pub register_end: bool,
     pub valid_as_enable: bool,
-    pub freezing: bool,
     pub start_lead: bool,
-}
-
-/// What the ports' names suggest.
-pub fn usual(ports: &PortMap) -> Protocol {
-    Protocol { runs_on_enable: ports.valid_is_enable(), ..Protocol::USUAL }
 }
 
 /// Every way to answer the open questions, the more usual first.
@@ -36,7 +29,6 @@ pub fn candidates(usual: Protocol, contract: &Contract, open: OpenQuestions) -> 
         p.packing = if p.packing == Packing::HighFirst { Packing::TopBit } else { Packing::BottomBit }
     });
     also(open.valid_as_enable, |p| p.runs_on_enable = !p.runs_on_enable);
-    also(open.freezing, |p| p.freezes = p.runs_on_enable);
     also(open.start_lead, |p| p.start = Start::Before);
 
     protocols

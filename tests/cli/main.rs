@@ -12,6 +12,7 @@ mod pictures;
 mod standards;
 mod support;
 mod sweeps;
+mod trace_protocols;
 mod trace_reading;
 mod traces;
 mod vectors;

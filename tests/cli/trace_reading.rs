@@ -111,7 +111,7 @@ fn a_right_scope_does_not_stand_in_for_a_wrong_design() {
         ("tb { late u { right } }", "tb"),
     ] {
         folder.write("t.vcd", hierarchy(outline));
-        folder.run(&format!("check {line}")).refused(&format!("`{faulty}` is wrong"));
+        expect(&folder, &line, "unconnected", ("tried", &format!("`{faulty}` is wrong")));
         expect(&folder, &format!("{line} --top {faulty}"), "failed", ("top", faulty));
     }
     folder.write("t.vcd", hierarchy("tb { golden { right } }"));
@@ -126,7 +126,7 @@ fn a_port_may_take_1024_bits_a_clock() {
     // zlib.crc32(bytes(range(128)))
     let crc = 0x2465_0d57;
     let word: String = (0..128).rev().map(|byte| format!("{byte:08b}")).collect();
-    for (value, verdict) in [(crc, "sampled"), (crc ^ 4, "failed")] {
+    for (value, verdict) in [(crc, "sampled"), (crc ^ 4, "unconnected")] {
         let text = format!(
             "$scope module m $end $var wire 1 c clk $end $var wire 1024 d in_data $end $var wire 1 l in_last $end \
              $var wire 32 o crc $end $upscope $end $enddefinitions $end #0 0c 1l b{word} d b{value:b} o #1 1c\n"
@@ -151,7 +151,7 @@ fn our_own_traces_read_alike_in_each_format_and_from_the_middle() {
             assert_eq!(report["frames"], frames, "{name} {window}");
         }
     }
-    folder.run(&format!("check t.fst {code},fcr=0")).refused("no right frames can be found");
+    expect(&folder, &format!("t.fst {code},fcr=0"), "unconnected", ("tried", "no right frames can be found"));
     let mut fst = std::fs::read(folder.path("t.fst")).unwrap();
     folder.write("cut.fst", &fst[..fst.len() - 9]);
     folder.run(&format!("check cut.fst {code}")).refused("cut short");
@@ -178,12 +178,12 @@ fn icarus_with_a_model_a_falling_edge_and_gaps() {
         };
         expect(&folder, &simulated("TAPS=3"), "sampled", ("top", "bench.dut"));
         expect(&folder, &simulated("TAPS=5"), "failed", ("top", "bench.dut"));
-        expect(&folder, &simulated("FALLING=1"), "sampled", ("warnings", "falling edge"));
+        expect(&folder, &simulated("FALLING=1"), "sampled", ("inferred", "falling edge"));
         expect(&folder, &simulated("FALLING=1 TAPS=5"), "failed", ("counterexample", "should be"));
         expect(&folder, &simulated("DUMP_FROM=1012"), "sampled", ("top", "bench.dut"));
         expect(&folder, &simulated("OFF_AT=1502"), "sampled", ("warnings", "1 gap"));
         expect(&folder, &simulated("OFF_AT=1502 FAULT_AT=500"), "failed", ("counterexample", "#5025"));
-        folder.run(&format!("check {}", simulated("OFF_AT=1502 FAULT_AT=160"))).refused("that may be a fault");
+        expect(&folder, &simulated("OFF_AT=1502 FAULT_AT=160"), "unconnected", ("tried", "that may be a fault"));
     }
 }
 

@@ -14,7 +14,8 @@ fn with_cases() -> Folder {
 /// The report must have the verdict, and say `phrase` under `key`.
 #[track_caller]
 pub fn expect(folder: &Folder, line: &str, verdict: &str, (key, phrase): (&str, &str)) -> Value {
-    let report = folder.run(&format!("check {line} --json")).expect((verdict == "failed").into()).json();
+    let status = if verdict == "unconnected" { 2 } else { (verdict == "failed").into() };
+    let report = folder.run(&format!("check {line} --json")).expect(status).json();
     assert!(report["verdict"] == verdict && report[key].to_string().contains(phrase), "{line}: {report}");
     report
 }
@@ -190,7 +191,8 @@ fn a_trace_that_shows_nothing_right_does_not_pass() {
     let folder = with_cases();
     expect(&folder, &format!("zfailed.vcd {RS} --role decoder"), "failed", ("counterexample", "x or z"));
     expect(&folder, &format!("dead.vcd {RS}"), "failed", ("counterexample", "with output due"));
-    folder.run("check vacuous_trace.vcd --code rs:q=256,n=20,k=16 --role decoder").refused("nothing could be compared");
+    let vacuous = "vacuous_trace.vcd --code rs:q=256,n=20,k=16 --role decoder";
+    expect(&folder, vacuous, "unconnected", ("tried", "nothing could be compared"));
 }
 
 #[test]

@@ -66,7 +66,6 @@ pub fn first_protocols(subject: &Subject, timing: Protocol) -> Vec<Protocol> {
             && lanes > 1
             && (lanes == contract.extent || super::seeds::shifts(subject)),
         valid_as_enable: is_adapted && has(PortRole::Valid) && !has(PortRole::Ready) && !subject.takes_whole_words(),
-        freezing: false,
         start_lead: is_adapted && has(PortRole::Start) && timing.lead == 1,
     };
     let mut usual = Protocol { runs_on_enable: ports.valid_is_enable() && !subject.takes_whole_words(), ..timing };

@@ -6,8 +6,9 @@
 
 use super::candidates::{self, Candidate};
 use super::{TraceFinding, Waves, check_scope};
+use crate::bench::PortRole;
 use crate::check::Warning;
-use crate::error::{Error, Result, bail, error};
+use crate::error::{Result, bail, error};
 use crate::import::port_map::Hints;
 use crate::oracle::Contract;
 use crate::text::{printable, quoted};
@@ -16,8 +17,8 @@ use crate::text::{printable, quoted};
 const MOST_SCOPES_TRIED: usize = 8;
 
 pub fn check(waves: &Waves, contract: &Contract, top: Option<&str>, hints: &Hints) -> Result<TraceFinding> {
-    let mut all = candidates::find(&waves.scopes, contract, top, hints)?;
-    let mut choice = Choice { waves, contract, benches: vec![], parts: vec![] };
+    let mut all = candidates::find(waves, contract, top, hints)?;
+    let mut choice = Choice { waves, contract, hints, benches: vec![], parts: vec![] };
     if top.is_some() {
         return choice.among(&outermost(&all.iter().collect::<Vec<_>>()), vec![]);
     }
@@ -58,27 +59,32 @@ fn outermost<'a>(candidates: &[&'a Candidate<'a>]) -> Vec<&'a Candidate<'a>> {
 struct Choice<'a> {
     waves: &'a Waves,
     contract: &'a Contract,
+    hints: &'a Hints,
     benches: Vec<&'a Candidate<'a>>,
     /// All that are neither a bench nor a model.
     parts: Vec<&'a Candidate<'a>>,
 }
 
 impl Choice<'_> {
+    fn checked(&self, candidate: &Candidate) -> Result<TraceFinding> {
+        check_scope(self.waves, candidate, self.contract, self.hints)
+    }
+
     fn passing(&self, candidate: &Candidate) -> Option<TraceFinding> {
-        check_scope(self.waves, candidate, self.contract).ok().filter(|finding| finding.failure.is_none())
+        self.checked(candidate).ok().filter(TraceFinding::passes)
     }
 
     fn failing(&self, candidate: &Candidate) -> Option<TraceFinding> {
-        check_scope(self.waves, candidate, self.contract).ok().filter(|finding| finding.failure.is_some())
+        self.checked(candidate).ok().filter(|finding| finding.failure.is_some())
     }
 
     /// Where the design's own scope was not dumped, or its ports' names tell nothing.
     fn of_bench(&self, benches: &[&Candidate]) -> Result<TraceFinding> {
         let bench = benches[0];
-        let mut finding = check_scope(self.waves, bench, self.contract)?;
+        let mut finding = self.checked(bench)?;
         let mut inner = self.waves.scopes.iter().filter(|scope| bench.scope.contains(scope)).peekable();
         if inner.peek().is_some() && !inner.any(|scope| bench.takes_output_from(scope)) {
-            finding.warnings.push(Warning::BenchSignal(bench.output.name.clone()));
+            finding.warnings.push(Warning::BenchSignal(finding.port(PortRole::OutData).into()));
         }
         Ok(finding)
     }
@@ -86,84 +92,93 @@ impl Choice<'_> {
     /// Any of `designs` may be the one that is meant, so a pass needs them all. `unjudged` are scopes to warn of.
     fn among(&self, designs: &[&Candidate], mut unjudged: Vec<String>) -> Result<TraceFinding> {
         let mut passed = None;
-        let mut failed = None;
-        let mut first_error = None;
+        let mut failed: Option<TraceFinding> = None;
+        let mut unread = None;
         unjudged.extend(designs.iter().skip(MOST_SCOPES_TRIED).map(|design| design.scope.path()));
         for design in designs.iter().take(MOST_SCOPES_TRIED) {
             match self.of_design(design) {
-                Judgement::Disputed(error) => return Err(error),
-                Judgement::Found(finding) if finding.failure.is_none() => _ = passed.get_or_insert(finding),
-                Judgement::Found(finding) if finding.is_established => return Ok(*finding),
-                Judgement::Found(finding) => _ = failed.get_or_insert(finding),
-                Judgement::Nothing(error) => {
+                Ok(Judgement::Disputed(finding)) => return Ok(finding),
+                Ok(Judgement::Found(finding)) if finding.passes() => _ = passed.get_or_insert(finding),
+                Ok(Judgement::Found(finding)) if finding.fails_after_much_was_right() => return Ok(finding),
+                Ok(Judgement::Found(finding)) if finding.failure.is_some() => {
+                    if failed.as_ref().is_none_or(|earlier| earlier.doubt.is_some() && finding.doubt.is_none()) {
+                        failed = Some(finding);
+                    }
+                }
+                Ok(Judgement::Found(finding)) => {
                     unjudged.push(design.scope.path());
-                    first_error.get_or_insert(error);
+                    unread.get_or_insert(Ok(finding));
+                }
+                Err(error) => {
+                    unjudged.push(design.scope.path());
+                    unread.get_or_insert(Err(error));
                 }
             }
         }
         match (passed, failed) {
-            (Some(passed), Some(failed)) => Err(dispute(&passed, &failed)),
-            (None, Some(failed)) => Ok(*failed),
+            (Some(passed), Some(failed)) => Ok(dispute(&passed, failed)),
+            (None, Some(failed)) => Ok(failed),
             (Some(mut passed), None) => {
                 if !unjudged.is_empty() {
                     passed.warnings.push(Warning::OtherScopes(unjudged));
                 }
-                Ok(*passed)
+                Ok(passed)
             }
-            (None, None) => Err(first_error.unwrap_or_else(|| error!("no scope has the ports"))),
+            (None, None) => unread.unwrap_or_else(|| Err(error!("no scope has the ports"))),
         }
     }
 
-    fn of_design(&self, design: &Candidate) -> Judgement {
-        let finding = match check_scope(self.waves, design, self.contract) {
-            Ok(finding) if finding.failure.is_none() => {
-                return match self.failure_that_casts_doubt(design) {
-                    Some(failed) => Judgement::Disputed(dispute(&finding, &failed)),
-                    None => Judgement::Found(Box::new(finding)),
-                };
+    fn of_design(&self, design: &Candidate) -> Result<Judgement> {
+        let finding = match self.checked(design) {
+            Ok(finding) if finding.passes() => {
+                return Ok(match self.failure_that_casts_doubt(design) {
+                    Some(failed) => Judgement::Disputed(dispute(&finding, failed)),
+                    None => Judgement::Found(finding),
+                });
             }
-            Ok(finding) if finding.is_established => return Judgement::Found(Box::new(finding)),
+            Ok(finding) if finding.fails_after_much_was_right() => return Ok(Judgement::Found(finding)),
             unsure => unsure,
         };
         // Its inner signals may have been taken for ports. A bench that is wired to it shows the real ones.
         let (wired, unwired): (Vec<&Candidate>, Vec<&Candidate>) =
             self.benches.iter().partition(|bench| bench.takes_output_from(design.scope));
         if let Some(passed) = wired.iter().find_map(|bench| self.passing(bench)) {
-            return Judgement::Found(Box::new(passed));
+            return Ok(Judgement::Found(passed));
         }
+        let mut finding = finding?;
         let mut rivals: Vec<&Candidate> = self.inside(design).collect();
         if !design.is_called_design() && !design.is_called_by_role(self.contract) {
             rivals.extend(unwired);
         }
-        match (finding, rivals.iter().take(MOST_SCOPES_TRIED).find_map(|rival| self.passing(rival))) {
-            (Ok(failed), Some(passed)) => Judgement::Disputed(dispute(&passed, &failed)),
-            (Ok(failed), None) => Judgement::Found(Box::new(failed)),
-            (Err(error), Some(passed)) => Judgement::Nothing(error!(
-                "in the scope {}, {error}. If {} is the design, give --top {}",
-                quoted(&design.scope.path()),
-                quoted(&passed.scope),
-                printable(&passed.scope)
-            )),
-            (Err(error), None) => Judgement::Nothing(error),
+        let Some(passed) = rivals.iter().take(MOST_SCOPES_TRIED).find_map(|rival| self.passing(rival)) else {
+            return Ok(Judgement::Found(finding));
+        };
+        if finding.failure.is_some() {
+            return Ok(Judgement::Disputed(dispute(&passed, finding)));
         }
+        let scope = &passed.scope;
+        finding.doubt = finding
+            .doubt
+            .map(|doubt| error!("{doubt}. If {} is the design, give --top {}", quoted(scope), printable(scope)));
+        Ok(Judgement::Found(finding))
     }
 
     /// For a design that passed: a failure elsewhere which suggests that its real output was not what was compared.
     fn failure_that_casts_doubt(&self, design: &Candidate) -> Option<TraceFinding> {
-        for bench in self.benches.iter().filter(|bench| !bench.output.is_wired_to(design.output)) {
+        for bench in self.benches.iter().filter(|bench| bench.output.is_some() && !bench.shares_output_with(design)) {
             if let Some(failed) = self.failing(bench)
-                && (failed.is_established || bench.takes_output_from(design.scope))
+                && (failed.much_was_right || bench.takes_output_from(design.scope))
             {
                 return Some(failed);
             }
         }
         // An outermost scope may be a bench that nothing marks as one.
-        if !design.is_outermost() || design.output.is_input.is_some() {
+        if !design.is_outermost() || design.output.is_some_and(|output| output.is_input.is_some()) {
             return None;
         }
         let is_alike = |part: &&Candidate| {
             part.scope.names.len() == design.scope.names.len() + 1
-                && part.output.width == design.output.width
+                && part.ports.width(PortRole::OutData) == design.ports.width(PortRole::OutData)
                 && !design.takes_output_from(part.scope)
         };
         self.inside(design).filter(is_alike).take(MOST_SCOPES_TRIED).find_map(|part| self.failing(part))
@@ -175,19 +190,19 @@ impl Choice<'_> {
 }
 
 enum Judgement {
-    Found(Box<TraceFinding>),
-    /// Why nothing could be compared.
-    Nothing(Error),
-    Disputed(Error),
+    Found(TraceFinding),
+    /// No other scope can settle it.
+    Disputed(TraceFinding),
 }
 
-fn dispute(passed: &TraceFinding, failed: &TraceFinding) -> Error {
-    error!(
+fn dispute(passed: &TraceFinding, failed: TraceFinding) -> TraceFinding {
+    let doubt = error!(
         "the scope {} is right and {} is wrong, and the trace does not show which is the design; give --top {} or \
          --top {}",
         quoted(&passed.scope),
         quoted(&failed.scope),
         printable(&passed.scope),
         printable(&failed.scope)
-    )
+    );
+    TraceFinding { doubt: Some(doubt), ..failed }
 }

@@ -3,74 +3,19 @@
 //! After a gap nobody knows how far into a frame the design is. A reset settles that. Without one, each clock is tried
 //! as a frame's first, and is believed only if more frames are right from there than chance would allow.
 
-use super::checker::{Checker, Failure};
-use super::port_row::{Reading, Wiring};
+use super::checker::{Checked, Checker, Sample};
+use super::setup::Setup;
+use super::tally::Tally;
 use super::waves::Row;
 use crate::bench::PortRole;
-use crate::bench::protocol::Protocol;
-use crate::import::port_map::PortMap;
 use crate::oracle::Contract;
-use std::ops::Range;
 
-/// The check bits that must be right before a frame's beginning is believed.
-const CONVINCING_BITS: usize = 32;
 /// A frame's beginning is looked for among the symbols of so many.
 const FRAMES_SEARCHED: usize = 4;
-
-/// One way to understand a scope.
-#[derive(Clone)]
-pub struct Setup<'a> {
-    pub contract: &'a Contract,
-    pub ports: &'a PortMap,
-    pub wiring: &'a Wiring<'a>,
-    pub protocol: Protocol,
-    pub reading: Reading,
-    /// What may be the clocks from a frame's first input to its first output. With none, only a reset ends a gap.
-    pub leads: Range<usize>,
-    /// A trace that begins by this time has missed nothing.
-    pub latest_start: u64,
-}
 
 /// The clocks that are held while something is worked out from them.
 pub fn window(contract: &Contract) -> usize {
     4096 + 12 * contract.extent
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Tally {
-    pub frames: usize,
-    pub judged: usize,
-    pub right_symbols: usize,
-    /// Roughly, how many right bits a wrong guess at the ports or the framing would not have given.
-    pub check_bits: usize,
-    pub unanswered: usize,
-    pub gaps: usize,
-    /// Clocks that took input and were passed over.
-    pub unjudged_clocks: usize,
-    /// The time of a gap's end, after which frames are wrong wherever they are taken to begin.
-    pub nothing_fits_from: Option<u64>,
-}
-
-impl Tally {
-    fn plus(self, checker: &Checker, contract: &Contract) -> Tally {
-        let check_symbols = contract.code.as_block().map_or(contract.extent, |block| block.redundancy());
-        let check_bits = match contract.takes_input() {
-            true => checker.varied * check_symbols * contract.output_field.bits() as usize,
-            false => checker.right_symbols,
-        };
-        Tally {
-            frames: self.frames + checker.frames,
-            judged: self.judged + checker.judged,
-            right_symbols: self.right_symbols + checker.right_symbols,
-            check_bits: self.check_bits + check_bits,
-            unanswered: checker.unanswered(),
-            ..self
-        }
-    }
-
-    pub fn is_convincing(&self) -> bool {
-        self.check_bits >= CONVINCING_BITS
-    }
 }
 
 /// A checker, and how many more clocks of output it must not see.
@@ -80,12 +25,16 @@ struct Stretch<'a> {
 }
 
 impl<'a> Stretch<'a> {
-    fn new(setup: &Setup<'a>, hidden: usize) -> Box<Stretch<'a>> {
-        Box::new(Stretch { checker: Checker::new(setup.contract, setup.ports, setup.protocol), hidden })
+    fn from_reset(setup: Setup<'a>) -> Box<Stretch<'a>> {
+        Box::new(Stretch { checker: Checker::new(setup, false), hidden: 0 })
     }
 
-    fn cycle(&mut self, setup: &Setup, row: &Row) -> Result<(), Box<Failure>> {
-        let mut ports = setup.wiring.read(row, setup.reading);
+    fn after_gap(setup: Setup<'a>, hidden: usize) -> Box<Stretch<'a>> {
+        Box::new(Stretch { checker: Checker::new(setup, true), hidden })
+    }
+
+    fn cycle(&mut self, setup: &Setup, row: &Row) -> Checked<()> {
+        let mut ports = setup.wiring.read(row);
         ports.hides_output = self.hidden > 0;
         self.hidden = self.hidden.saturating_sub(1);
         self.checker.cycle(&ports)
@@ -120,7 +69,7 @@ pub struct Follower<'a> {
 impl<'a> Follower<'a> {
     pub fn new(setup: Setup<'a>) -> Follower<'a> {
         Follower {
-            state: State::Following(Stretch::new(&setup, 0)),
+            state: State::Following(Stretch::from_reset(setup)),
             setup,
             earlier: Tally::default(),
             has_begun: false,
@@ -134,8 +83,16 @@ impl<'a> Follower<'a> {
         }
     }
 
+    /// Those of the latest stretch.
+    pub fn into_samples(self) -> Vec<Sample> {
+        match self.state {
+            State::Following(stretch) => stretch.checker.record.samples,
+            _ => vec![],
+        }
+    }
+
     /// Takes the rows of both edges.
-    pub fn row(&mut self, row: &Row) -> Result<(), Box<Failure>> {
+    pub fn row(&mut self, row: &Row) -> Checked<()> {
         if row.gap.as_ref().is_some_and(|gap| self.has_begun || gap.end > self.setup.latest_start) {
             self.finish()?;
             self.earlier = self.tally();
@@ -143,18 +100,17 @@ impl<'a> Follower<'a> {
             // A generator's sequence can be picked up anywhere.
             self.state = match self.setup.contract.takes_input() {
                 true => State::Searching(vec![]),
-                false => State::Following(Stretch::new(&self.setup, 0)),
+                false => State::Following(Stretch::after_gap(self.setup, 0)),
             };
         }
         self.has_begun = true;
         if row.edge != self.setup.reading.edge {
             return Ok(());
         }
-        let reset = self.setup.wiring.read(row, self.setup.reading).get(PortRole::Reset);
-        if reset == Some((!self.setup.ports.reset_is_low()).into()) && !matches!(self.state, State::Following(_)) {
+        if !matches!(self.state, State::Following(_)) && self.setup.wiring.read(row).is_active(PortRole::Reset) {
             self.finish()?;
             self.earlier = self.tally();
-            self.state = State::Following(Stretch::new(&self.setup, 0));
+            self.state = State::Following(Stretch::from_reset(self.setup));
         }
         match &mut self.state {
             State::Following(stretch) => return stretch.cycle(&self.setup, row),
@@ -170,17 +126,21 @@ impl<'a> Follower<'a> {
     }
 
     /// Judges what is still held.
-    pub fn finish(&mut self) -> Result<(), Box<Failure>> {
-        self.settle(false)
+    pub fn finish(&mut self) -> Checked<()> {
+        self.settle(false)?;
+        match &mut self.state {
+            State::Following(stretch) => stretch.checker.finish(),
+            _ => Ok(()),
+        }
     }
 
-    fn settle(&mut self, more_will_come: bool) -> Result<(), Box<Failure>> {
+    fn settle(&mut self, more_will_come: bool) -> Checked<()> {
         let State::Searching(rows) = &mut self.state else { return Ok(()) };
         let mut rows = std::mem::take(rows);
         match self.search(&rows) {
             Search::Found { start, lead } => {
                 self.pass_over(&rows[..start]);
-                let mut stretch = Stretch::new(&self.setup, lead);
+                let mut stretch = Stretch::after_gap(self.setup, lead);
                 let outcome = rows[start..].iter().try_for_each(|row| stretch.cycle(&self.setup, row));
                 self.state = State::Following(stretch);
                 return outcome;
@@ -203,8 +163,8 @@ impl<'a> Follower<'a> {
         let most_starts = setup.contract.input_length.map_or(rows.len(), |_| FRAMES_SEARCHED * setup.contract.extent);
         let mut outcome = Search::Undecided;
         for start in (0..rows.len()).filter(|&start| self.has_input(&rows[start])).take(most_starts) {
-            for lead in setup.leads.clone() {
-                let mut stretch = Stretch::new(setup, lead);
+            for lead in setup.leads.iter().flat_map(|&[least, most]| least..=most) {
+                let mut stretch = Stretch::after_gap(*setup, lead);
                 let mut has_failed = false;
                 for row in &rows[start..] {
                     has_failed = stretch.cycle(setup, row).is_err();
@@ -224,7 +184,7 @@ impl<'a> Follower<'a> {
     }
 
     fn has_input(&self, row: &Row) -> bool {
-        self.setup.wiring.read(row, self.setup.reading).has_input()
+        self.setup.wiring.read(row).has_input()
     }
 
     fn pass_over(&mut self, rows: &[Row]) {

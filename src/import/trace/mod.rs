@@ -1,150 +1,93 @@
 //! Checking a trace from any simulator.
 //!
 //! `waves` reads the file. `candidates` finds the scopes that have the ports, and `choice` the one that the verdict is
-//! about. A scope's `opening` decides how to understand it, and then the whole trace streams through `follower` and
-//! `checker`.
+//! about. `search` finds a way to read that scope's `opening`, and then the `whole` trace streams through `follower`
+//! and `checker`. A failure is the design's only with `evidence` that the way is right.
 
 mod candidates;
+mod changes;
 mod checker;
 mod choice;
+mod delays;
+mod evidence;
+mod first_guess;
 mod follower;
 mod opening;
 mod port_row;
+mod remarks;
+mod rewiring;
+mod scope_check;
+mod search;
+mod setup;
+mod spares;
+mod tally;
+mod trial;
 pub mod waves;
+mod whole;
 
+pub use candidates::is_called;
 pub use checker::Failure;
 pub use choice::check;
 pub use waves::Waves;
 
-use super::inference::{Inference, protocol_warnings};
+use super::{Bench, Inference, Unconnected};
 use crate::bench::PortRole;
-use crate::check::Warning;
-use crate::error::{Result, bail};
-use crate::oracle::{Contract, Input};
-use crate::text::{counted, quoted};
-use candidates::Candidate;
-use follower::{Follower, Setup, Tally};
-use opening::Opening;
-use port_row::Wiring;
-use std::ops::ControlFlow;
-use waves::{Edge, Ending};
+use crate::check::{Assumption, Cause, Warning};
+use crate::error::Error;
+use crate::oracle::Contract;
+use scope_check::check_scope;
 
 pub struct TraceFinding {
     pub scope: String,
+    /// With the role that the design turned out to have.
+    pub contract: Contract,
     pub ports: Vec<(PortRole, String)>,
     pub inferred: Vec<Inference>,
+    pub assumes: Vec<Assumption>,
     pub warnings: Vec<Warning>,
     /// The frames of which anything could be compared.
     pub judged: usize,
     pub frames: usize,
-    /// With its time in the trace's own units.
+    /// With a sentence that says when and what.
     pub failure: Option<(Box<Failure>, String)>,
-    /// So much was right that the ports must be the right ones.
-    is_established: bool,
+    pub cause: Option<Cause>,
+    /// Why nothing can be claimed, whether or not there is a failure.
+    doubt: Option<Error>,
+    bench: Bench,
+    ways: usize,
+    /// The signals that might explain the failure.
+    unexplained: Vec<String>,
+    /// So much that the ports must be the right ones.
+    much_was_right: bool,
 }
 
-/// An error if nothing could be compared there.
-fn check_scope(waves: &Waves, candidate: &Candidate, contract: &Contract) -> Result<TraceFinding> {
-    let mut ports = candidate.ports.clone();
-    if let (Some(port), Some(bits)) = (ports.get(PortRole::Data), contract.symbol_bits())
-        && !port.width.is_multiple_of(bits)
-    {
-        bail!(
-            "{} is {} bits wide, but a symbol of {} has {bits}",
-            quoted(&port.name),
-            port.width,
-            contract.input_field()
-        );
+impl TraceFinding {
+    fn passes(&self) -> bool {
+        self.failure.is_none() && self.doubt.is_none()
     }
-    if contract.input == Input::Stream {
-        ports.required(PortRole::Last)?;
-    }
-    let wiring = Wiring::new(candidate.scope, &ports);
-    let opening = Opening::read(waves, candidate.clock, &wiring, contract)?;
-    if !opening.is_ever_set(PortRole::Start) {
-        ports.remove(PortRole::Start);
-    }
-    // Most clocks are spent out of reset.
-    if let Some(reset) = ports.remove(PortRole::Reset) {
-        ports.set(PortRole::Reset, reset.low_if(opening.is_mostly_set(PortRole::Reset)));
-    }
-    let setup = opening.best_setup(contract, &ports);
-    let mut follower = Follower::new(setup.clone());
-    let mut failure = None;
-    let ending = waves.sample(candidate.clock, &wiring.signals, |row| {
-        failure = follower.row(row).err();
-        if failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    })?;
-    let failure = failure.or_else(|| follower.finish().err());
-    let tally = follower.tally();
-    if failure.is_none() {
-        require_grounds_to_pass(&tally, opening.clocks(), waves)?;
-    }
-    let mut warnings = protocol_warnings(&setup.protocol, &ports, contract, ports.has(PortRole::Failed));
-    warnings.extend(reading_warnings(&setup, &tally, ending));
-    let mut inferred = Inference::from_protocol(&setup.protocol, &ports);
-    inferred.retain(|inference| *inference != Inference::CannotWait);
-    if failure.is_none() && tally.unanswered > 0 {
-        inferred.push(Inference::UnansweredFrames(tally.unanswered));
-        warnings.push(Warning::UnansweredFrames(tally.unanswered));
-    }
-    // A mark is looked at only once its frame's data has been found right.
-    let is_mark_of_right_frame =
-        |failure: &Failure| failure.frame.is_some() && matches!(failure.role, PortRole::OutLast | PortRole::OutFirst);
-    Ok(TraceFinding {
-        scope: candidate.scope.path(),
-        ports: ports.names(),
-        inferred,
-        warnings,
-        judged: tally.judged,
-        frames: tally.frames,
-        is_established: tally.is_convincing() || failure.as_deref().is_some_and(is_mark_of_right_frame),
-        failure: failure.map(|failure| {
-            let time = waves.time_text(failure.time);
-            (failure, time)
-        }),
-    })
-}
 
-fn require_grounds_to_pass(tally: &Tally, clocks: usize, waves: &Waves) -> Result<()> {
-    if let Some(time) = tally.nothing_fits_from {
-        bail!(
-            "after the gap that ends at {}, no right frames can be found; that may be a fault, and a trace that runs \
-             unbroken from a reset would tell",
-            waves.time_text(time)
-        );
+    fn fails_after_much_was_right(&self) -> bool {
+        self.failure.is_some() && self.much_was_right
     }
-    if tally.frames == 0 && tally.unjudged_clocks > 0 {
-        bail!(
-            "the trace shows the design only after a gap, with no reset, and too little of it to find its frames; \
-             dump from a reset on"
-        );
-    }
-    if tally.frames == 0 {
-        bail!(
-            "no whole frame went in and came out in {}; check the code, and name the ports with --port",
-            counted(clocks, "clock")
-        );
-    }
-    if tally.judged == 0 {
-        bail!(
-            "no word in the trace can be corrected and no port flags that, so nothing could be compared; check the \
-             code, or give --port out_failed"
-        );
-    }
-    Ok(())
-}
 
-fn reading_warnings(setup: &Setup, tally: &Tally, ending: Ending) -> Vec<Warning> {
-    let Tally { gaps, unjudged_clocks, .. } = *tally;
-    let upward = setup.wiring.signals.iter().filter(|signal| signal.is_listed_upward);
-    let clock = setup.ports.name_of(PortRole::Clock).unwrap_or_default();
-    let candidates = [
-        (setup.reading.edge == Edge::Falling, Warning::FallingEdge(clock)),
-        (setup.reading.inputs_at_edge, Warning::InputsAtEdge),
-        (setup.reading.bits_by_index, Warning::SplitBitsByIndex(upward.map(|signal| signal.name.clone()).collect())),
-        (gaps > 0 || unjudged_clocks > 0, Warning::TraceGaps { gaps, unjudged_clocks }),
-        (ending == Ending::CutShort, Warning::TraceCutShort),
-    ];
-    candidates.into_iter().filter(|(holds, _)| *holds).map(|(_, warning)| warning).collect()
+    /// The name of a role's pin, or else the role's own.
+    pub fn port(&self, role: PortRole) -> &str {
+        self.ports.iter().find(|(own, _)| *own == role).map_or(role.name(), |(_, port)| port)
+    }
+
+    pub fn bench(&self) -> Bench {
+        let mut bench = self.bench.clone();
+        bench.given.is_guess = self.doubt.is_some();
+        bench
+    }
+
+    pub fn unconnected(&self) -> Option<Unconnected> {
+        Some(Unconnected {
+            ports: self.ports.clone(),
+            ways: self.ways,
+            refusal: Some(self.doubt.clone()?),
+            nearest: None,
+            unexplained: self.unexplained.clone(),
+        })
+    }
 }

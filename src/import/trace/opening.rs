@@ -1,190 +1,144 @@
-//! What a trace's first clocks tell: the edge that the design moves on, how to read the ports, and the protocol.
+//! A trace's first clocks, held in memory so that many ways to read them can be tried.
 
-use super::follower::{Follower, Setup, Tally, window};
-use super::port_row::{Reading, Wiring};
+use super::candidates::Candidate;
+use super::checker::{Failure, Sample};
+use super::follower::{Follower, window};
+use super::port_row::{PortRow, Reading, Wiring};
+use super::setup::{Setup, Way};
+use super::spares::{Pool, Spare};
+use super::tally::Tally;
 use super::waves::{Edge, Row, Signal, Waves};
 use crate::bench::PortRole;
-use crate::bench::protocol::Protocol;
 use crate::error::Result;
-use crate::import::port_map::PortMap;
-use crate::import::protocol_search::{self, Attempt, OpenQuestions};
+use crate::import::port_map::{Hints, PortMap};
 use crate::oracle::Contract;
-use std::ops::{ControlFlow, Range};
+use std::cell::Cell;
+use std::ops::ControlFlow;
 
 /// Of a long wait before anything happens, so many edges will do.
-const MOST_IDLE_EDGES: usize = 128;
+const MOST_IDLE_EDGES: usize = 1024;
 /// A trace that begins within so many clocks of time 0 is taken to be whole.
 const STARTING_CLOCKS: u64 = 4;
-/// Where no frame is seen from its beginning, the frames must be searched for under each of these guesses.
-const GUESSED_LEADS: Range<usize> = 0..4;
-const MOST_PROTOCOLS_SEARCHED: usize = 32;
-
-const PLAINLY: Reading = Reading { edge: Edge::Rising, inputs_at_edge: false, bits_by_index: false };
+const MOST_FAILURES_SURVEYED: usize = 512;
 
 pub struct Opening<'a> {
-    wiring: &'a Wiring<'a>,
+    pub signals: Vec<&'a Signal>,
+    /// One for each of those.
+    pub spares: Vec<Spare>,
     /// Of both edges.
-    rows: Vec<Row>,
+    pub rows: Vec<Row>,
+    seed_is_given: bool,
+    /// The clocks that have been followed, under any way.
+    pub work: Cell<usize>,
 }
 
-/// How far a setup gets through the opening.
-struct Progress<'a> {
-    setup: Setup<'a>,
-    tally: Tally,
-    has_failed: bool,
-}
-
-impl Attempt for Progress<'_> {
-    /// Among ways that all fail at once, one that gets as far as a frame or an x explains most.
-    fn beats(&self, earlier: &Self) -> bool {
-        let rank = |progress: &Self| (progress.tally.right_symbols, progress.tally.frames, progress.has_failed);
-        rank(self) > rank(earlier)
-    }
-}
-
-impl Progress<'_> {
-    fn passes(&self) -> bool {
-        !self.has_failed && self.tally.judged > 0
-    }
+/// How a way fares in the opening.
+pub struct Run {
+    pub tally: Tally,
+    pub first_failure: Option<Box<Failure>>,
+    pub failures: usize,
+    pub samples: Vec<Sample>,
 }
 
 impl<'a> Opening<'a> {
-    pub fn read(waves: &Waves, clock: &Signal, wiring: &'a Wiring<'a>, contract: &Contract) -> Result<Opening<'a>> {
+    pub fn read(waves: &'a Waves, candidate: &Candidate<'a>, contract: &Contract, hints: &Hints) -> Result<Self> {
+        let most_rows = 2 * window(contract);
+        let pool = Pool::of(waves, candidate, most_rows);
+        let named = Wiring::new(&pool.own, &candidate.ports, Reading::PLAIN);
+        let inputs = named.places(true);
+        let flags: Vec<usize> = inputs.into_iter().filter(|&place| pool.own[place].width == 1).collect();
         let mut rows: Vec<Row> = Vec::new();
-        let mut is_waiting = wiring.signal(PortRole::Valid).is_some();
-        waves.sample(clock, &wiring.signals, |row| {
-            is_waiting &= wiring.read(row, PLAINLY).get(PortRole::Valid) != Some(1);
-            let can_drop = |rows: &[Row]| rows.iter().all(|row| row.gap.is_none());
-            if is_waiting && rows.len() >= MOST_IDLE_EDGES + 4 && can_drop(&rows[rows.len() - 4..]) {
-                rows.drain(rows.len() - 4..rows.len() - 2);
+        let mut is_waiting = named.has(PortRole::Valid);
+        let mut idle_edges = 0;
+        waves.sample(candidate.clock, &[&pool.own[..], &pool.outer].concat(), |row| {
+            is_waiting = is_waiting && !named.read(row).is_active(PortRole::Valid);
+            let is_like = |last: &Row| flags.iter().all(|&place| last.before(place) == row.before(place));
+            idle_edges =
+                if is_waiting && row.gap.is_none() && rows.last().is_some_and(is_like) { idle_edges + 1 } else { 0 };
+            if idle_edges > MOST_IDLE_EDGES && idle_edges % 2 == 0 {
+                rows.truncate(rows.len() - 2);
             }
             rows.push(row.clone());
-            if rows.len() < 2 * window(contract) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            if rows.len() < most_rows { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
-        Ok(Opening { wiring, rows })
+        let spares = Spare::all(&pool, &rows);
+        Ok(Opening { signals: pool.own, spares, rows, seed_is_given: hints.seed_is_given, work: Cell::new(0) })
     }
 
-    pub fn clocks(&self) -> usize {
-        self.rows.iter().filter(|row| row.edge == Edge::Rising).count()
+    pub fn spare(&self, name: &str) -> Option<&Spare> {
+        self.spares.iter().find(|spare| spare.port.name == name)
     }
 
-    pub fn is_ever_set(&self, role: PortRole) -> bool {
-        self.rows.iter().any(|row| self.wiring.read(row, PLAINLY).get(role) == Some(1))
+    pub fn wiring(&self, way: &Way) -> Wiring {
+        Wiring::new(&self.signals, &way.ports, way.reading)
     }
 
-    pub fn is_mostly_set(&self, role: PortRole) -> bool {
-        2 * self.rows.iter().filter(|row| self.wiring.read(row, PLAINLY).get(role) == Some(1)).count() > self.rows.len()
+    /// The rows of the edge that is sampled.
+    pub fn clocks<'b>(&'b self, wiring: &'b Wiring, edge: Edge) -> impl Iterator<Item = PortRow<'b>> {
+        self.rows.iter().filter(move |row| row.edge == edge).map(|row| wiring.read(row))
     }
 
-    /// The setup that gets furthest. A reading other than the plainest is tried only where that does not pass.
-    pub fn best_setup(&self, contract: &'a Contract, ports: &'a PortMap) -> Setup<'a> {
-        let edge = self.active_edge();
+    pub fn setup<'b>(&self, way: &'b Way, wiring: &'b Wiring) -> Setup<'b> {
         let period = self.rows.get(2).map_or(0, |third| third.time.saturating_sub(self.rows[0].time));
-        let plainest = Setup {
-            contract,
-            ports,
-            wiring: self.wiring,
-            protocol: protocol_search::usual(ports),
-            reading: Reading { edge, ..PLAINLY },
-            leads: 0..0,
+        Setup {
+            contract: way.contract,
+            wiring,
+            protocol: &way.protocol,
+            reading: way.reading,
+            leads: way.leads,
+            seed_is_given: self.seed_is_given,
             latest_start: period.saturating_mul(STARTING_CLOCKS),
-        };
-        let protocols = self.protocols(contract, ports);
-        let mut best = self.best_protocol(plainest.clone(), &protocols);
-        for reading in self.other_readings(edge) {
-            if best.passes() {
+            keeps_samples: false,
+        }
+    }
+
+    /// As far as the first failure.
+    pub fn follow(&self, setup: Setup) -> Run {
+        self.run(setup, 1)
+    }
+
+    /// Past failures, to see what the design does give.
+    pub fn survey(&self, way: &Way) -> Run {
+        let wiring = self.wiring(way);
+        self.run(Setup { keeps_samples: true, ..self.setup(way, &wiring) }, MOST_FAILURES_SURVEYED)
+    }
+
+    fn run(&self, setup: Setup, most_failures: usize) -> Run {
+        let mut follower = Follower::new(setup);
+        let mut first_failure = None;
+        let mut failures = 0;
+        let mut rows = self.rows.iter();
+        while failures < most_failures {
+            let row = rows.next();
+            let outcome = match row {
+                Some(row) => follower.row(row),
+                None => follower.finish(),
+            };
+            if let Err(failure) = outcome {
+                failures += 1;
+                first_failure.get_or_insert(failure);
+            }
+            if row.is_none() {
                 break;
             }
-            // Getting a little further may be chance, and a failure is best shown as the trace plainly has it.
-            let other = self.best_protocol(Setup { reading, ..plainest.clone() }, &protocols);
-            if other.passes() || (other.beats(&best) && other.tally.is_convincing()) {
-                best = other;
-            }
         }
-        best.setup
-    }
-
-    fn best_protocol(&self, setup: Setup<'a>, protocols: &[Protocol]) -> Progress<'a> {
-        let best_of = |protocols: &[Protocol], leads: Range<usize>| {
-            let attempt =
-                |&protocol: &Protocol| self.progress(Setup { protocol, leads: leads.clone(), ..setup.clone() });
-            protocol_search::best(protocols.iter().map(attempt)).unwrap_or_else(|| attempt(&setup.protocol))
-        };
-        let mut best = best_of(protocols, 0..0);
-        if best.tally.frames == 0 && !best.has_failed && best.tally.unjudged_clocks > 0 {
-            let leads = if setup.ports.has(PortRole::OutValid) { GUESSED_LEADS } else { 0..1 };
-            return best_of(&protocols[..protocols.len().min(MOST_PROTOCOLS_SEARCHED)], leads);
-        }
-        let lead = self.lead(&best.setup);
-        best.setup.leads = lead..lead + 1;
-        best
-    }
-
-    fn progress(&self, setup: Setup<'a>) -> Progress<'a> {
-        let mut follower = Follower::new(setup.clone());
-        let has_failed = self.rows.iter().any(|row| follower.row(row).is_err()) || follower.finish().is_err();
-        Progress { setup, tally: follower.tally(), has_failed }
-    }
-
-    /// The clocks from the first input after the first reset to the first output.
-    fn lead(&self, setup: &Setup) -> usize {
-        let in_reset = Some((!setup.ports.reset_is_low()).into());
-        let rows = self.rows.iter().filter(|row| row.edge == setup.reading.edge);
-        rows.map(|row| self.wiring.read(row, setup.reading))
-            .skip_while(|row| row.get(PortRole::Reset) == in_reset || !row.has_input())
-            .position(|row| row.are_set([PortRole::OutValid, PortRole::OutReady]))
-            .unwrap_or(0)
+        let clocks = (self.rows.len() - rows.len()) / 2;
+        self.work.set(self.work.get() + (8 + clocks) * (1 + setup.wiring.width(PortRole::Data) / 16));
+        Run { tally: follower.tally(), first_failure, failures, samples: follower.into_samples() }
     }
 
     /// The edge after which the outputs change by themselves, with the inputs as they were.
-    fn active_edge(&self) -> Edge {
+    pub fn active_edge(&self, ports: &PortMap) -> Edge {
+        let wiring = Wiring::new(&self.signals, ports, Reading::PLAIN);
+        let inputs = wiring.places(true);
+        let outputs = wiring.places(false);
         let moves_after = |edge: Edge| {
             let moves = |pair: &&[Row]| {
-                let differs = |place: usize| pair[0].before(place) != pair[1].before(place);
-                self.wiring.places(false).any(differs) && !self.wiring.places(true).any(differs)
+                let differs = |&place: &usize| pair[0].before(place) != pair[1].before(place);
+                outputs.iter().any(differs) && !inputs.iter().any(differs)
             };
             self.rows.windows(2).filter(|pair| pair[0].edge == edge && pair[1].gap.is_none()).filter(moves).count()
         };
         if moves_after(Edge::Falling) > moves_after(Edge::Rising) { Edge::Falling } else { Edge::Rising }
-    }
-
-    /// Those that would make a difference.
-    fn other_readings(&self, edge: Edge) -> Vec<Reading> {
-        let has_new_inputs = |row: &Row| self.wiring.places(true).any(|place| row.before(place) != row.after(place));
-        let inputs_change = self.rows.iter().any(|row| row.edge == edge && has_new_inputs(row));
-        let has_upward_list = self.wiring.signals.iter().any(|signal| signal.is_listed_upward);
-        [(true, false), (false, true), (true, true)]
-            .into_iter()
-            .map(|(inputs_at_edge, bits_by_index)| Reading { edge, inputs_at_edge, bits_by_index })
-            .filter(|reading| (inputs_change || !reading.inputs_at_edge) && (has_upward_list || !reading.bits_by_index))
-            .collect()
-    }
-
-    /// The more usual first.
-    fn protocols(&self, contract: &Contract, ports: &PortMap) -> Vec<Protocol> {
-        let usual = protocol_search::usual(ports);
-        let is_generator = !contract.takes_input();
-        let may_be_enable =
-            ports.has(PortRole::Valid) && !ports.has(PortRole::Ready) && contract.input_length.is_some();
-        let unit = if contract.crc().is_some() { 8 } else { contract.output_field.bits() as usize };
-        let is_wide = [PortRole::Data, PortRole::OutData]
-            .iter()
-            .any(|&role| ports.get(role).is_some_and(|port| port.width > unit));
-        let open = OpenQuestions {
-            word_order: is_wide,
-            register_end: is_wide && is_generator,
-            valid_as_enable: may_be_enable,
-            freezing: may_be_enable,
-            start_lead: ports.has(PortRole::Start),
-        };
-        let protocols = protocol_search::candidates(usual, contract, open);
-        let longest = match (ports.has(PortRole::OutValid) && !is_generator, contract.decodes()) {
-            (true, _) => 0,
-            (_, true) => 6 * contract.extent + 64,
-            _ => 16,
-        };
-        (0..=longest)
-            .flat_map(|latency| protocols.iter().map(move |&protocol| Protocol { latency, ..protocol }))
-            .collect()
     }
 }

@@ -25,6 +25,7 @@ use crate::error::Result;
 use file::Format;
 use guard::guarded;
 use sampler::Sampler;
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::path::Path;
 
@@ -92,6 +93,32 @@ impl Waves {
             return Ok(Ending::Stopped);
         }
         Ok(ending)
+    }
+
+    /// The one-bit signal that changes most often as the trace begins, if it does so as evenly as a clock.
+    pub fn clock_among<'a>(&self, signals: &'a [Signal]) -> Result<Option<&'a Signal>> {
+        const CHANGES_READ: usize = 4096;
+        const FEWEST_EDGES: usize = 16;
+        let flags = signals.iter().filter(|signal| matches!(signal.pieces[..], [piece] if piece.width == 1));
+        let mut times: BTreeMap<SourceId, Vec<u64>> =
+            flags.clone().map(|flag| (flag.pieces[0].source, vec![])).collect();
+        let sources: Vec<SourceId> = times.keys().copied().collect();
+        if sources.is_empty() {
+            return Ok(None);
+        }
+        let mut changes = 0;
+        let mut on_change = |time: u64, source: SourceId, _: &[u8]| {
+            times.entry(source).or_default().push(time);
+            changes += 1;
+            if changes < CHANGES_READ { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        };
+        guarded(|| self.body.changes(&sources, &mut on_change))?;
+        let edges = |flag: &Signal| &times[&flag.pieces[0].source];
+        let is_even = |flag: &&Signal| {
+            let periods: Vec<u64> = edges(flag).windows(3).skip(2).map(|three| three[2].abs_diff(three[0])).collect();
+            periods.len() >= FEWEST_EDGES && periods[..FEWEST_EDGES].iter().all(|&period| period == periods[0])
+        };
+        Ok(flags.rev().max_by_key(|flag| edges(flag).len()).filter(is_even))
     }
 
     /// In seconds if the trace has a unit, and as the file writes it.
