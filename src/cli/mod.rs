@@ -139,3 +139,6 @@ pub fn main() -> ExitCode {
         }
     })
 }
+pub fn dbg(what: &str) {
+    progress::stage(what)
+} // DBG

@@ -8,8 +8,10 @@ use crate::cli::{Outcome, note, progress};
 use crate::data::files::shown;
 use crate::error::{Result, bail};
 use crate::import::design::{self, Connection};
+use crate::import::cells::{Language, Origin};
 use crate::import::{Bench, Intent};
-use crate::text::printable;
+use crate::text::{joined, printable};
+use serde_json::json;
 use std::path::{Path, PathBuf};
 
 pub fn check(
@@ -58,6 +60,12 @@ pub fn check(
         write(&mut files, path, &circuit_file(&connection)?)?;
     }
     describe(&mut report, circuit, &finding);
+    if let Some(found) = &finding.counterexample
+        && let Some(wrong) = connection.first_wrong_register(found)?
+    {
+        let json = json!({ "name": wrong.register, "source": wrong.source, "cycle": wrong.cycle, "expected": format!("{:#x}", wrong.expected), "actual": format!("{:#x}", wrong.actual) });
+        report.add("register", &wrong, "register", json);
+    }
     let facts = report.lines.clone();
     report.print(args.output.json, out)?;
     save_bench(&connection.bench, &mut files)?;
@@ -65,6 +73,7 @@ pub fn check(
     if let (Some(path), Some(found)) = (&args.testbench, &finding.counterexample) {
         let is_vhdl = path.extension().is_some_and(|ending| ending.to_string_lossy().to_lowercase().starts_with("vhd"));
         write(&mut files, path, &connection.testbench(&design, found, is_vhdl)?)?;
+if let Some(command) = simulation(&design.origin, path) { note(format_args!("run it with: {command}")); }
     }
     Ok(args.outcome(finding.verdict, &finding.warnings))
 }
@@ -84,4 +93,28 @@ fn circuit_file(connection: &Connection) -> Result<String> {
         bail!("--save: a circuit file gives whole codewords, and this design gives only part of each");
     }
     Ok(crate::netlist::file::save(&circuit.netlist))
+}
+
+/// A shell command that runs the testbench on the design's files.
+fn simulation(origin: &Origin, testbench: &Path) -> Option<String> {
+    let here = std::env::current_dir().unwrap_or_default();
+    let word = |text: &str| match text.chars().all(|c| c.is_ascii_alphanumeric() || "_./=+-".contains(c)) {
+        true => text.to_string(),
+        false => format!("'{}'", printable(text).replace('\'', "'\\''")),
+    };
+    let path = |path: &Path| word(&Path::new(".").join(path.strip_prefix(&here).unwrap_or(path)).to_string_lossy());
+    let files = joined(origin.files.iter().map(|file| path(file)).chain([path(testbench)]), " ");
+    match origin.language {
+        Language::Verilog => {
+            let folders = origin.include_folders.iter().map(|folder| format!(" -I{}", path(folder)));
+            let macros = origin.defines.iter().map(|(name, text)| format!(" {}", word(&format!("-D{name}={text}"))));
+            Some(format!("iverilog -g2012 -s lfsrsim_replay -o replay{} {files} && vvp replay", joined(folders.chain(macros), "")))
+        }
+        Language::Vhdl => {
+            let library = origin.vhdl_libraries.first().map(|name| word(&format!("--work={name}")));
+            let flags = joined(origin.vhdl_flags.iter().cloned().chain(library), " ");
+            Some(format!("ghdl -c {flags} {files} -r lfsrsim_replay"))
+        }
+        Language::Json => None,
+    }
 }

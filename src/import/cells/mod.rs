@@ -75,7 +75,6 @@ pub struct Instance {
     pub uninitialised: Vec<(Net, u64)>,
     pub undefined: Vec<Net>,
     /// Each bit of each flip-flop that the designer named, the bits of one name in order.
-    #[allow(dead_code)]
     pub registers: Vec<RegisterBit>,
 }
 
@@ -129,26 +128,22 @@ impl Design {
 
     /// Whether it has a clock and uses more of it than one edge, so that it can matter when in the cycle inputs change.
     /// As it is read, they change while the clock is low.
-    #[allow(dead_code)]
     pub fn has_clock_phases(&self) -> bool {
         self.phases.is_some() && self.clock.is_some()
     }
 
     /// The same design with inputs that change just after the rising edge, if it has clock phases and settles so.
-    #[allow(dead_code)]
     pub fn with_early_inputs(&self) -> Option<Design> {
         let (as_read, _) = self.phases.as_ref()?;
         self.clock.as_ref()?;
         Design::model(as_read.clone(), self.origin.clone(), self.clocking.clone(), Timing::InputsAfterRise).ok()
     }
 
-    #[allow(dead_code)]
     pub fn has_early_inputs(&self) -> bool {
         matches!(self.phases, Some((_, Timing::InputsAfterRise)))
     }
 
     /// Whether all its storage acts on the falling edge, and on nothing else.
-    #[allow(dead_code)]
     pub fn clock_is_falling(&self) -> bool {
         self.clocking.only_edge == Some(clock::Edge::Falling)
     }

@@ -12,7 +12,6 @@ pub enum Language {
 
 /// What a simulator must be given to run the same design.
 #[derive(Clone, Debug, Default)]
-#[allow(dead_code)]
 pub struct Origin {
     pub language: Language,
     /// The top module or entity, as the source spells it.

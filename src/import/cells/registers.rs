@@ -14,7 +14,6 @@ const MOST_MULTIPLEXERS: usize = 64;
 
 /// One bit of a flip-flop, or of an array's entry. Its texts are shared, so it is cheap to clone.
 #[derive(Clone, Debug)]
-#[allow(dead_code)]
 pub struct RegisterBit {
     /// The bit of a delay cell that holds it.
     pub bit: Bit,

@@ -17,6 +17,12 @@ pub enum Bit {
     },
 }
 
+impl Bit {
+    pub fn net(self) -> Option<Net> {
+        if let Bit::Of { net, .. } = self { Some(net) } else { None }
+    }
+}
+
 /// Lowest bit first.
 pub type Signal = Vec<Bit>;
 

@@ -123,7 +123,7 @@ pub(super) fn bench_of(subject: &Subject, protocol: Protocol) -> Bench {
         role: Some(subject.contract.role.name.into()),
         ports: ports.collect(),
         ties: subject.all_ties().cloned().chain(loose).collect(),
-        given: GivenBench { protocol, has_early_inputs: false, is_guess: false },
+        given: GivenBench { protocol, has_early_inputs: subject.design.has_early_inputs(), is_guess: false },
     }
 }
 

@@ -10,6 +10,7 @@ mod evidence;
 mod flags;
 mod latency;
 mod layout;
+mod locate;
 mod naming;
 mod needs;
 mod pipeline;
@@ -42,9 +43,32 @@ pub enum Outcome {
 
 pub fn examine(design: &Design, intent: &Intent, hints: &Hints, settings: Settings) -> Result<Outcome> {
     (settings.progress)("finding how to drive it");
-    match intent {
+    let examine_timing = |design: &Design| match intent {
         Intent::Code(contract) => examine_for(design, contract, hints, settings, true),
         Intent::AnyLayout(claim) => layout::examine(design, claim, hints, settings),
+    };
+    if let Some(bench) = hints.bench {
+        let early = if bench.has_early_inputs { design.with_early_inputs() } else { None };
+        return examine_timing(early.as_ref().unwrap_or(design));
+    }
+    let usual = examine_timing(design)?;
+    if usual.merit() == Outcome::PASSES {
+        return Ok(usual);
+    }
+    let Some(early) = design.with_early_inputs() else { return Ok(usual) };
+    let other = examine_timing(&early)?;
+    Ok(if other.merit() > usual.merit() { other } else { usual })
+}
+
+impl Outcome {
+    const PASSES: u8 = 2;
+
+    fn merit(&self) -> u8 {
+        match self {
+            Outcome::Unconnected(_) => 0,
+            Outcome::Judged(judged) if judged.1.verdict == Verdict::Failed => 1,
+            Outcome::Judged(_) => Outcome::PASSES,
+        }
     }
 }
 

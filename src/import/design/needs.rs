@@ -50,6 +50,7 @@ pub fn build(subject: &Subject, protocol: Protocol) -> Result<Adapted> {
 }
 
 fn passes(subject: &Subject, protocol: Protocol) -> Result<bool> {
+    crate::cli::dbg("passes"); // DBG
     let circuit = build(subject, protocol)?.circuit.opened();
     Ok(first_fault_in_schedules(&circuit, 1, &mut Rng::with_seed(1))?.0.is_none())
 }
@@ -143,10 +144,23 @@ pub fn least(subject: &Subject, found: Protocol) -> Result<Protocol> {
         let works = |clocks: usize| Ok(is_right_plainly(subject, with(clocks))? && passes(subject, with(clocks))?);
         protocol = with(least_that_works(least, *length(&mut { protocol }), works)?);
     }
-    for need in NEEDS {
+    // Most designs need little, so needs are dropped by halves.
+    let mut refused = Vec::new();
+    let mut groups = vec![&NEEDS[..]];
+    while let Some(group) = groups.pop() {
         let mut fewer = protocol;
-        if std::mem::take(need(&mut fewer.needs)) && subject.fair(fewer) != protocol && passes(subject, fewer)? {
-            protocol = subject.fair(fewer);
+        for need in group {
+            *need(&mut fewer.needs) = false;
+        }
+        let fewer = subject.fair(fewer);
+        if fewer == protocol || (!refused.contains(&fewer) && passes(subject, fewer)?) {
+            protocol = fewer;
+        } else {
+            refused.push(fewer);
+            let (first, second) = group.split_at(group.len() / 2);
+            if !first.is_empty() {
+                groups.extend([second, first]);
+            }
         }
     }
     // A design that takes most messages back to back was meant to take all.

@@ -35,9 +35,7 @@ pub fn identify(design: &Design, sizes: Option<&Code>, role: Option<&str>, hints
         None => likely_shapes(design, hints)?,
     };
     for shape in shapes {
-        // Any linear design gives some recurrence, however it is misread.
-        let is_plausible = |code: &Code| code.lfsr().is_err() || code.lfsr().is_ok_and(|lfsr| lfsr.degree() > 1);
-        if let Some((codes, way)) = naming::recognise(&Survey::of(design, shape, hints)?, &is_plausible)? {
+        if let Some((codes, way)) = naming::recognise(&Survey::of(design, shape, hints)?, &|_| true)? {
             let role = way.subject.contract.role.name;
             let note = match role {
                 _ if way.subject.has(PortRole::StateIn) => {

@@ -53,6 +53,10 @@ pub fn assumptions(subject: &Subject, protocol: &Protocol, adapted: &Adapted, lo
         (protocol.pads, Assumption::Padding(contract.extent)),
         (needs.eager_sink, Assumption::EagerSink(name(PortRole::OutReady))),
         (needs.later_frames, Assumption::LaterFrames),
+        (
+            subject.design.has_clock_phases(),
+            Assumption::ClockPhases { are_inputs_early: subject.design.has_early_inputs() },
+        ),
         (protocol.recovery > 0, Assumption::Recovery(protocol.recovery)),
         (protocol.pace > 1, Assumption::Pace(protocol.pace)),
         (protocol.lead > 1, Assumption::Lead { start: name(PortRole::Start), clocks: protocol.lead }),

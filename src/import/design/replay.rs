@@ -30,7 +30,7 @@ impl Connection {
             top: if origin.top.is_empty() { design.name() } else { &origin.top },
             parameters: &origin.parameters,
             ports: design.ports().into_iter().map(port).collect(),
-            acts_on_falling_edge: false,
+            acts_on_falling_edge: design.clock_is_falling(),
             has_early_inputs: self.bench.given.has_early_inputs,
         };
         let recording = self.record(&instance.ports, found)?;
@@ -43,8 +43,8 @@ impl Connection {
 
     fn record(&self, ports: &[TestPort], found: &Counterexample) -> Result<Recording> {
         let signals = &self.adapted.signals;
-        let net_of = |bit: &Bit| if let Bit::Of { net, .. } = *bit { Some(net) } else { None };
-        let mut nets: Vec<Net> = signals.values().flatten().filter_map(net_of).collect();
+
+        let mut nets: Vec<Net> = signals.values().flatten().filter_map(|bit| bit.net()).collect();
         nets.sort_unstable();
         nets.dedup();
         let protocol = self.bench.given.protocol;

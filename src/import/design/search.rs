@@ -16,7 +16,7 @@ use crate::import::wirings::{Clues, Wiring};
 use crate::oracle::Contract;
 
 /// In cells built, which take a few microseconds each.
-const BUDGET: f64 = 2e6;
+const BUDGET: f64 = 1.5e6;
 const FEWEST_WIRINGS: usize = 24;
 
 #[derive(Clone)]
@@ -148,6 +148,13 @@ impl<'a> Survey<'a> {
             }
             let subject = self.subject(&wiring);
             found.wirings += 1;
+            crate::cli::dbg(&format!(
+                "wiring {} {:?} {:?} spent {spent} {:?}",
+                wiring.cost,
+                subject.ports.all().map(|(r, p)| format!("{}={}", r.name(), p.text())).collect::<Vec<_>>(),
+                wiring.ties,
+                (wiring.timing.pace, wiring.timing.recovery, wiring.timing.lead)
+            )); // DBG
             if found.best.is_some() {
                 let (is_promising, cells) = trying::glimpse(&subject, wiring.timing);
                 let has_seed = subject.contract.sequence().is_some() || subject.contract.scrambler().is_some();
@@ -193,7 +200,10 @@ impl<'a> Survey<'a> {
         if self.hints.bench.is_some() || way.subject.style == Style::Native {
             return way;
         }
-        for port in self.ports.iter().filter(|port| !self.hints.is_tied(&port.name)) {
+        // A seed can be tried only once its load has been found.
+let mut narrowest_first: Vec<&Port> = self.ports.iter().filter(|port| !self.hints.is_tied(&port.name)).collect();
+narrowest_first.sort_by_key(|port| port.width);
+for port in narrowest_first {
             if way.subject.ports.uses(&port.name) {
                 continue;
             }

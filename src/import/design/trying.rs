@@ -8,12 +8,15 @@ use crate::bench::{Circuit, Driver, Outputs, Pacing, Pauses, PortRole, random_fr
 use crate::code::Status;
 use crate::error::{Result, error};
 use crate::import::protocol_search::{self, Attempt, OpenQuestions};
+use crate::import::port_names::is_plain;
 use crate::oracle::Frames;
 use fastrand::Rng;
 
 const FEWEST_FRAMES: usize = 4;
 /// Frames are tried until so many bits have come out, so that none is right by chance.
 const TELLING_BITS: usize = 32;
+/// Building and starting any bench takes as long as so many cells.
+const BENCH_OVERHEAD: usize = 400;
 const LONGEST_GAP: usize = 1 << 13;
 
 /// The share of right symbols.
@@ -90,7 +93,14 @@ pub fn first_protocols(subject: &Subject, timing: Protocol) -> Vec<Protocol> {
 
 pub fn search(subject: &Subject, timing: Protocol) -> Result<Tried> {
     let mut refusal = None;
-    let tried = |protocol| attempt(subject, protocol).map_err(|error| _ = refusal.get_or_insert(error)).ok();
+    // One right frame settles what comes out, and in which order.
+let mut layout = None;
+let tried = |protocol: Protocol| {
+ if layout.is_some_and(|layout| layout != (protocol.part, protocol.packing)) { return None; }
+ let tried = attempt(subject, protocol).map_err(|error| _ = refusal.get_or_insert(error)).ok()?;
+ if tried.score.alone == 1.0 { layout = Some((protocol.part, protocol.packing)); }
+ Some(tried)
+};
     let best = protocol_search::best(first_protocols(subject, timing).into_iter().filter_map(tried));
     let mut best = best.ok_or_else(|| refusal.unwrap_or_else(|| error!("the design cannot be connected")))?;
     if best.score.alone == 1.0 && subject.fair(best.protocol).needs.later_frames {
@@ -111,16 +121,17 @@ pub fn glimpse(subject: &Subject, timing: Protocol) -> (bool, usize) {
     for protocol in first_protocols(subject, timing) {
         let mut is_right = || -> Result<bool> {
             let circuit = adapter::build(subject, protocol)?.circuit;
-            cells += circuit.netlist.len() * (2 + circuit.patience() as usize / 1000);
+            cells += (circuit.netlist.len() + BENCH_OVERHEAD) * (2 + circuit.patience() as usize / 1000);
             let (frames, count) = trial_frames(&circuit)?;
-            if is_timed(subject, &circuit) {
+let is_right_alone = |circuit: &Circuit| Ok::<_, crate::Error>(share_alone(circuit, &mut Driver::new(circuit, Default::default(), &[]), &frames, count)? == 1.0);
+if is_timed(subject, &circuit) {
                 return Ok(correlate(subject, protocol, &circuit, &frames, count)?.share == 1.0);
-            } else if share_alone(&circuit, &frames, count)? == 1.0 {
+            } else if is_right_alone(&circuit)? {
                 return Ok(true);
             }
             let later = Protocol { latency: 2, ..protocol };
             Ok(may_believe_late(subject, protocol)
-                && share_alone(&adapter::build(subject, later)?.circuit, &frames, count)? == 1.0)
+                && is_right_alone(&adapter::build(subject, later)?.circuit)?)
         };
         if is_right() == Ok(true) {
             return (true, cells);
@@ -143,9 +154,10 @@ fn spaced(subject: &Subject, found: Tried) -> Result<Tried> {
             ways.filter_map(|freezes| attempt(subject, Protocol { gap, freezes, ..found.protocol }).ok()),
         )
     };
-    let mut best = with_gap(0).filter(|other| other.beats(&found)).unwrap_or(found);
+    let frozen = if can_freeze { attempt(subject, Protocol { freezes: true, ..found.protocol }).ok() } else { None };
+let mut best = frozen.filter(|other| other.beats(&found)).unwrap_or(found);
     let is_promised = subject.has(PortRole::Ready)
-        && crate::import::port_names::is_plain(&subject.name(PortRole::Ready), PortRole::Ready);
+        && is_plain(&subject.name(PortRole::Ready), PortRole::Ready);
     if best.is_right() || is_promised {
         return Ok(best);
     }
@@ -240,6 +252,7 @@ pub fn trial_frames(circuit: &Circuit) -> Result<(Frames, usize)> {
 pub fn attempt(subject: &Subject, protocol: Protocol) -> Result<Tried> {
     let protocol = Protocol { latency: 0, ..protocol };
     let circuit = adapter::build(subject, protocol)?.circuit;
+    crate::cli::dbg(&format!("attempt {} cells", circuit.netlist.len())); // DBG
     let (frames, count) = trial_frames(&circuit)?;
     let latencies = if is_timed(subject, &circuit) {
         let latency = correlate(subject, protocol, &circuit, &frames, count)?.latency;
@@ -273,11 +286,10 @@ fn share(circuit: &Circuit, driver: &mut Driver, frames: &Frames, pauses: Option
     Ok(if outputs.fault.is_some() { -1.0 } else { right as f64 / outputs.frames.symbols.len().max(1) as f64 })
 }
 
-fn share_alone(circuit: &Circuit, frames: &Frames, count: usize) -> Result<f64> {
-    let mut driver = Driver::new(circuit, Default::default(), &[]);
+fn share_alone(circuit: &Circuit, driver: &mut Driver, frames: &Frames, count: usize) -> Result<f64> {
     let mut sum = 0.0;
     for frame in 0..count {
-        match share(circuit, &mut driver, &frames.slice(frame..frame + 1), None)? {
+        match share(circuit, driver, &frames.slice(frame..frame + 1), None)? {
             ..0.0 => return Ok(-1.0),
             share => sum += share,
         }
@@ -287,12 +299,11 @@ fn share_alone(circuit: &Circuit, frames: &Frames, count: usize) -> Result<f64> 
 
 pub fn score(circuit: &Circuit) -> Result<Score> {
     let (frames, count) = trial_frames(circuit)?;
-    let alone = share_alone(circuit, &frames, count)?;
-    if alone < 0.0 {
-        return Ok(Score { alone, ..Score::default() });
-    }
     let mut driver = Driver::new(circuit, Default::default(), &[]);
-    let in_a_row = share(circuit, &mut driver, &frames, None)?;
+let alone = share_alone(circuit, &mut driver, &frames, count)?;
+    if alone < 0.0 {
+        return Ok(Score { alone, ..Score::default() });}
+let in_a_row = share(circuit, &mut driver, &frames, None)?;
     // Among ways that all go wrong in a pause, chance would choose.
     let with_pauses = match in_a_row == 1.0 && circuit.can_pause() {
         true => share(circuit, &mut driver, &frames, Some(Pauses::seeded(1)))?,

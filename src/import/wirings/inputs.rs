@@ -54,10 +54,15 @@ fn answers(clues: &Clues, port: &Port) -> Vec<Answer> {
         answers.push(Answer { cost: answer.cost + if answer.role[0].0 == role { 0 } else { penalty }, ..answer });
     }
     answers.extend(other_roles(clues, port, penalty).into_iter().filter(is_other));
-    if role == PortRole::Reset && !clues.behaviour.at(&port.name, pin.is_low()).clears {
-        answers.push(Answer::role(2, role, pin.clone().inverted()));
-    }
-    answers
+    if role == PortRole::Reset {
+ answers.retain(|answer| answer.role.iter().all(|(other, _)| *other != role));
+ // The level at which it acts can be seen, unless it hardly acts at all.
+ for (cost, pin) in [(0, pin.clone()), (1, pin.clone().inverted())] {
+  let [acts, other_acts] = [!pin.is_low(), pin.is_low()].map(|level| clues.behaviour.at(&port.name, level).settles);
+  answers.push(Answer::role(if other_acts { 6 } else if acts { 0 } else { cost }, role, pin));
+ }
+}
+answers
 }
 
 /// Those that its behaviour or its width suggests.
@@ -97,7 +102,7 @@ fn other_roles(clues: &Clues, port: &Port, penalty: u32) -> Vec<Answer> {
     };
     let likely = likely_roles(clues, port);
     let mut answers = Vec::new();
-    for &(cost, role) in roles {
+    for &(cost, role) in roles.iter().filter(|(_, role)| *role != PortRole::Parity || !clues.contract.decodes()) {
         let pin = Pin::of(port).low_if(is_negated(&port.name, role));
         // A pin that selects the parity is as often named for the message.
         let other_level = if role == PortRole::Parity { 0 } else { 2 };

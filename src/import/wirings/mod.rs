@@ -133,12 +133,14 @@ impl Clues<'_> {
         let answer = |cost: u32, timing: Protocol| Answer { timing: Some(timing), ..Answer::none(cost) };
         let usual = Protocol::USUAL;
         let mut answers = vec![Answer::none(0)];
+// A design that can wait takes any long recovery, and one that cannot needs its own.
+let can_wait = self.contract.takes_input() && (self.named.has(PortRole::Valid) || self.named.has(PortRole::Start));
         if self.named.has(PortRole::Clock) {
             for (cost, recovery) in [(2, 1), (2, 2), (3, 3), (4, 4), (5, 5), (5, 8)] {
-                answers.push(answer(cost, Protocol { recovery, ..usual }));
+                answers.push(answer(cost + 2 * u32::from(can_wait), Protocol { recovery, ..usual }));
             }
             answers.push(answer(4, Protocol { reset_clocks: 32, ..usual }));
-            answers.push(answer(3, Protocol { reset_clocks: 32, recovery: 300, ..usual }));
+            answers.push(answer(if can_wait { 2 } else { 4 }, Protocol { reset_clocks: 32, recovery: 300, ..usual }));
             for (cost, lead) in [(3, 2), (4, 3), (5, 4), (4, 32)] {
                 answers.push(answer(cost, Protocol { lead, ..usual }));
             }
@@ -148,7 +150,7 @@ impl Clues<'_> {
         }
         let is_told = self.named.is_axi(PortRole::Ready);
         if self.named.has(PortRole::Clock) && self.contract.takes_input() && !is_told {
-            for (cost, pace) in [(3, 2), (4, 4), (3, 8), (4, 40)] {
+            for (cost, pace) in [(3, 2), (4, 4), (4, 8), (if can_wait { 2 } else { 6 }, 10), (4, 40)] {
                 answers.push(answer(cost, Protocol { pace, ..usual }));
                 answers.push(answer(cost + 2, Protocol { pace, recovery: 1, ..usual }));
             }

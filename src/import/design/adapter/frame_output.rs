@@ -8,6 +8,7 @@ use crate::import::cells::Signal;
 use crate::netlist::expr::{ONE, Signal as _, ZERO, any, mux};
 use crate::netlist::{Cell, Expr, Net, Type};
 
+const LEAST_PATIENCE: usize = 256;
 const MOST_FRAMES_INSIDE: u32 = 16;
 
 /// What the input's side tells the output's, and the two wires that it wants back.
@@ -98,7 +99,7 @@ impl Adapter<'_> {
         let new = Expr::Op(Cell::ShiftLeft, vec![timing.beginning.cast(&ty), inside.into()]);
         self.next(real, Expr::Op(Cell::ShiftRight, vec![real | new, has_left.into()]));
         self.next(inside, inside + (timing.beginning | timing.filled).cast(&ty) - has_left.cast(&ty));
-        let patience = self.subject.contract.patience() as usize / 2 * self.protocol.pace;
+        let patience = LEAST_PATIENCE + (8 + self.protocol.pace) * self.subject.contract.extent;
         let stirs = self.wire("stirs", shows | !timing.is_fresh.clone());
         let is_patient = self.countdown("patience", &[(stirs, patience)]);
         self.environment.delay += 3 * patience as u64;
