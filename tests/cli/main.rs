@@ -10,6 +10,7 @@ mod files;
 mod frontends;
 mod pictures;
 mod standards;
+mod strangers;
 mod support;
 mod sweeps;
 mod trace_protocols;

@@ -84,14 +84,13 @@ fn what_is_assumed_or_doubtful_is_said() {
         ("prbs_load_in_reset", "prbs15", "assumes", "`load` is 0 during reset"),
         ("crc32_long_init", "crc-32", "assumes", "`init` is 1 for just one clock"),
         ("crc32_init_needs_enable", "crc-32", "assumes", "`en` is 1 while `init` is 1"),
-        ("right_crc32_keep", "crc-32", "assumes", "`s_tkeep` is held at 15"),
+        ("right_crc32_keep", "crc-32", "covers", "a multiple of 8 bits"),
         ("crc32_bytes_reversed", "crc-32", "warnings", "first byte at the top"),
     ] {
         expect(&folder, &format!("{file}.v --code {code}"), "proved", (key, phrase));
     }
-    let report =
-        folder.run(&format!("check dec_flag_renamed.v {RS} --role decoder --samples 50 --json")).expect(0).json();
-    assert!(report["warnings"].to_string().contains("nothing checks `decode_error`"), "{report}");
+    expect(&folder, &format!("dec_flag_renamed.v {RS} --role decoder"), "failed", ("ports", "decode_error"));
+
 }
 
 #[test]

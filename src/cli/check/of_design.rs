@@ -7,8 +7,8 @@ use crate::cli::files::{Claimed, Sink};
 use crate::cli::{Outcome, note, progress};
 use crate::data::files::shown;
 use crate::error::{Result, bail};
-use crate::import::design::{self, Connection};
 use crate::import::cells::{Language, Origin};
+use crate::import::design::{self, Connection};
 use crate::import::{Bench, Intent};
 use crate::text::{joined, printable};
 use serde_json::json;
@@ -73,7 +73,9 @@ pub fn check(
     if let (Some(path), Some(found)) = (&args.testbench, &finding.counterexample) {
         let is_vhdl = path.extension().is_some_and(|ending| ending.to_string_lossy().to_lowercase().starts_with("vhd"));
         write(&mut files, path, &connection.testbench(&design, found, is_vhdl)?)?;
-if let Some(command) = simulation(&design.origin, path) { note(format_args!("run it with: {command}")); }
+        if let Some(command) = simulation(&design.origin, path) {
+            note(format_args!("run it with: {command}"));
+        }
     }
     Ok(args.outcome(finding.verdict, &finding.warnings))
 }
@@ -108,7 +110,10 @@ fn simulation(origin: &Origin, testbench: &Path) -> Option<String> {
         Language::Verilog => {
             let folders = origin.include_folders.iter().map(|folder| format!(" -I{}", path(folder)));
             let macros = origin.defines.iter().map(|(name, text)| format!(" {}", word(&format!("-D{name}={text}"))));
-            Some(format!("iverilog -g2012 -s lfsrsim_replay -o replay{} {files} && vvp replay", joined(folders.chain(macros), "")))
+            Some(format!(
+                "iverilog -g2012 -s lfsrsim_replay -o replay{} {files} && vvp replay",
+                joined(folders.chain(macros), "")
+            ))
         }
         Language::Vhdl => {
             let library = origin.vhdl_libraries.first().map(|name| word(&format!("--work={name}")));

@@ -21,8 +21,8 @@ pub struct Effect {
     pub clears: bool,
     pub always_clears: bool,
     pub freezes: bool,
-/// Clearly less of the state survives than at the other level.
-pub settles: bool,
+    /// Clearly less of the state survives than at the other level.
+    pub settles: bool,
 }
 
 /// For each flag, its effect at 0 and at 1.
@@ -96,11 +96,13 @@ impl Counts {
             let flipped = setting ^ 1 << flag;
             2 * self.changed[setting] < self.changed[flipped] && !is_cleared(flipped)
         };
-        let surviving = |flipped: usize| settings().map(|setting| u64::from(self.differing[setting ^ flipped])).sum::<u64>();
-Effect { clears: settings().any(clears),
+        let surviving =
+            |flipped: usize| settings().map(|setting| u64::from(self.differing[setting ^ flipped])).sum::<u64>();
+        Effect {
+            clears: settings().any(clears),
             always_clears: settings().any(clears) && settings().all(is_cleared),
             freezes: settings().any(freezes),
-settles: 20 * surviving(0) < 19 * surviving(1 << flag),
+            settles: 20 * surviving(0) < 19 * surviving(1 << flag),
         }
     }
 }

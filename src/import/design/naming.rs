@@ -41,9 +41,11 @@ pub fn recognise<'a>(
                 let codes = check::recognise(&circuit, Settings::default())?;
                 let right = |code: Code| Some((right_way(&subject, &code, wiring.timing)?, code));
                 // An output that is stuck repeats a word, which is a sequence too.
-let lanes = circuit.ports.outputs.len() as u128;
-let is_lively = |code: &Code| !code.lfsr().is_ok_and(|lfsr| lfsr.period().is_some_and(|period| period <= 2 * lanes));
-let mut found = codes.into_iter().filter(is_lively).filter(is_plausible).filter_map(right);
+                let lanes = circuit.ports.outputs.len() as u128;
+                let is_lively = |code: &Code| {
+                    !code.lfsr().is_ok_and(|lfsr| lfsr.period().is_some_and(|period| period <= 2 * lanes))
+                };
+                let mut found = codes.into_iter().filter(is_lively).filter(is_plausible).filter_map(right);
                 if let Some((way, code)) = found.next() {
                     return Ok(Some(([code].into_iter().chain(found.map(|(_, code)| code)).collect(), way)));
                 }

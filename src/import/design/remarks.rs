@@ -156,7 +156,7 @@ pub fn warnings(subject: &Subject, protocol: &Protocol, adapted: &Adapted) -> Re
     let outputs = subject.design.ports().into_iter().filter(|port| port.is_input == Some(false)).map(|port| port.name);
     let mut unchecked: Vec<String> =
         outputs.filter(|port| !adapted.read.contains(port) && !named_above.contains(port)).collect();
-    unchecked.extend(unread_bits(subject, adapted));
+    unchecked.extend(unread_bits(subject, protocol, adapted));
     if !unchecked.is_empty() {
         warnings.push(Warning::UncheckedOutputs(unchecked));
     }
@@ -169,11 +169,11 @@ pub fn warnings(subject: &Subject, protocol: &Protocol, adapted: &Adapted) -> Re
 }
 
 /// Of each output that is read only in part, the rest.
-fn unread_bits(subject: &Subject, adapted: &Adapted) -> Vec<String> {
+fn unread_bits(subject: &Subject, protocol: &Protocol, adapted: &Adapted) -> Vec<String> {
     let ports = subject.design.ports();
     let is_read = |bit: &PinBit| {
         let has_it = |pin: &Pin| pin.bits.iter().any(|read| read.port == bit.port && read.index == bit.index);
-        subject.ports.all().any(|(role, pin)| role != PortRole::Errors && has_it(pin))
+        subject.ports.all().any(|(role, pin)| (role != PortRole::Errors || protocol.reads_error_count) && has_it(pin))
     };
     let in_part = |port: &&Port| adapted.read.contains(&port.name) && Pin::of(port).bits.iter().any(is_read);
     let rest = |port: &Port| Pin::of(port).bits.into_iter().filter(|bit| !is_read(bit)).collect::<Vec<_>>();

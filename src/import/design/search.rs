@@ -3,9 +3,9 @@
 use super::behaviour::Behaviour;
 use super::subject::{Style, Subject};
 use super::trying::{self, Tried};
-use super::{needs, seeds};
+use super::{adapter, needs, seeds};
 use crate::bench::protocol::{EnableUse, Protocol, Start};
-use crate::bench::{Pacing, PortRole};
+use crate::bench::{Driver, Outputs, Pacing, PortRole};
 use crate::error::{Error, Result};
 use crate::import::cells::{Design, Port};
 use crate::import::pin::Pin;
@@ -13,7 +13,7 @@ use crate::import::port_map::{Hints, PortMap};
 use crate::import::port_names::{Expectations, has_word};
 use crate::import::protocol_search::Attempt;
 use crate::import::wirings::{Clues, Wiring};
-use crate::oracle::Contract;
+use crate::oracle::{Contract, Frames};
 
 /// In cells built, which take a few microseconds each.
 const BUDGET: f64 = 1.5e6;
@@ -108,7 +108,7 @@ impl<'a> Survey<'a> {
     fn settle(&self, subject: Subject<'a>, timing: Protocol) -> Result<Way<'a>> {
         let search = |subject: &Subject| match self.hints.bench {
             Some(_) => {
-                Ok(Tried { protocol: timing, score: trying::score(&super::adapter::build(subject, timing)?.circuit)? })
+                Ok(Tried { protocol: timing, score: trying::score(&adapter::build(subject, timing)?.circuit)? })
             }
             None => trying::search(subject, timing),
         };
@@ -141,9 +141,9 @@ impl<'a> Survey<'a> {
             if spent as f64 > BUDGET * effort && found.wirings >= FEWEST_WIRINGS {
                 break;
             }
-            // Once frames come out right alone, the roles that did that are settled.
+            // Once frames come out right alone, the names that did that are believed.
             let settled = found.best.as_ref().filter(|best| best.tried.score.alone == 1.0).map(|best| &best.subject);
-            if settled.is_some_and(|settled| !extends(&wiring, settled)) {
+            if settled.is_some_and(|settled| !self.extends(&wiring, settled)) {
                 continue;
             }
             let subject = self.subject(&wiring);
@@ -155,7 +155,8 @@ impl<'a> Survey<'a> {
                 wiring.ties,
                 (wiring.timing.pace, wiring.timing.recovery, wiring.timing.lead)
             )); // DBG
-            if found.best.is_some() {
+            let has_answered = found.best.as_ref().is_some_and(|best| best.tried.score.alone >= 0.0);
+if has_answered || (found.best.is_some() && wiring.cost >= 2) {
                 let (is_promising, cells) = trying::glimpse(&subject, wiring.timing);
                 let has_seed = subject.contract.sequence().is_some() || subject.contract.scrambler().is_some();
                 spent += cells
@@ -195,15 +196,23 @@ impl<'a> Survey<'a> {
         found
     }
 
-    /// Gives roles to ports that a right way did without, where the design bears them out.
+    /// Whether a wiring keeps the named roles of `settled`, and tries something that could matter between frames.
+fn extends(&self, wiring: &Wiring, settled: &Subject) -> bool {
+ let keeps = |(role, pin): (PortRole, &Pin)| wiring.ports.get(role) == Some(pin) || self.named.get(role) != Some(pin);
+ let differs = wiring.ports != settled.ports || wiring.ties != settled.ties || wiring.timing.lead > 1;
+ settled.ports.all().all(keeps) && differs && wiring.contract.role.name == settled.contract.role.name
+}
+
+/// Gives roles to ports that a right way did without, where the design bears them out.
     fn enriched(&self, mut way: Way<'a>, timing: Protocol) -> Way<'a> {
         if self.hints.bench.is_some() || way.subject.style == Style::Native {
             return way;
         }
         // A seed can be tried only once its load has been found.
-let mut narrowest_first: Vec<&Port> = self.ports.iter().filter(|port| !self.hints.is_tied(&port.name)).collect();
-narrowest_first.sort_by_key(|port| port.width);
-for port in narrowest_first {
+        let mut narrowest_first: Vec<&Port> =
+            self.ports.iter().filter(|port| !self.hints.is_tied(&port.name)).collect();
+        narrowest_first.sort_by_key(|port| port.width);
+        for port in narrowest_first {
             if way.subject.ports.uses(&port.name) {
                 continue;
             }
@@ -230,7 +239,12 @@ for port in narrowest_first {
                 ports.set(role, pin);
                 let mut subject = way.subject.with_ports(ports);
                 subject.ties.retain(|(tied, _)| *tied != port.name);
-                if let Ok(tried) = trying::search(&subject, timing)
+                let counted = Protocol { counting: timing.counting, ..way.tried.protocol };
+if matches!(role, PortRole::Keep | PortRole::Count) && subject.style == Style::Messages && mostly_counts(&subject, counted) == Ok(true) {
+ way = Way { subject, tried: Tried { protocol: counted, ..way.tried } };
+ break;
+}
+if let Ok(tried) = trying::search(&subject, timing)
                     && is_no_worse(&tried, &way.tried)
                     && let Ok(Some(borne)) = needs::borne_out(&subject, tried.protocol)
                     && borne.enable != EnableUse::Held
@@ -253,9 +267,16 @@ fn is_no_worse(tried: &Tried, before: &Tried) -> bool {
         && needs_reset(tried) <= needs_reset(before)
 }
 
-/// Whether a wiring has every role that `settled` has, on the same pin, and something more.
-fn extends(wiring: &Wiring, settled: &Subject) -> bool {
-    let keeps = |(role, pin): (PortRole, &Pin)| wiring.ports.get(role) == Some(pin);
-    let adds = wiring.ports != settled.ports || wiring.ties != settled.ties;
-    settled.ports.all().all(keeps) && adds && wiring.contract.role.name == settled.contract.role.name
+/// A mask or a count is understood if most lengths of a last word come out right. Any other is then the design's fault.
+fn mostly_counts(subject: &Subject, protocol: Protocol) -> Result<bool> {
+    let circuit = adapter::build(subject, protocol)?.circuit;
+    let lanes = circuit.ports.inputs.len();
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut frames = Frames::default();
+    for rest in (circuit.granule..lanes).step_by(circuit.granule) {
+        frames.push(&(0..lanes + rest).map(|_| rng.bool().into()).collect::<Vec<_>>(), &[]);
+    }
+    let mut outputs = Outputs::default();
+    Driver::new(&circuit, Default::default(), &[]).run(&frames, &mut outputs)?;
+    Ok(2 * outputs.compare(&circuit, &frames)?.iter().filter(|&&is_right| is_right).count() > frames.len())
 }

@@ -7,8 +7,8 @@ use crate::bench::protocol::{Needs, Protocol, Start};
 use crate::bench::{Circuit, Driver, Outputs, Pacing, Pauses, PortRole, random_frames};
 use crate::code::Status;
 use crate::error::{Result, error};
-use crate::import::protocol_search::{self, Attempt, OpenQuestions};
 use crate::import::port_names::is_plain;
+use crate::import::protocol_search::{self, Attempt, OpenQuestions};
 use crate::oracle::Frames;
 use fastrand::Rng;
 
@@ -94,13 +94,17 @@ pub fn first_protocols(subject: &Subject, timing: Protocol) -> Vec<Protocol> {
 pub fn search(subject: &Subject, timing: Protocol) -> Result<Tried> {
     let mut refusal = None;
     // One right frame settles what comes out, and in which order.
-let mut layout = None;
-let tried = |protocol: Protocol| {
- if layout.is_some_and(|layout| layout != (protocol.part, protocol.packing)) { return None; }
- let tried = attempt(subject, protocol).map_err(|error| _ = refusal.get_or_insert(error)).ok()?;
- if tried.score.alone == 1.0 { layout = Some((protocol.part, protocol.packing)); }
- Some(tried)
-};
+    let mut layout = None;
+    let tried = |protocol: Protocol| {
+        if layout.is_some_and(|layout| layout != (protocol.part, protocol.packing)) {
+            return None;
+        }
+        let tried = attempt(subject, protocol).map_err(|error| _ = refusal.get_or_insert(error)).ok()?;
+        if tried.score.alone == 1.0 {
+            layout = Some((protocol.part, protocol.packing));
+        }
+        Some(tried)
+    };
     let best = protocol_search::best(first_protocols(subject, timing).into_iter().filter_map(tried));
     let mut best = best.ok_or_else(|| refusal.unwrap_or_else(|| error!("the design cannot be connected")))?;
     if best.score.alone == 1.0 && subject.fair(best.protocol).needs.later_frames {
@@ -123,15 +127,18 @@ pub fn glimpse(subject: &Subject, timing: Protocol) -> (bool, usize) {
             let circuit = adapter::build(subject, protocol)?.circuit;
             cells += (circuit.netlist.len() + BENCH_OVERHEAD) * (2 + circuit.patience() as usize / 1000);
             let (frames, count) = trial_frames(&circuit)?;
-let is_right_alone = |circuit: &Circuit| Ok::<_, crate::Error>(share_alone(circuit, &mut Driver::new(circuit, Default::default(), &[]), &frames, count)? == 1.0);
-if is_timed(subject, &circuit) {
+            let is_right_alone = |circuit: &Circuit| {
+                Ok::<_, crate::Error>(
+                    share_alone(circuit, &mut Driver::new(circuit, Default::default(), &[]), &frames, count)? == 1.0,
+                )
+            };
+            if is_timed(subject, &circuit) {
                 return Ok(correlate(subject, protocol, &circuit, &frames, count)?.share == 1.0);
             } else if is_right_alone(&circuit)? {
                 return Ok(true);
             }
             let later = Protocol { latency: 2, ..protocol };
-            Ok(may_believe_late(subject, protocol)
-                && is_right_alone(&adapter::build(subject, later)?.circuit)?)
+            Ok(may_believe_late(subject, protocol) && is_right_alone(&adapter::build(subject, later)?.circuit)?)
         };
         if is_right() == Ok(true) {
             return (true, cells);
@@ -155,9 +162,8 @@ fn spaced(subject: &Subject, found: Tried) -> Result<Tried> {
         )
     };
     let frozen = if can_freeze { attempt(subject, Protocol { freezes: true, ..found.protocol }).ok() } else { None };
-let mut best = frozen.filter(|other| other.beats(&found)).unwrap_or(found);
-    let is_promised = subject.has(PortRole::Ready)
-        && is_plain(&subject.name(PortRole::Ready), PortRole::Ready);
+    let mut best = frozen.filter(|other| other.beats(&found)).unwrap_or(found);
+    let is_promised = subject.has(PortRole::Ready) && is_plain(&subject.name(PortRole::Ready), PortRole::Ready);
     if best.is_right() || is_promised {
         return Ok(best);
     }
@@ -300,10 +306,11 @@ fn share_alone(circuit: &Circuit, driver: &mut Driver, frames: &Frames, count: u
 pub fn score(circuit: &Circuit) -> Result<Score> {
     let (frames, count) = trial_frames(circuit)?;
     let mut driver = Driver::new(circuit, Default::default(), &[]);
-let alone = share_alone(circuit, &mut driver, &frames, count)?;
+    let alone = share_alone(circuit, &mut driver, &frames, count)?;
     if alone < 0.0 {
-        return Ok(Score { alone, ..Score::default() });}
-let in_a_row = share(circuit, &mut driver, &frames, None)?;
+        return Ok(Score { alone, ..Score::default() });
+    }
+    let in_a_row = share(circuit, &mut driver, &frames, None)?;
     // Among ways that all go wrong in a pause, chance would choose.
     let with_pauses = match in_a_row == 1.0 && circuit.can_pause() {
         true => share(circuit, &mut driver, &frames, Some(Pauses::seeded(1)))?,

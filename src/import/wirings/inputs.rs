@@ -55,14 +55,25 @@ fn answers(clues: &Clues, port: &Port) -> Vec<Answer> {
     }
     answers.extend(other_roles(clues, port, penalty).into_iter().filter(is_other));
     if role == PortRole::Reset {
- answers.retain(|answer| answer.role.iter().all(|(other, _)| *other != role));
- // The level at which it acts can be seen, unless it hardly acts at all.
- for (cost, pin) in [(0, pin.clone()), (1, pin.clone().inverted())] {
-  let [acts, other_acts] = [!pin.is_low(), pin.is_low()].map(|level| clues.behaviour.at(&port.name, level).settles);
-  answers.push(Answer::role(if other_acts { 6 } else if acts { 0 } else { cost }, role, pin));
- }
-}
-answers
+        answers.retain(|answer| answer.role.iter().all(|(other, _)| *other != role));
+        // The level at which it acts can be seen, unless it hardly acts at all.
+        for (cost, pin) in [(0, pin.clone()), (1, pin.clone().inverted())] {
+            let [acts, other_acts] =
+                [!pin.is_low(), pin.is_low()].map(|level| clues.behaviour.at(&port.name, level).settles);
+            answers.push(Answer::role(
+                if other_acts {
+                    6
+                } else if acts {
+                    0
+                } else {
+                    cost
+                },
+                role,
+                pin,
+            ));
+        }
+    }
+    answers
 }
 
 /// Those that its behaviour or its width suggests.

@@ -133,8 +133,9 @@ impl Clues<'_> {
         let answer = |cost: u32, timing: Protocol| Answer { timing: Some(timing), ..Answer::none(cost) };
         let usual = Protocol::USUAL;
         let mut answers = vec![Answer::none(0)];
-// A design that can wait takes any long recovery, and one that cannot needs its own.
-let can_wait = self.contract.takes_input() && (self.named.has(PortRole::Valid) || self.named.has(PortRole::Start));
+        // A design that can wait takes any long recovery, and one that cannot needs its own.
+        let can_wait =
+            self.contract.takes_input() && (self.named.has(PortRole::Valid) || self.named.has(PortRole::Start));
         if self.named.has(PortRole::Clock) {
             for (cost, recovery) in [(2, 1), (2, 2), (3, 3), (4, 4), (5, 5), (5, 8)] {
                 answers.push(answer(cost + 2 * u32::from(can_wait), Protocol { recovery, ..usual }));
