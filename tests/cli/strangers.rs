@@ -51,12 +51,15 @@ fn any_timing_of_frames_is_found() {
             ("store_and_forward.v", BCH, "latency 16"),
             ("pipelines.v --top deep", HAMMING, "the last 40 registers"),
             ("pipelines.v --top once", HAMMING, "then needs a reset"),
-            
             ("paced_input.v", "--code bch:n=7,k=4 --role decoder", "once in 4 clocks"),
         ],
     );
-    expect_right("exhaustive", &[("late_fail_flag.v", "--code cyclic:q=2,n=7,g=0x1d --role decoder", "last symbol by 1 clock")]);
-let folder = with_designs(); let lazy = folder.run(&format!("check pipelines.v --top lazy_decoder {HAMMING} --effort 0.02")).expect(0);
+    expect_right(
+        "exhaustive",
+        &[("late_fail_flag.v", "--code cyclic:q=2,n=7,g=0x1d --role decoder", "last symbol by 1 clock")],
+    );
+    let folder = with_designs();
+    let lazy = folder.run(&format!("check pipelines.v --top lazy_decoder {HAMMING} --effort 0.02")).expect(0);
     assert!(lazy.out.contains("push it out"), "{}", lazy.out);
 }
 
@@ -97,9 +100,10 @@ fn scramblers_checkers_and_whole_words_are_found() {
             ("whole_word.v", BCH, "every message"),
             ("memory_codes.v --top secded_enc", "--code secded", "n=16, k=11, d=4"),
             ("memory_codes.v --top secded_enc --param FAULT=3", "--code secded", "~c[4]"),
-            
-            ("memory_codes.v --top hamming_enc", "--code bch:n=7,k=4", "only with its bits in the order"), ], );
-expect_right("exhaustive", &[("memory_codes.v --top secded_dec", "--code secded", r#""out_failed":"status[1]""#)]);
+            ("memory_codes.v --top hamming_enc", "--code bch:n=7,k=4", "only with its bits in the order"),
+        ],
+    );
+    expect_right("exhaustive", &[("memory_codes.v --top secded_dec", "--code secded", r#""out_failed":"status[1]""#)]);
 }
 
 #[test]
@@ -150,7 +154,12 @@ fn the_search_excuses_no_fault() {
 #[ignore = "needs Yosys"]
 fn a_design_that_cannot_be_driven_is_unconnected_until_its_bench_says_how() {
     let folder = with_designs();
-    expect(&folder, &format!("pipelines.v --top locked {HAMMING} --save-bench b.toml"), "unconnected", "what to do with `mode`");
+    expect(
+        &folder,
+        &format!("pipelines.v --top locked {HAMMING} --save-bench b.toml"),
+        "unconnected",
+        "what to do with `mode`",
+    );
     expect(&folder, "pipelines.v --bench b.toml", "unconnected", "`mode`");
     let vouched = crate::support::with_line(&folder.read("b.toml"), "guess", "");
     folder.write("b.toml", &vouched);
@@ -210,7 +219,11 @@ fn a_fault_is_located_and_replayed_on_the_users_files() {
         assert!(simulate().contains("PASS"), "{line}: {}", simulate());
         ran.json()
     };
-    let report = replay(&format!("wrong_tap.v {RS} --testbench t.v --html p.html"), "wrong_tap.v", ["mul(fb, 11)", "mul(fb, 12)"]);
+    let report = replay(
+        &format!("wrong_tap.v {RS} --testbench t.v --html p.html"),
+        "wrong_tap.v",
+        ["mul(fb, 11)", "mul(fb, 12)"],
+    );
     assert_eq!([&report["register"]["name"], &report["register"]["source"]], ["r2", "wrong_tap.v:17"]);
     assert!(folder.read("p.html").contains("design.r2"));
     let line = format!("crc_streams.v --top appending --param FAULT=1 {XMODEM} --testbench t.v");

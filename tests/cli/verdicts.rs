@@ -90,7 +90,6 @@ fn what_is_assumed_or_doubtful_is_said() {
         expect(&folder, &format!("{file}.v --code {code}"), "proved", (key, phrase));
     }
     expect(&folder, &format!("dec_flag_renamed.v {RS} --role decoder"), "failed", ("ports", "decode_error"));
-
 }
 
 #[test]

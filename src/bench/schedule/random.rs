@@ -132,8 +132,8 @@ pub fn play_at_random(circuit: &Circuit, temperament: Temperament, length: usize
     let [mut pauses, mut pressure, mut stalls] =
         [temperament.pauses, temperament.stalls, temperament.stalls].map(|rhythm| Runs { rhythm, left: 0 });
     // What a design does before its first frame would seldom be tried otherwise.
-pauses.left = if temperament.pauses.longest > 1 { FIRST_PAUSE } else { 0 };
-let between_restarts = (length / 24).max(circuit.patience() as usize / 16);
+    pauses.left = if temperament.pauses.longest > 1 { FIRST_PAUSE } else { 0 };
+    let between_restarts = (length / 24).max(circuit.patience() as usize / 16);
     let mut restarts = Runs {
         rhythm: Rhythm { share: f64::from(temperament.restarts) / between_restarts as f64, longest: 3 },
         left: 0,

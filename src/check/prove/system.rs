@@ -260,13 +260,14 @@ impl<'a> System<'a> {
             free.push((net, if let Some(equations) = given { value.given(equations) } else { value }));
         }
         // A single bit of x, as lies past the end of a vector, would otherwise spoil the whole word that it joins.
-let undefined = Value::undefined();
-let last_variable = variables + MOST_UNDEFINED_BITS;
-for &net in &circuit.environment.undefined {
- let is_followed = circuit.netlist[net].ty == Type::BIT && self.characteristic() == 2 && variables < last_variable;
- free.push((net, if is_followed { Value::free(&Type::BIT, variables) } else { undefined.clone() }));
- variables += usize::from(is_followed);
-}
+        let undefined = Value::undefined();
+        let last_variable = variables + MOST_UNDEFINED_BITS;
+        for &net in &circuit.environment.undefined {
+            let is_followed =
+                circuit.netlist[net].ty == Type::BIT && self.characteristic() == 2 && variables < last_variable;
+            free.push((net, if is_followed { Value::free(&Type::BIT, variables) } else { undefined.clone() }));
+            variables += usize::from(is_followed);
+        }
         let (stored, rest) = state.values.split_at(self.machine.slots.len());
         let (held, rest) = rest.split_at(self.codec.first.len());
         let (owed, waiting) = rest.split_at(ledger.owed);

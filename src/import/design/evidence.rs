@@ -152,7 +152,7 @@ fn responds_alike(circuit: &Circuit, run: Run) -> Result<bool> {
     let Some(base) = run(&zeros)? else { return Ok(false) };
     let right_base = reference(&zeros)?;
     let last_beat = (length - 1) % lanes + 1;
-let places = last_beat.max(if contract.input_field().size() == 2 { 3 } else { 1 }).min(length);
+    let places = last_beat.max(if contract.input_field().size() == 2 { 3 } else { 1 }).min(length);
     let first = if is_stream { 0 } else { length - places };
     let mut pairs: Vec<(Symbol, Symbol)> = Vec::new();
     let field = &contract.output_field;

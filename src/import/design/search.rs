@@ -107,9 +107,7 @@ impl<'a> Survey<'a> {
     /// The best protocol for one wiring, from the design's own seed if it needs that.
     fn settle(&self, subject: Subject<'a>, timing: Protocol) -> Result<Way<'a>> {
         let search = |subject: &Subject| match self.hints.bench {
-            Some(_) => {
-                Ok(Tried { protocol: timing, score: trying::score(&adapter::build(subject, timing)?.circuit)? })
-            }
+            Some(_) => Ok(Tried { protocol: timing, score: trying::score(&adapter::build(subject, timing)?.circuit)? }),
             None => trying::search(subject, timing),
         };
         let tried = search(&subject)?;
@@ -156,7 +154,7 @@ impl<'a> Survey<'a> {
                 (wiring.timing.pace, wiring.timing.recovery, wiring.timing.lead)
             )); // DBG
             let has_answered = found.best.as_ref().is_some_and(|best| best.tried.score.alone >= 0.0);
-if has_answered || (found.best.is_some() && wiring.cost >= 2) {
+            if has_answered || (found.best.is_some() && wiring.cost >= 2) {
                 let (is_promising, cells) = trying::glimpse(&subject, wiring.timing);
                 let has_seed = subject.contract.sequence().is_some() || subject.contract.scrambler().is_some();
                 spent += cells
@@ -197,13 +195,14 @@ if has_answered || (found.best.is_some() && wiring.cost >= 2) {
     }
 
     /// Whether a wiring keeps the named roles of `settled`, and tries something that could matter between frames.
-fn extends(&self, wiring: &Wiring, settled: &Subject) -> bool {
- let keeps = |(role, pin): (PortRole, &Pin)| wiring.ports.get(role) == Some(pin) || self.named.get(role) != Some(pin);
- let differs = wiring.ports != settled.ports || wiring.ties != settled.ties || wiring.timing.lead > 1;
- settled.ports.all().all(keeps) && differs && wiring.contract.role.name == settled.contract.role.name
-}
+    fn extends(&self, wiring: &Wiring, settled: &Subject) -> bool {
+        let keeps =
+            |(role, pin): (PortRole, &Pin)| wiring.ports.get(role) == Some(pin) || self.named.get(role) != Some(pin);
+        let differs = wiring.ports != settled.ports || wiring.ties != settled.ties || wiring.timing.lead > 1;
+        settled.ports.all().all(keeps) && differs && wiring.contract.role.name == settled.contract.role.name
+    }
 
-/// Gives roles to ports that a right way did without, where the design bears them out.
+    /// Gives roles to ports that a right way did without, where the design bears them out.
     fn enriched(&self, mut way: Way<'a>, timing: Protocol) -> Way<'a> {
         if self.hints.bench.is_some() || way.subject.style == Style::Native {
             return way;
@@ -240,11 +239,14 @@ fn extends(&self, wiring: &Wiring, settled: &Subject) -> bool {
                 let mut subject = way.subject.with_ports(ports);
                 subject.ties.retain(|(tied, _)| *tied != port.name);
                 let counted = Protocol { counting: timing.counting, ..way.tried.protocol };
-if matches!(role, PortRole::Keep | PortRole::Count) && subject.style == Style::Messages && mostly_counts(&subject, counted) == Ok(true) {
- way = Way { subject, tried: Tried { protocol: counted, ..way.tried } };
- break;
-}
-if let Ok(tried) = trying::search(&subject, timing)
+                if matches!(role, PortRole::Keep | PortRole::Count)
+                    && subject.style == Style::Messages
+                    && mostly_counts(&subject, counted) == Ok(true)
+                {
+                    way = Way { subject, tried: Tried { protocol: counted, ..way.tried } };
+                    break;
+                }
+                if let Ok(tried) = trying::search(&subject, timing)
                     && is_no_worse(&tried, &way.tried)
                     && let Ok(Some(borne)) = needs::borne_out(&subject, tried.protocol)
                     && borne.enable != EnableUse::Held

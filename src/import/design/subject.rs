@@ -1,8 +1,8 @@
 //! A design with a guess at its ports, and what follows from that before any timing is tried.
 
 use crate::algebra::Symbol;
-use crate::bench::{Pacing, PortRole};
 use crate::bench::protocol::{Protocol, Start};
+use crate::bench::{Pacing, PortRole};
 use crate::import::cells::{Design, Port};
 use crate::import::port_map::{Hints, PortMap};
 use crate::oracle::{Contract, Input};
@@ -192,8 +192,10 @@ impl<'a> Subject<'a> {
             && protocol.start != Start::ByReset
             && !self.is_ours();
         // A pause inside a word would hold back the one before.
-if needs.later_frames && needs.pacing == Pacing::Anywhere { needs.pacing = Pacing::BetweenFrames; }
-needs.lasting_valid &= gives_one_result
+        if needs.later_frames && needs.pacing == Pacing::Anywhere {
+            needs.pacing = Pacing::BetweenFrames;
+        }
+        needs.lasting_valid &= gives_one_result
             && self.tells_results()
             && !self.has(PortRole::OutReady)
             && !self.ports.is_axi(PortRole::OutValid);
