@@ -12,7 +12,12 @@ fn with_designs() -> Folder {
 
 #[track_caller]
 fn checked(folder: &Folder, line: &str, verdict: &str) -> Value {
-    let report = folder.run(&format!("check {line} --json")).expect((verdict == "failed").into()).json();
+    let report = folder
+        .run(&format!("check {line} --json"))
+        .expect(
+            ["failed", "unconnected"].iter().position(|known| *known == verdict).map_or(0, |place| place as i32 + 1),
+        )
+        .json();
     assert_eq!(report["verdict"], verdict, "{report}");
     report
 }
@@ -62,7 +67,7 @@ fn a_stream_is_tested_under_back_pressure() {
 fn crcs_and_generators_are_proved_and_identified() {
     let folder = with_designs();
     checked(&folder, "checksum.v --code crc-16/modbus", "proved");
-    checked(&folder, "checksum.v --code crc-16/modbus --tie bypass=1", "failed");
+    checked(&folder, "checksum.v --code crc-16/modbus --tie bypass=1", "unconnected");
     assert_says(&checked(&folder, "checksum.v --code crc-16/arc", "failed")["cause"], "crc-16/modbus");
     checked(&folder, "noise.v --code prbs7:feedback=xnor", "proved");
     checked(&folder, "noise.v --code prbs7", "failed");
@@ -98,7 +103,7 @@ fn what_cannot_be_simulated_is_refused_with_its_line() {
     folder.write("broken.v", "module broken(input clk;");
     folder.run("check broken.v --code golay").refused("broken.v:1");
     folder.run(&format!("check byte_encoder.v {BYTES} --port in_data=dim")).refused("`din`");
-    folder.run("check byte_encoder.v --code rs:q=16,n=15,k=11").refused("8 bits wide");
+    assert_says(&checked(&folder, "byte_encoder.v --code rs:q=8,n=7,k=3", "unconnected")["tried"], "8 bits wide");
 }
 
 #[test]

@@ -160,7 +160,7 @@ fn a_design_that_cannot_be_driven_is_unconnected_until_its_bench_says_how() {
         "unconnected",
         "what to do with `mode`",
     );
-    expect(&folder, "pipelines.v --bench b.toml", "unconnected", "`mode`");
+    expect(&folder, "pipelines.v --bench b.toml", "unconnected", "1 reading");
     let vouched = crate::support::with_line(&folder.read("b.toml"), "guess", "");
     folder.write("b.toml", &vouched);
     expect(&folder, "pipelines.v --bench b.toml", "failed", "counterexample");
@@ -232,5 +232,5 @@ fn a_fault_is_located_and_replayed_on_the_users_files() {
     replay(line, "memory_codes.v", ["FAULT == 2 && syndrome", "0 && syndrome"]);
     let line = "serial_crc.vhd --param poly=0x17 --code crc-8/smbus --testbench t.vhd";
     let report = replay(line, "serial_crc.vhd", ["(poly and", "(x\"07\" and"]);
-    assert_eq!([&report["register"]["name"], &report["register"]["source"]], ["sum", "serial_crc.vhd:20"]);
+    assert_eq!([&report["register"]["name"], &report["register"]["source"]], ["sum", "serial_crc.vhd:19"]);
 }

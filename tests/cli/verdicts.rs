@@ -89,7 +89,12 @@ fn what_is_assumed_or_doubtful_is_said() {
     ] {
         expect(&folder, &format!("{file}.v --code {code}"), "proved", (key, phrase));
     }
-    expect(&folder, &format!("dec_flag_renamed.v {RS} --role decoder"), "failed", ("ports", "decode_error"));
+    expect(
+        &folder,
+        &format!("dec_flag_renamed.v {RS} --role decoder --samples 50 --no-proof"),
+        "sampled",
+        ("warnings", "nothing checks `decode_error`"),
+    );
 }
 
 #[test]

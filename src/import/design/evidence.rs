@@ -118,10 +118,11 @@ fn echoes(circuit: &Circuit, run: Run) -> Result<bool> {
     let mut rng = Rng::with_seed(2);
     let length = contract.input_length.unwrap_or(circuit.fitting(TELLING_BITS));
     let size = contract.input_field().size();
-    let mut bits = 0;
-    let mut last_symbols = Vec::new();
-    while bits < TELLING_BITS || last_symbols.len() < 8 {
-        let input = match contract.decoded_code() {
+    let bits = length * contract.input_field().bits() as usize;
+    // What follows the message must come of all of it, or the design may be waiting for something more.
+    let mut follows_from_start = contract.decodes();
+    for _ in 0..TELLING_BITS.div_ceil(bits).max(3) {
+        let mut input = match contract.decoded_code() {
             Some(code) => received::codeword(code, &mut rng),
             None => (0..length).map(|_| rng.u32(..size) as Symbol).collect(),
         };
@@ -130,11 +131,10 @@ fn echoes(circuit: &Circuit, run: Run) -> Result<bool> {
         if output[..common] != input[..common] {
             return Ok(false);
         }
-        bits += common * contract.input_field().bits() as usize;
-        last_symbols.push(output[common..].to_vec());
+        input[0] = (input[0] == 0).into();
+        follows_from_start |= run(&input)?.is_some_and(|other| other[common..] != output[common..]);
     }
-    // What follows the message must come of it, or the design may be waiting for something more.
-    Ok(contract.decodes() || last_symbols.iter().any(|parity| *parity != last_symbols[0]))
+    Ok(follows_from_start)
 }
 
 /// A single 1 late in a frame changes the output nearly as it should, whatever the design starts from.

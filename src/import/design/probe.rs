@@ -47,8 +47,11 @@ pub fn identify(design: &Design, sizes: Option<&Code>, role: Option<&str>, hints
             return Ok(Identified { codes, note });
         }
     }
-    for decodes in [false, true] {
+    for decodes in [true, false] {
         let Some(reading) = layout::read(design, hints, decodes, [None, None])? else { continue };
+        if !reading.holds(design, hints)? {
+            continue;
+        }
         let code = reading.code()?;
         let block = code.block()?;
         let pins = reading.pins(&design.ports()).map(|(role, pin)| format!("{}={}", role.name(), pin.text()));

@@ -7,7 +7,7 @@ use crate::bench::protocol::{Needs, Protocol, Start};
 use crate::bench::{Circuit, Driver, Outputs, Pacing, Pauses, PortRole, random_frames};
 use crate::code::Status;
 use crate::error::{Result, error};
-use crate::import::port_names::is_plain;
+use crate::import::port_names::{has_word, is_plain};
 use crate::import::protocol_search::{self, Attempt, OpenQuestions};
 use crate::oracle::Frames;
 use fastrand::Rng;
@@ -163,7 +163,10 @@ fn spaced(subject: &Subject, found: Tried) -> Result<Tried> {
     };
     let frozen = if can_freeze { attempt(subject, Protocol { freezes: true, ..found.protocol }).ok() } else { None };
     let mut best = frozen.filter(|other| other.beats(&found)).unwrap_or(found);
-    let is_promised = subject.has(PortRole::Ready) && is_plain(&subject.name(PortRole::Ready), PortRole::Ready);
+    // A ready that is 1 has promised to take the next frame.
+    let ready = subject.name(PortRole::Ready);
+    let is_promised = has_word(&ready, PortRole::Ready.spec().cues)
+        && (is_plain(&ready, PortRole::Ready) || subject.has(PortRole::OutValid));
     if best.is_right() || is_promised {
         return Ok(best);
     }

@@ -56,6 +56,13 @@ impl Reading {
         [(PortRole::Data, pin(&self.input)), (PortRole::OutData, pin(&self.output))]
     }
 
+    /// Whether frames come out as this code has them.
+    pub fn holds(&self, design: &Design, hints: &Hints) -> Result<bool> {
+        let contract = Contract::new(if self.decodes { &DECODER } else { &ENCODER }, &self.code()?)?;
+        let hints = self.hints(design, hints);
+        Ok(Survey::of(design, contract, &hints)?.search(0.1).best.is_some_and(|way| way.tried.is_right()))
+    }
+
     fn hints(&self, design: &Design, hints: &Hints) -> Hints {
         let mut hints = hints.clone();
         hints.ports.extend(self.pins(&design.ports()).map(|(role, pin)| (role.name().into(), pin.text())));
