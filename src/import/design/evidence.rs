@@ -30,6 +30,11 @@ pub fn unexplained_inputs(subject: &Subject) -> Result<Vec<String>> {
     Ok(held.filter(|port| !idle.contains(port) && !has_word(port, "tuser tid tdest tstrb")).collect())
 }
 
+pub fn has_unexplained_word(subject: &Subject) -> Result<bool> {
+    let unexplained = unexplained_inputs(subject)?;
+    Ok(subject.design.ports().iter().any(|port| port.width > 1 && unexplained.contains(&port.name)))
+}
+
 /// Some way, among the likeliest, that the design can be seen to follow.
 pub fn visibly_followed<'a>(survey: &Survey<'a>, best: &Way<'a>) -> Result<Option<Way<'a>>> {
     if is_standard(&best.subject) || best.tried.score.alone == 1.0 {
@@ -172,6 +177,7 @@ fn responds_alike(circuit: &Circuit, run: Run) -> Result<bool> {
     // A wire responds as an additive scrambler does, so its key must be seen too.
     let is_wire = contract.scrambler().is_some() && lively <= places;
     let shares_key = 4 * base.iter().zip(&right_base).filter(|(given, right)| given == right).count() >= 3 * base.len();
-    Ok(if is_wire { shares_key } else { lively > 0 && agreeing as f64 >= ALIKE * lively as f64 }
-        || (contract.scrambler().is_some() && base == right_base && base.contains(&1)))
+    let has_right_key = contract.scrambler().is_some() && base == right_base && base.contains(&1);
+    let is_alike = if is_wire { shares_key } else { lively > 0 && agreeing as f64 >= ALIKE * lively as f64 };
+    Ok(is_alike || has_right_key)
 }

@@ -29,9 +29,10 @@ use super::bench_file::Bench;
 use super::cells::Design;
 use super::port_map::Hints;
 use super::{Inference, Intent, Unconnected};
+use crate::bench::protocol::Protocol;
 use crate::check::{self, Cause, Finding, Settings, Verdict, Warning};
 use crate::code::Code;
-use crate::error::Result;
+use crate::error::{Result, error};
 use crate::oracle::Contract;
 use search::{Found, Survey, Way};
 
@@ -81,38 +82,51 @@ fn examine_for(
 ) -> Result<Outcome> {
     let survey = Survey::of(design, contract.clone(), hints)?;
     let found = survey.search(settings.effort);
-    let is_vouched_for = hints.bench.is_some_and(|bench| !bench.is_guess);
-    if let (None, Some(refusal), Some(_)) = (&found.best, &found.refusal, hints.bench) {
-        return Err(refusal.clone());
-    }
-    if let Some(way) = found.best.as_ref().filter(|way| way.tried.is_right() || is_vouched_for) {
-        return judged(way.clone(), contract, None, settings);
+    let Some(best) = &found.best else {
+        return match (&found.refusal, hints.bench) {
+            (Some(refusal), Some(_)) => Err(refusal.clone()),
+            _ => unconnected(&survey, found, None),
+        };
+    };
+    if best.tried.is_right() || hints.bench.is_some_and(|bench| !bench.is_guess) {
+        return judged(best.clone(), contract, None, settings);
     }
     (settings.progress)("looking for another code that it computes");
-    if found.best.as_ref().is_some_and(|way| way.tried.score.alone < 1.0) && hints.bench.is_none() {
-        if let Some((codes, way)) = naming::recognise(&survey, &|other| is_plausible(contract, other))? {
-            let verdict = check::judge(Connection::of(way.clone())?.circuit(), settings)?.verdict;
-            let cause = Cause::other_code(way.subject.contract.role, contract, &codes[0], verdict);
-            let mut claimed = way.subject.with_contract(Contract::new(way.subject.contract.role, &contract.code)?);
-            claimed.first_state = contract.first_state();
-            let tried = trying::Tried { score: Default::default(), ..way.tried };
-            if adapter::build(&claimed, tried.protocol).is_ok() {
-                return judged(Way { subject: claimed, tried }, contract, cause, settings);
+    if best.tried.score.alone < 1.0 && hints.bench.is_none() {
+        match naming::recognise(&survey, &|other| is_plausible(contract, other))? {
+            // Such an input may be what chooses the code.
+            Some((codes, way)) if evidence::has_unexplained_word(&way.subject)? => {
+                return unconnected(&survey, found, Some(&codes[0]));
             }
+            Some((_, way)) => {
+                if let Some(outcome) = judged_beside(way, contract, settings)? {
+                    return Ok(outcome);
+                }
+            }
+            None => {}
         }
         if may_rearrange && let Some(outcome) = layout::examine_rearranged(design, contract, hints, settings)? {
             return Ok(outcome);
         }
     }
-    let followed = match (&found.unexcused, &found.best) {
-        (Some(way), _) => Some(way.clone()),
-        (None, Some(best)) => evidence::visibly_followed(&survey, best)?,
-        (None, None) => None,
-    };
-    match followed {
+    match found.unexcused.clone().map_or_else(|| evidence::visibly_followed(&survey, best), |way| Ok(Some(way)))? {
         Some(way) => judged(way, contract, None, settings),
-        None => unconnected(&survey, found),
+        None => unconnected(&survey, found, None),
     }
+}
+
+/// The verdict for the claimed code, in the way that is right for another.
+fn judged_beside(other: Way, claimed: &Contract, settings: Settings) -> Result<Option<Outcome>> {
+    let role = other.subject.contract.role;
+    let verdict = check::judge(Connection::of(other.clone())?.circuit(), settings)?.verdict;
+    let cause = Cause::other_code(role, claimed, &other.subject.contract.code, verdict);
+    let mut subject = other.subject.with_contract(Contract::new(role, &claimed.code)?);
+    subject.first_state = claimed.first_state();
+    let tried = trying::Tried { score: Default::default(), ..other.tried };
+    if adapter::build(&subject, tried.protocol).is_err() {
+        return Ok(None);
+    }
+    judged(Way { subject, tried }, claimed, cause, settings).map(Some)
 }
 
 /// Any linear design gives some recurrence, however it is misread, but that is a longer one.
@@ -139,18 +153,23 @@ fn judged(way: Way, claimed: &Contract, cause: Option<Cause>, settings: Settings
     Ok(Outcome::Judged(Box::new((connection, finding))))
 }
 
-fn unconnected(survey: &Survey, found: Found) -> Result<Outcome> {
+fn unconnected(survey: &Survey, found: Found, other_code: Option<&Code>) -> Result<Outcome> {
     let (subject, protocol) = match &found.best {
         Some(way) => (way.subject.clone(), way.tried.protocol),
-        None => (survey.as_named(), crate::bench::protocol::Protocol::USUAL),
+        None => (survey.as_named(), Protocol::USUAL),
     };
     let mut bench = connection::bench_of(&subject, needs::most(&subject, protocol));
 
     bench.given.is_guess = true;
+    let refusal = match other_code {
+        Some(code) => Some(error!("with its spare inputs held, it computes {code}")),
+        None if found.best.is_none() => found.refusal,
+        None => None,
+    };
     let report = Unconnected {
         ports: subject.ports.names(),
         ways: found.wirings,
-        refusal: if found.best.is_none() { found.refusal } else { None },
+        refusal,
         nearest: found.best.map(|way| way.tried.score.alone),
         unexplained: evidence::unexplained_inputs(&subject)?,
     };

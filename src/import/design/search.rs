@@ -238,6 +238,13 @@ impl<'a> Survey<'a> {
                 ports.set(role, pin);
                 let mut subject = way.subject.with_ports(ports);
                 subject.ties.retain(|(tied, _)| *tied != port.name);
+                // A valid that does not count results would hardly be checked.
+                if role == PortRole::OutValid
+                    && !subject.tells_results()
+                    && subject.gives_one_result(&way.tried.protocol)
+                {
+                    continue;
+                }
                 let counted = Protocol { counting: timing.counting, ..way.tried.protocol };
                 if matches!(role, PortRole::Keep | PortRole::Count)
                     && subject.style == Style::Messages

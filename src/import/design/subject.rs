@@ -180,7 +180,9 @@ impl<'a> Subject<'a> {
         let gives_one_result = self.gives_one_result(&protocol);
         let needs = &mut protocol.needs;
         needs.holds_data &= is_slow || works_alone;
-        needs.few_errors &= self.takes_whole_words() && self.contract.decodes() && self.has(PortRole::Failed);
+        let has_even_distance =
+            self.contract.decoded_code().is_some_and(|code| code.reach().is_ok_and(|reach| reach % 2 == 1));
+        needs.few_errors &= self.takes_whole_words() && has_even_distance && self.has(PortRole::Failed);
         needs.eager_sink &=
             self.ports.is_axi(PortRole::OutValid) && self.has(PortRole::Ready) && self.has(PortRole::OutReady);
         needs.later_frames &= self.contract.decodes()
