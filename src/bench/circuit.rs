@@ -162,7 +162,10 @@ impl Circuit {
     pub fn expected(&self, frames: &Frames, frame: usize) -> Result<Answer> {
         let mut answer = self.contract.answer_to(frames, frame)?;
         if self.strictness == Strictness::WithinDistance && answer.status == Some(Status::Uncorrectable) {
-            answer.is_free = !self.contract.must_detect(frames.frame(frame))?;
+            answer.is_free = match self.takes_erasures() {
+                true => !frames.marks_of(frame).is_empty(),
+                false => !self.contract.must_detect(frames.frame(frame))?,
+            };
         }
         let part = self.output_part(frames.span(frame).len());
         answer.output.truncate(part.end);

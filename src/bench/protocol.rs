@@ -48,6 +48,8 @@ pub struct Protocol {
     pub pace: usize,
     /// A CRC's message is followed by as many zeros as the CRC has bits.
     pub pads: bool,
+    /// Each word is a CRC's whole message.
+    pub one_word: bool,
     /// Idle clocks between frames.
     pub gap: usize,
     pub latency: usize,
@@ -62,6 +64,8 @@ pub struct Protocol {
     pub flag_lag: usize,
     /// The failure flag may be 1 in any one clock since the word before, up to then.
     pub flag_is_pulse: bool,
+    /// The count comes with the last symbol all the same.
+    pub count_is_prompt: bool,
     /// These outputs are checked.
     pub reads_generator_valid: bool,
     pub reads_error_count: bool,
@@ -166,6 +170,8 @@ impl Protocol {
         counting: Counting::Present,
         flag_lag: 0,
         flag_is_pulse: false,
+        count_is_prompt: false,
+        one_word: false,
         start: Start::WithFirstSymbol,
         runs_on_enable: false,
         freezes: false,

@@ -218,7 +218,7 @@ fn is_right_on_a_few(circuit: &Circuit, rng: &mut Rng) -> bool {
 /// The codes of the same shape as the claimed one that the circuit does compute, best first.
 pub fn recognise(circuit: &Circuit, settings: Settings) -> Result<Vec<Code>> {
     let (contract, mut rng) = (&circuit.contract, Rng::with_seed(settings.seed));
-    if contract.checks_crc() {
+    if contract.checks_crc() || (contract.crc().is_some() && !contract.input_length.unwrap_or(0).is_multiple_of(8)) {
         return Ok(vec![]);
     }
     if contract.scrambler().is_some() {
@@ -228,7 +228,7 @@ pub fn recognise(circuit: &Circuit, settings: Settings) -> Result<Vec<Code>> {
     if contract.encoded_code().is_none() {
         // Several of one length give a CRC's polynomial, and other lengths its first value.
         let lengths = if contract.crc().is_some() {
-            [4, 4, 4, 4, 4, 4, 5, 7].map(|units| units * circuit.granule).to_vec()
+            [4, 4, 4, 4, 4, 4, 5, 7].map(|units| contract.input_length.unwrap_or(units * circuit.granule)).to_vec()
         } else {
             vec![600]
         };

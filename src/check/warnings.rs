@@ -51,6 +51,9 @@ pub enum Assumption {
     LaterFrames,
     Padding(usize),
     ResetEachFrame,
+    ErasuresWithinReach,
+    OneWord(usize),
+    ParityPin(String),
     ShortestFrame(usize),
     CallerKeepsState {
         is_crc: bool,
@@ -68,6 +71,10 @@ pub enum Warning {
     OwnSeed,
     OwnLayout,
     OneFrameAReset,
+    LastComesLate(String),
+    InvertedData(String),
+    CountBeliesName(String),
+    ReadyComesEarly(String),
     ResetYieldsToInput,
     ResetNeedsLoad,
     AxiBytesReversed(String),
@@ -159,6 +166,13 @@ impl fmt::Display for Assumption {
             Assumption::EagerSink(port) => write!(f, "{} does not wait for a valid", quoted(port)),
             Assumption::LaterFrames => f.write_str("other words follow each, and push it out"),
             Assumption::Padding(bits) => write!(f, "{bits} bits of zeros follow each message"),
+            Assumption::OneWord(bits) => write!(f, "each word of {bits} bits is a whole message"),
+            Assumption::ParityPin(port) => {
+                write!(f, "{} is 1 from the clock after a message, while its parity or CRC is due", quoted(port))
+            }
+            Assumption::ErasuresWithinReach => {
+                f.write_str("a word with erasures can be corrected; past that, it may give a codeword and not flag it")
+            }
             Assumption::ResetEachFrame => {
                 f.write_str("it is reset before each message, once the one before has come out")
             }
@@ -189,6 +203,10 @@ impl fmt::Display for Warning {
             }
             Warning::OwnSeed => f.write_str("it starts from a seed of its own, and not from all ones"),
 Warning::OwnLayout => f.write_str("it has the code only with its bits in the order that `ports` gives"),
+Warning::LastComesLate(port) => write!(f, "{} must come after a message's last word; with that word, the result is wrong", quoted(port)),
+Warning::InvertedData(port) => write!(f, "it expects the sequence on {} inverted", quoted(port)),
+Warning::CountBeliesName(port) => write!(f, "{} does not count as its name suggests; see `inferred`", quoted(port)),
+Warning::ReadyComesEarly(port) => write!(f, "{} is 1 between frames while data would be lost", quoted(port)),
 Warning::OneFrameAReset => f.write_str("it takes one frame, and then needs a reset"),
 Warning::ResetYieldsToInput => f.write_str("a reset does not work while a symbol is valid"),
             Warning::ParityOnly => f.write_str("only the parity is compared; the output does not carry the message before it"),

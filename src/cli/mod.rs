@@ -139,6 +139,3 @@ pub fn main() -> ExitCode {
         }
     })
 }
-pub fn dbg(what: &str) {
-    progress::stage(what)
-} // DBG

@@ -33,12 +33,6 @@ static STAGE: Mutex<String> = Mutex::new(String::new());
 
 /// Says what a `Spinner` is waiting for.
 pub fn stage(what: &str) {
-    if std::env::var_os("DBG").is_some() {
-        eprintln!(
-            "{} {what}",
-            std::time::SystemTime::now().duration_since(std::time::UNIX_EPOCH).unwrap().as_millis() % 1000000
-        );
-    } // DBG
     *STAGE.lock().unwrap_or_else(PoisonError::into_inner) = what.into();
 }
 

@@ -110,6 +110,9 @@ impl PortMap {
         }
         for (name, value) in &hints.ties {
             let port = pin::find(name, ports)?;
+            if hints.bench.is_some() && map.uses(name) {
+                bail!("the bench both ties {} and gives it a role", quoted(name));
+            }
             if port.is_input == Some(false) || value.unbounded_shr(port.width as u32) != 0 {
                 bail!("--tie: {} is not an input that can hold {value}", quoted(name));
             }

@@ -112,6 +112,15 @@ impl Contract {
         }
     }
 
+    /// The same role for another code. A CRC whose messages have one length keeps that.
+    pub fn for_code(&self, code: &Code) -> Result<Contract> {
+        let mut other = Contract::new(self.role, code)?;
+        if self.crc().is_some() {
+            other.input_length = self.input_length;
+        }
+        Ok(other)
+    }
+
     pub fn takes_input(&self) -> bool {
         self.input != Input::Nothing
     }

@@ -34,7 +34,8 @@ pub enum Strictness {
     Exact,
     /// Flag it if there is a port for that, and send anything.
     Lenient,
-    /// The same, but only if it has fewer errors than the distance leaves detectable, as SECDED promises.
+    /// The same, but only if it has fewer errors than the distance leaves detectable, as SECDED promises; or,
+    /// for a decoder that takes erasures, only if it has none.
     WithinDistance,
 }
 

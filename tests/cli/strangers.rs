@@ -79,6 +79,8 @@ fn wide_ports_and_every_kind_of_crc_are_found() {
             ("crc_streams.v --top counted", XMODEM, "a word lacks"),
             ("crc_streams.v --top appending", XMODEM, r#""out_keep":"m_tkeep""#),
             ("crc_streams.v --top dividing", XMODEM, "16 bits of zeros follow"),
+            ("crc_streams.v --top one_word", XMODEM, "each word of 16 bits"),
+            ("crc_streams.v --top marked", XMODEM, "every length"),
             ("crc_streams.v --top early", XMODEM, "3 clocks before"),
         ],
     );
@@ -95,7 +97,8 @@ fn scramblers_checkers_and_whole_words_are_found() {
             ("descrambler_selfsync.v", descrambler, "every length"),
             ("sequences.v --top whitener", "--code scrambler:taps=x^7+x^4+1", "low end"),
             ("sequences.v --top whitener --param SEED=93", "--code scrambler:taps=x^7+x^4+1", "seed=0x5d"),
-            ("sequences.v --top prbs_check", "--code prbs7", "data is inverted"),
+            ("sequences.v --top prbs_check", "--code prbs7", "on `data` inverted"),
+            ("sequences.v --top staged", "--code scrambler:taps=x^7+x^4+1", "`m_tready` does not wait"),
             ("sequences.v --top prbs_step", "--code prbs7", "the caller keeps the state"),
             ("whole_word.v", BCH, "every message"),
             ("memory_codes.v --top secded_enc", "--code secded", "n=16, k=11, d=4"),
@@ -132,6 +135,8 @@ fn the_search_excuses_no_fault() {
         ("crc_streams.v --top appending --param FAULT=1", XMODEM, "m_tlast"),
         ("crc_streams.v --top checking --param FAULT=1", XMODEM, "out_data"),
         ("crc_streams.v --top dividing --param FAULT=1", XMODEM, "not valid"),
+        ("crc_streams.v --top marked --param FAULT=1", XMODEM, "out_data"),
+        ("crc_streams.v --top marked --param FAULT=2", XMODEM, "init=0xffff"),
         ("pipelines.v --top deep --param FAULT=1", HAMMING, "a reset"),
         ("pipelines.v --top once --param FAULT=1", HAMMING, r#""frame":1"#),
         ("whole_word.v", "--code bch:n=15,k=7,poly=0x19", "this is a correct encoder"),
@@ -178,6 +183,7 @@ fn a_design_that_cannot_be_driven_is_unconnected_until_its_bench_says_how() {
         (bench.replace("\"dout\"", "\"dout[1]\""), "count from 0 to 0"),
         (bench.replace("\"valid\"", "\"data\""), "driven twice"),
         (bench.replace("= 1", "= 2"), "only bench = 1"),
+        (bench.replace("mode = 0x5a", "data = 1"), "both ties `data`"),
         ("format = 1".into(), "not a bench file"),
     ] {
         folder.write("b.toml", mistake);
@@ -197,6 +203,7 @@ fn identify_finds_its_own_way_in() {
         ("right_valid_low.v", "rs:q=16,poly=0x13,n=15,k=11,fcr=1"),
         ("descrambler_selfsync.v", "kind=self-sync,taps=x^58+x^39+1"),
         ("memory_codes.v --top secded_dec", "n=16, k=11, d=4"),
+        ("sequences.v --top whitener", "taps=x^7+x^4+1"),
         ("whole_word.v", "n=15, k=7, d=5"),
     ] {
         let ran = folder.run(&format!("identify {design}")).expect(0);

@@ -84,3 +84,20 @@ module early(input clk, input rst_n, input sop, input [7:0] data, input eop, out
     sum <= next;
   end
 endmodule
+
+// The CRC of one word, with no clock.
+module one_word(input [15:0] data, output [15:0] crc);
+  wire [15:0] half;
+  crc_byte first(16'h0, data[15:8], half);
+  crc_byte second(half, data[7:0], crc);
+endmodule
+
+// FAULT: 1 drops the byte that comes with `last`, 2 has `init` load ones where the reset loads zeros.
+module marked #(parameter FAULT = 0) (input clk, input rst, input init, input valid, input last, input [7:0] data, output reg [15:0] crc);
+  wire [15:0] next;
+  crc_byte step(crc, data, next);
+  always @(posedge clk)
+    if (rst) crc <= 0;
+    else if (init) crc <= FAULT == 2 ? 16'hffff : 16'h0;
+    else if (valid && !(FAULT == 1 && last)) crc <= next;
+endmodule

@@ -35,3 +35,18 @@ module prbs_step(input [6:0] state_in, output [6:0] state_out, output [3:0] data
   assign data_out = state_in[6:3] ^ state_in[5:2];
   assign state_out = {state_in[2:0], data_out};
 endmodule
+
+// One register stage whose ready is the receiver's, so it takes nothing in until that is 1.
+module staged(
+  input clk, input rst, input s_tdata, input s_tvalid, input s_tlast, output s_tready,
+  output reg m_tdata, output reg m_tvalid, output reg m_tlast, input m_tready
+);
+  reg [6:0] s;
+  assign s_tready = m_tready;
+  always @(posedge clk)
+    if (rst) {s, m_tvalid} <= 8'hfe;
+    else if (m_tready) begin
+      {m_tvalid, m_tlast, m_tdata} <= {s_tvalid, s_tlast, s_tdata ^ s[6] ^ s[3]};
+      if (s_tvalid) s <= s_tlast ? 7'h7f : {s[5:0], s[6] ^ s[3]};
+    end
+endmodule

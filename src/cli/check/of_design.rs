@@ -2,7 +2,7 @@
 
 use super::{Args, Printout, describe, show_counterexample};
 use crate::bench::Circuit;
-use crate::check::Settings;
+use crate::check::{Cause, Settings};
 use crate::cli::files::{Claimed, Sink};
 use crate::cli::{Outcome, note, progress};
 use crate::data::files::shown;
@@ -60,7 +60,10 @@ pub fn check(
         write(&mut files, path, &circuit_file(&connection)?)?;
     }
     describe(&mut report, circuit, &finding);
+    // An unknown value spreads, so the register that it is first seen in says little.
+    let is_unknown = matches!(finding.cause, Some(Cause::PowerUp { .. } | Cause::Undefined));
     if let Some(found) = &finding.counterexample
+        && !is_unknown
         && let Some(wrong) = connection.first_wrong_register(found)?
     {
         let json = json!({ "name": wrong.register, "source": wrong.source, "cycle": wrong.cycle, "expected": format!("{:#x}", wrong.expected), "actual": format!("{:#x}", wrong.actual) });

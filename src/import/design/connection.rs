@@ -7,6 +7,7 @@ use super::{flags, needs, pipeline, remarks};
 use crate::bench::protocol::{Protocol, Start};
 use crate::bench::{Circuit, Pacing, PortRole};
 use crate::check::{self, Assumption, Finding, Settings, Verdict, Warning};
+use crate::code::Status;
 use crate::error::Result;
 use crate::import::Inference;
 use crate::import::bench_file::Bench;
@@ -41,7 +42,7 @@ impl Connection {
         }
     }
 
-    fn with(subject: &Subject, protocol: Protocol) -> Result<Connection> {
+    pub(super) fn with(subject: &Subject, protocol: Protocol) -> Result<Connection> {
         let protocol = subject.fair(protocol);
         let mut adapted = needs::build(subject, protocol)?;
         let is_axi = subject.ports.is_axi(PortRole::Valid);
@@ -102,6 +103,18 @@ impl Connection {
         finding.assumes.splice(..0, self.assumes.iter().cloned());
         finding.warnings = self.warnings.clone();
         Ok(finding)
+    }
+
+    /// Whether the only fault is a codeword, unflagged, for a word with erasures that lies just out of reach.
+    pub(super) fn reaches_further(&self, finding: &Finding) -> bool {
+        let (Some(found), Some(code)) = (&finding.counterexample, self.circuit().contract.decoded_code()) else {
+            return false;
+        };
+        let output = &found.actual.output;
+        let is_unflagged =
+            found.expected.status == Some(Status::Uncorrectable) && found.mismatch.signal == PortRole::Failed.name();
+        let is_codeword = output.len() == code.n && code.encode(&code.message_of(output)) == *output;
+        is_unflagged && is_codeword && !found.frames.marks_of(found.mismatch.frame).is_empty()
     }
 
     fn prove_past_pipeline(&self, settings: Settings) -> Result<Option<Finding>> {

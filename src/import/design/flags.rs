@@ -26,6 +26,12 @@ pub fn find<'a>(subject: Subject<'a>, protocol: Protocol) -> Result<(Subject<'a>
     };
     let (flagged, protocol) = failure_flag(&subject, protocol, code)?;
     let mut best = (flagged.clone(), with_counts(&flagged, protocol, code)?);
+    if protocol.flag_lag > 0 && flagged.has(PortRole::Errors) {
+        let prompt = with_counts(&flagged, Protocol { count_is_prompt: true, ..protocol }, code)?;
+        if prompt.reads_error_count && !(best.1.reads_error_count && flagged.hints.names_a_port_for(PortRole::Errors)) {
+            best.1 = prompt;
+        }
+    }
     // With one error at most, a flag is a count.
     let is_open = code.radius()? == 1 && !flagged.hints.names_a_port_for(PortRole::Errors);
     for pin in free_flags(&flagged) {
@@ -135,31 +141,31 @@ fn free_flags(subject: &Subject) -> Vec<Pin> {
 }
 
 /// Designers count errors in their own ways. A count or a mark is held to ours if the user named its port, or if it
-/// agrees on most words of one error, and on most of one erasure.
+/// agrees on most words of each kind: no error, one, two, and one erasure.
 fn with_counts(subject: &Subject, protocol: Protocol, code: &BlockCode) -> Result<Protocol> {
     let both = Protocol { reads_error_count: true, reads_corrected: true, ..protocol };
     let circuit = adapter::build(subject, both)?.circuit;
     let mut rng = Rng::with_seed(1);
     let mut frames = Frames::default();
     let t = code.radius()?;
-    let kinds = [(t.min(1), 0), (t.min(2), 0), (0, 1)];
-    let kinds = &kinds[..2 + usize::from(circuit.takes_erasures())];
-    for &damage in kinds.iter().flat_map(|damage| [damage; WORDS_A_KIND]) {
+    let kinds = [(t.min(1), 0), (0, 0), (t.min(2), 0), (0, 1)];
+    let kinds = &kinds[..3 + usize::from(circuit.takes_erasures())];
+    // The kinds take turns, so that a count that belongs to another word is seen not to fit.
+    for &damage in kinds.iter().cycle().take(kinds.len() * WORDS_A_KIND) {
         let (symbols, erasures) = received::word(code, damage, 0, &mut rng);
         frames.push(&symbols, &erasures);
     }
-    // A flag may be about the message alone, so it gets an error in each place, and none.
+    // A flag may be about the message alone, so it gets an error in each place.
     let is_flag = subject.ports.width(PortRole::Errors) == 1 && !subject.hints.names_a_port_for(PortRole::Errors);
-    for place in 0..if is_flag { code.n + 1 } else { 0 } {
+    for place in 0..if is_flag { code.n } else { 0 } {
         frames.push(&(0..code.n).map(|at| (at == place).into()).collect::<Vec<Symbol>>(), &[]);
     }
     let mut outputs = Outputs::default();
     Driver::new(&circuit, Default::default(), &[]).run(&frames, &mut outputs)?;
     let expected = circuit.all_expected(&frames)?;
     let is_read = |role: PortRole, agrees: &dyn Fn(usize) -> bool| {
-        let mostly_agrees = |kind: usize| {
-            2 * (0..WORDS_A_KIND).filter(|word| agrees(kind * WORDS_A_KIND + word)).count() > WORDS_A_KIND
-        };
+        let mostly_agrees =
+            |kind: usize| 2 * (0..WORDS_A_KIND).filter(|word| agrees(word * kinds.len() + kind)).count() > WORDS_A_KIND;
         subject.hints.names_a_port_for(role) || (0..kinds.len()).all(mostly_agrees)
     };
     let counts = |frame: usize| outputs.reports[frame].errors == Some(expected[frame].positions.len() as u64);

@@ -120,7 +120,7 @@ fn judged_beside(other: Way, claimed: &Contract, settings: Settings) -> Result<O
     let role = other.subject.contract.role;
     let verdict = check::judge(Connection::of(other.clone())?.circuit(), settings)?.verdict;
     let cause = Cause::other_code(role, claimed, &other.subject.contract.code, verdict);
-    let mut subject = other.subject.with_contract(Contract::new(role, &claimed.code)?);
+    let mut subject = other.subject.with_contract(other.subject.contract.for_code(&claimed.code)?);
     subject.first_state = claimed.first_state();
     let tried = trying::Tried { score: Default::default(), ..other.tried };
     if adapter::build(&subject, tried.protocol).is_err() {
@@ -139,13 +139,22 @@ fn is_plausible(claimed: &Contract, other: &Code) -> bool {
 
 fn judged(way: Way, claimed: &Contract, cause: Option<Cause>, settings: Settings) -> Result<Outcome> {
     let has_own_seed = way.subject.contract.code.to_string() != claimed.code.to_string();
+    let subject = way.subject.clone();
     let mut connection = Connection::of(way)?;
+    let mut finding = connection.check(settings)?;
+    if connection.reaches_further(&finding) && subject.hints.bench.is_none() && !subject.is_ours() {
+        let mut protocol = connection.bench.given.protocol;
+        protocol.needs.few_errors = true;
+        connection = Connection::with(&subject.with_ports(connection.pins.clone()), protocol)?;
+        finding = connection.check(settings)?;
+    }
 
     if has_own_seed {
         connection.inferred.insert(0, Inference::OwnSeed);
-        connection.warnings.extend(claimed.scrambler().map(|_| Warning::OwnSeed));
+        if claimed.scrambler().is_some() && finding.verdict != Verdict::Failed {
+            finding.warnings.push(Warning::OwnSeed);
+        }
     }
-    let mut finding = connection.check(settings)?;
     if finding.verdict == Verdict::Failed {
         // A wrong tap says more than the other code that it makes.
         finding.cause = finding.cause.or(cause);

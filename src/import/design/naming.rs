@@ -8,7 +8,6 @@ use crate::bench::protocol::{Packing, Protocol};
 use crate::check::{self, Settings};
 use crate::code::Code;
 use crate::error::Result;
-use crate::oracle::Contract;
 
 /// In cells built.
 const BUDGET: usize = 400_000;
@@ -28,6 +27,7 @@ pub fn recognise<'a>(
         let subject = survey.subject(&wiring);
         let mut protocols = first_protocols(&subject, wiring.timing);
         protocols.sort_by_key(|protocol| !matches!(protocol.packing, Packing::TopBit | Packing::BottomBit));
+        let mut shortest: Option<(Vec<Code>, Way)> = None;
         for protocol in protocols {
             let Ok(circuit) = adapter::build(&subject, protocol).map(|adapted| adapted.circuit) else { continue };
             let mut latencies = vec![trying::attempt(&subject, protocol)?.protocol.latency];
@@ -47,16 +47,30 @@ pub fn recognise<'a>(
                 };
                 let mut found = codes.into_iter().filter(is_lively).filter(is_plausible).filter_map(right);
                 if let Some((way, code)) = found.next() {
-                    return Ok(Some(([code].into_iter().chain(found.map(|(_, code)| code)).collect(), way)));
+                    let named: (Vec<Code>, Way) =
+                        ([code].into_iter().chain(found.map(|(_, code)| code)).collect(), way);
+                    // A scrambler read in the wrong order is another, of a higher degree.
+                    let Some(degree) = degree(&named.0[0]) else { return Ok(Some(named)) };
+                    if shortest.as_ref().is_none_or(|(codes, _)| Some(degree) < self::degree(&codes[0])) {
+                        shortest = Some(named);
+                    }
+                    break;
                 }
             }
+        }
+        if shortest.is_some() {
+            return Ok(shortest);
         }
     }
     Ok(None)
 }
 
+fn degree(code: &Code) -> Option<usize> {
+    code.as_scrambler().map(|scrambler| scrambler.seed.len())
+}
+
 fn right_way<'a>(subject: &Subject<'a>, code: &Code, timing: Protocol) -> Option<Way<'a>> {
-    let contract = Contract::new(subject.contract.role, code).ok()?;
+    let contract = subject.contract.for_code(code).ok()?;
     let mut subject = subject.with_contract(contract);
     if code.as_crc().is_some() {
         subject.first_state = subject.contract.first_state();

@@ -9,7 +9,7 @@ use super::subject::{Style, Subject};
 use super::trying::{least_that_works, score};
 use crate::bench::protocol::{EnableUse, Needs, Protocol, Start};
 use crate::bench::schedule::random::{Feeder, random_clock};
-use crate::bench::schedule::{Clock, Move, Restart, play_as_directed};
+use crate::bench::schedule::{Clock, Move, Restart, Schedule, play, play_as_directed};
 use crate::bench::stimulus::random_word;
 use crate::bench::{Circuit, Pacing, PortRole};
 use crate::check::first_fault_in_schedules;
@@ -26,8 +26,7 @@ const FRAMES_A_PLACE: usize = 8;
 
 type Need = fn(&mut Needs) -> &mut bool;
 
-const NEEDS: [Need; 13] = [
-    |needs| &mut needs.eager_sink,
+const NEEDS: [Need; 12] = [
     |needs| &mut needs.few_errors,
     |needs| &mut needs.holds_data,
     |needs| &mut needs.lasting_valid,
@@ -50,7 +49,6 @@ pub fn build(subject: &Subject, protocol: Protocol) -> Result<Adapted> {
 }
 
 fn passes(subject: &Subject, protocol: Protocol) -> Result<bool> {
-    crate::cli::dbg("passes"); // DBG
     let circuit = build(subject, protocol)?.circuit.opened();
     Ok(first_fault_in_schedules(&circuit, 1, &mut Rng::with_seed(1))?.0.is_none())
 }
@@ -83,6 +81,7 @@ pub fn most(subject: &Subject, found: Protocol) -> Protocol {
         quiet_flags: has_flags && !ports.is_axi(PortRole::Last) && !subject.is_ours(),
         zeros_outside_message: runs_outside && matches!(subject.style, Style::Frames | Style::Messages),
         enable_in_load: subject.can_load().then_some(true),
+        few_errors: subject.takes_whole_words(),
         eager_sink: passes_ready_back(subject, found),
         later_frames: found.needs.later_frames,
         ..Needs::ALL
@@ -101,7 +100,11 @@ fn with_pulses(subject: &Subject, protocol: Protocol) -> Protocol {
 /// Whether the receiver's ready goes straight to the sender, and not to the valid. Such a stage takes nothing in until
 /// the receiver is ready, so it cannot show a valid first.
 fn passes_ready_back(subject: &Subject, protocol: Protocol) -> bool {
-    let Ok(Adapted { circuit, .. }) = adapter::build(subject, protocol) else { return false };
+    if !subject.fair(protocol).needs.eager_sink {
+        return false;
+    }
+    let waiting = Protocol { needs: Needs { eager_sink: false, ..protocol.needs }, ..protocol };
+    let Ok(Adapted { circuit, .. }) = adapter::build(subject, waiting) else { return false };
     let netlist = &circuit.netlist;
     let mut follows = vec![false; netlist.len()];
     for &net in netlist.order() {
@@ -110,11 +113,22 @@ fn passes_ready_back(subject: &Subject, protocol: Protocol) -> bool {
             Some(net) == circuit.ports.out_ready || operands.iter().any(|operand| follows[operand.index()]);
     }
     let follows = |net: Option<Net>| net.is_some_and(|net| follows[net.index()]);
-    circuit.ports.inputs.first().is_some_and(|lane| follows(lane.ready)) && !follows(circuit.ports.outputs[0].valid)
+    let ends = Move { holds_back: true, ends_after: Some(circuit.ports.inputs.len()), ..Move::default() };
+    let held_back = Schedule {
+        power_up: vec![],
+        clocks: vec![Clock { action: ends, values: vec![] }; 2 * circuit.patience() as usize],
+    };
+    circuit.ports.inputs.first().is_some_and(|lane| follows(lane.ready))
+        && !follows(circuit.ports.outputs[0].valid)
+        && play(&circuit.opened(), &held_back).is_ok_and(|playback| playback.failure.is_some())
 }
 
 /// The protocol under which random schedules go right, with all that may be granted.
 pub fn borne_out(subject: &Subject, found: Protocol) -> Result<Option<Protocol>> {
+    // When a decoder's flag comes has yet to be found.
+    let mut ports = subject.ports.clone();
+    ports.remove(PortRole::Failed);
+    let subject = &subject.with_ports(ports);
     first_that_passes(subject, most(subject, found))
 }
 

@@ -4,16 +4,17 @@ use super::adapter::{Adapted, FLAGS_IN_RESET};
 use super::needs::FLAGS_WITH_DATA;
 use super::seeds::{self, SeedLayout};
 use super::subject::{Style, Subject};
-use crate::bench::protocol::{EnableUse, Packing, Protocol, Start};
+use crate::bench::protocol::{Counting, EnableUse, Packing, Protocol, Start};
 use crate::bench::{Pacing, PortRole};
 use crate::check::{Assumption, Warning};
 use crate::error::Result;
 use crate::import::cells::Port;
 use crate::import::inference::protocol_warnings;
 use crate::import::pin::{Pin, PinBit};
+use crate::import::port_names::has_word;
 
 fn names(subject: &Subject, roles: &[PortRole]) -> Vec<String> {
-    roles.iter().filter_map(|&role| subject.ports.name_of(role)).collect()
+    roles.iter().filter_map(|&role| subject.ports.get(role)).map(Pin::text).collect()
 }
 
 /// `loose` are the inputs that have no role.
@@ -26,13 +27,13 @@ pub fn assumptions(subject: &Subject, protocol: &Protocol, adapted: &Adapted, lo
         _ => names(subject, &FLAGS_WITH_DATA[1..]),
     };
     let level = subject.style == Style::Bare || (subject.style != Style::Native && protocol.runs_on_enable);
-    let steady =
-        [(PortRole::Valid, level), (PortRole::Enable, true)].map(|(role, level)| Some((ports.name_of(role)?, level)));
+    let steady = [(PortRole::Valid, level), (PortRole::Enable, true)]
+        .map(|(role, level)| Some((ports.get(role)?.text(), level)));
     let mut steady: Vec<(String, bool)> = steady.into_iter().flatten().filter(|_| needs.steady_reset).collect();
     if needs.quiet_reset {
         steady.extend(names(subject, &FLAGS_IN_RESET).into_iter().map(|port| (port, false)));
     }
-    let name = |role: PortRole| ports.name_of(role).unwrap_or_default();
+    let name = |role: PortRole| ports.get(role).map(Pin::text).unwrap_or_default();
     let counts_from_start =
         subject.style == Style::Frames && protocol.start == Start::Before && ports.has(PortRole::Start);
     let enables = names(subject, &[PortRole::Valid, PortRole::Enable, PortRole::OutReady]);
@@ -45,11 +46,14 @@ pub fn assumptions(subject: &Subject, protocol: &Protocol, adapted: &Adapted, lo
         ),
         (has_handshake && needs.pacing == Pacing::Nowhere, Assumption::NoPauses),
         (
-            adapted.closed_clocks > 0 && ports.has(PortRole::Valid) && !protocol.runs_on_enable,
+            adapted.closed_clocks > 0
+                && (ports.has(PortRole::Ready) || (ports.has(PortRole::Valid) && !protocol.runs_on_enable)),
             Assumption::NothingDuringParity(adapted.closed_clocks),
         ),
         (needs.waits_for_result && protocol.start != Start::ByReset, Assumption::WaitsForResult),
         (protocol.start == Start::ByReset, Assumption::ResetEachFrame),
+        (protocol.one_word, Assumption::OneWord(ports.width(PortRole::Data))),
+        (ports.has(PortRole::Parity), Assumption::ParityPin(name(PortRole::Parity))),
         (protocol.pads, Assumption::Padding(contract.extent)),
         (needs.eager_sink, Assumption::EagerSink(name(PortRole::OutReady))),
         (needs.later_frames, Assumption::LaterFrames),
@@ -61,7 +65,8 @@ pub fn assumptions(subject: &Subject, protocol: &Protocol, adapted: &Adapted, lo
         (protocol.pace > 1, Assumption::Pace(protocol.pace)),
         (protocol.lead > 1, Assumption::Lead { start: name(PortRole::Start), clocks: protocol.lead }),
         (needs.holds_data, Assumption::HoldsData(name(PortRole::Data))),
-        (needs.few_errors, Assumption::FewErrors(detectable)),
+        (needs.few_errors && !ports.has(PortRole::Erased), Assumption::FewErrors(detectable)),
+        (needs.few_errors && ports.has(PortRole::Erased), Assumption::ErasuresWithinReach),
         (contract.checks_crc(), Assumption::ShortestFrame(adapted.circuit.fitting(0))),
         (ports.has(PortRole::StateIn), Assumption::CallerKeepsState { is_crc: contract.crc().is_some() }),
         (protocol.gap > 0, Assumption::Gap(protocol.gap)),
@@ -129,6 +134,10 @@ pub fn warnings(subject: &Subject, protocol: &Protocol, adapted: &Adapted) -> Re
             protocol.start == Start::ByReset && (subject.style == Style::Frames || ports.has(PortRole::Last)),
             Warning::OneFrameAReset,
         ),
+        (has_word(&name(PortRole::Parity), PortRole::Last.spec().cues), Warning::LastComesLate(name(PortRole::Parity))),
+        (ports.get(PortRole::Data).is_some_and(Pin::is_low), Warning::InvertedData(name(PortRole::Data))),
+        (is_odd_count(subject, protocol), Warning::CountBeliesName(name(PortRole::Count))),
+        (protocol.gap > 0 && ports.has(PortRole::Ready), Warning::ReadyComesEarly(name(PortRole::Ready))),
         (protocol.needs.lasting_valid, Warning::ValidStaysHigh(name(PortRole::OutValid))),
         (
             masks_valid && protocol.latency > 1,
@@ -156,6 +165,10 @@ pub fn warnings(subject: &Subject, protocol: &Protocol, adapted: &Adapted) -> Re
     let outputs = subject.design.ports().into_iter().filter(|port| port.is_input == Some(false)).map(|port| port.name);
     let mut unchecked: Vec<String> =
         outputs.filter(|port| !adapted.read.contains(port) && !named_above.contains(port)).collect();
+    let is_like_valid = |port: &mut String| has_word(port, "done valid vld ov dv") && !ports.has(PortRole::OutValid);
+    let late_or_early = unchecked.extract_if(.., is_like_valid);
+    warnings
+        .extend(late_or_early.map(|port| Warning::NotAsExpected { port, expected: "1 just when the output counts" }));
     unchecked.extend(unread_bits(subject, protocol, adapted));
     if !unchecked.is_empty() {
         warnings.push(Warning::UncheckedOutputs(unchecked));
@@ -179,4 +192,17 @@ fn unread_bits(subject: &Subject, protocol: &Protocol, adapted: &Adapted) -> Vec
     let rest = |port: &Port| Pin::of(port).bits.into_iter().filter(|bit| !is_read(bit)).collect::<Vec<_>>();
     let rests = ports.iter().filter(in_part).map(rest).filter(|bits| !bits.is_empty());
     rests.map(|bits| Pin::from_bits(bits, &ports).name).collect()
+}
+
+/// One less than the number is usual only where the port has no room for the number itself.
+fn is_odd_count(subject: &Subject, protocol: &Protocol) -> bool {
+    let Some(pin) = subject.ports.get(PortRole::Count) else { return false };
+    let bits = subject.contract.input_field().bits() as usize;
+    let units = subject.ports.width(PortRole::Data) / if bits == 1 { 8 } else { bits };
+    match protocol.counting {
+        Counting::Empty => has_word(&pin.name, "nbytes bytes count cnt len length size num"),
+        _ if has_word(&pin.name, "empty") => true,
+        Counting::PresentLessOne => units.unbounded_shr(pin.width as u32) == 0,
+        Counting::Present => false,
+    }
 }

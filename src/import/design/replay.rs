@@ -88,7 +88,11 @@ impl Connection {
                 && matches!(role, PortRole::Failed | PortRole::Errors | PortRole::Corrected)
                 && !protocol.flag_is_pulse
             {
-                let lag = if role == PortRole::Corrected { protocol.flag_lag } else { 0 };
+                let lag = if role == PortRole::Corrected || (role == PortRole::Errors && protocol.count_is_prompt) {
+                    protocol.flag_lag
+                } else {
+                    0
+                };
                 expect(&mut clocks[now.saturating_sub(lag)], &pin.bits, *expected);
                 has_wrong_value = true;
             }

@@ -81,7 +81,11 @@ impl<'a> Survey<'a> {
         if self.design.clock.is_none() {
             ports.remove(PortRole::Clock);
         }
-        Subject { ties: wiring.ties.clone(), ..Subject::new(self.design, self.hints, ports, wiring.contract.clone()) }
+        let mut contract = wiring.contract.clone();
+        if wiring.timing.one_word && contract.gives_crc() {
+            contract.input_length = Some(ports.width(PortRole::Data).max(1));
+        }
+        Subject { ties: wiring.ties.clone(), ..Subject::new(self.design, self.hints, ports, contract) }
     }
 
     pub fn wirings(&self) -> Box<dyn Iterator<Item = Wiring>> {
@@ -146,20 +150,13 @@ impl<'a> Survey<'a> {
             }
             let subject = self.subject(&wiring);
             found.wirings += 1;
-            crate::cli::dbg(&format!(
-                "wiring {} {:?} {:?} spent {spent} {:?}",
-                wiring.cost,
-                subject.ports.all().map(|(r, p)| format!("{}={}", r.name(), p.text())).collect::<Vec<_>>(),
-                wiring.ties,
-                (wiring.timing.pace, wiring.timing.recovery, wiring.timing.lead)
-            )); // DBG
             let has_answered = found.best.as_ref().is_some_and(|best| best.tried.score.alone >= 0.0);
             if has_answered || (found.best.is_some() && wiring.cost >= 2) {
                 let (is_promising, cells) = trying::glimpse(&subject, wiring.timing);
                 let has_seed = subject.contract.sequence().is_some() || subject.contract.scrambler().is_some();
                 spent += cells
                     * if is_promising {
-                        16
+                        64
                     } else if has_seed {
                         3
                     } else {
@@ -180,6 +177,12 @@ impl<'a> Survey<'a> {
                     found.unexcused = tried.ok().map(|tried| Way { subject, tried });
                 }
                 (Ok(_), Some(_)) => {}
+                // Any CRC gets a message of one word right, once.
+                (Ok(way), None)
+                    if wiring.timing.one_word
+                        && !way.tried.is_right()
+                        && self.design.clock.is_some()
+                        && self.hints.bench.is_none() => {}
                 (Ok(way), None) if way.tried.is_right() => {
                     found.best = Some(self.enriched(way, wiring.timing));
                     break;

@@ -60,6 +60,7 @@ impl<'a> Subject<'a> {
             [PortRole::Reset, PortRole::Start, PortRole::Last, PortRole::StateIn].iter().any(|&role| self.has(role));
         match self.contract.input {
             _ if self.has_native_ports() => Style::Native,
+            Input::Bytes if self.contract.input_length.is_some() => Style::Frames,
             Input::Bytes => Style::Messages,
             Input::Stream if self.contract.scrambler().is_some() && can_restart => Style::Messages,
             Input::Message | Input::Word => Style::Frames,
@@ -182,7 +183,8 @@ impl<'a> Subject<'a> {
         needs.holds_data &= is_slow || works_alone;
         let has_even_distance =
             self.contract.decoded_code().is_some_and(|code| code.reach().is_ok_and(|reach| reach % 2 == 1));
-        needs.few_errors &= self.takes_whole_words() && has_even_distance && self.has(PortRole::Failed);
+        needs.few_errors &= ((self.takes_whole_words() && has_even_distance) || self.has(PortRole::Erased))
+            && self.has(PortRole::Failed);
         needs.eager_sink &=
             self.ports.is_axi(PortRole::OutValid) && self.has(PortRole::Ready) && self.has(PortRole::OutReady);
         needs.later_frames &= self.contract.decodes()
@@ -205,7 +207,14 @@ impl<'a> Subject<'a> {
             // A ready that is 1 has promised to take the word.
             Style::Messages if gives_one_result => !(self.tells_results() && self.has(PortRole::Ready)),
             Style::Messages => !self.has(PortRole::Ready) || !self.has(PortRole::Last),
-            Style::Frames => works_alone || needs.lasting_valid,
+            Style::Frames => {
+                works_alone
+                    || (gives_one_result
+                        && self.has(PortRole::OutValid)
+                        && !self.has(PortRole::Ready)
+                        && !self.ports.is_axi(PortRole::OutValid))
+                    || needs.lasting_valid
+            }
             Style::Native | Style::Bare => false,
         };
         needs.waits_for_result |= protocol.start == Start::ByReset;

@@ -17,7 +17,7 @@ const FEWEST_FRAMES: usize = 4;
 const TELLING_BITS: usize = 32;
 /// Building and starting any bench takes as long as so many cells.
 const BENCH_OVERHEAD: usize = 400;
-const LONGEST_GAP: usize = 1 << 13;
+const LONGEST_GAP: usize = 1 << 11;
 
 /// The share of right symbols.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -176,6 +176,10 @@ fn spaced(subject: &Subject, found: Tried) -> Result<Tried> {
     // A design that cannot wait takes frames at just one distance.
     let most_exact = if subject.has(PortRole::Valid) || subject.has(PortRole::Start) { 4 } else { 40 };
     for gap in (1..=most_exact).chain(doubling.filter(|&gap| gap > most_exact)) {
+        // If the longest does not help, none between will.
+        if too_short == most_exact && !with_gap(longest).is_some_and(|tried| tried.is_right()) {
+            break;
+        }
         match with_gap(gap).filter(Tried::is_right) {
             Some(tried) => {
                 let gap =
@@ -207,7 +211,7 @@ pub fn least_that_works(mut least: usize, mut most: usize, works: impl Fn(usize)
 
 /// A design that goes on to a second frame was meant to get it right. A scrambler's state may run on, though.
 fn may_need_reset(subject: &Subject, protocol: Protocol) -> Result<bool> {
-    if !subject.has(PortRole::Reset) || subject.has(PortRole::Start) {
+    if !subject.has(PortRole::Reset) || subject.has(PortRole::Start) || protocol.one_word {
         return Ok(false);
     } else if subject.style == Style::Messages {
         return Ok(subject.contract.scrambler().is_some()
@@ -261,7 +265,6 @@ pub fn trial_frames(circuit: &Circuit) -> Result<(Frames, usize)> {
 pub fn attempt(subject: &Subject, protocol: Protocol) -> Result<Tried> {
     let protocol = Protocol { latency: 0, ..protocol };
     let circuit = adapter::build(subject, protocol)?.circuit;
-    crate::cli::dbg(&format!("attempt {} cells", circuit.netlist.len())); // DBG
     let (frames, count) = trial_frames(&circuit)?;
     let latencies = if is_timed(subject, &circuit) {
         let latency = correlate(subject, protocol, &circuit, &frames, count)?.latency;

@@ -54,6 +54,11 @@ fn answers(clues: &Clues, port: &Port) -> Vec<Answer> {
         answers.push(Answer { cost: answer.cost + if answer.role[0].0 == role { 0 } else { penalty }, ..answer });
     }
     answers.extend(other_roles(clues, port, penalty).into_iter().filter(is_other));
+    for answer in &mut answers {
+        if let [(other, _)] = answer.role[..] {
+            answer.is_excuse = is_excuse && !may_stand_for(&port.name, role, other);
+        }
+    }
     if role == PortRole::Reset {
         answers.retain(|answer| answer.role.iter().all(|(other, _)| *other != role));
         // The level at which it acts can be seen, unless it hardly acts at all.
@@ -61,10 +66,10 @@ fn answers(clues: &Clues, port: &Port) -> Vec<Answer> {
             let [acts, other_acts] =
                 [!pin.is_low(), pin.is_low()].map(|level| clues.behaviour.at(&port.name, level).settles);
             answers.push(Answer::role(
-                if other_acts {
-                    6
-                } else if acts {
+                if acts {
                     0
+                } else if other_acts {
+                    1 + 5 * cost
                 } else {
                     cost
                 },
@@ -74,6 +79,17 @@ fn answers(clues: &Clues, port: &Port) -> Vec<Answer> {
         }
     }
     answers
+}
+
+/// Whether designers use a name that plainly has one role for another.
+fn may_stand_for(name: &str, named: PortRole, other: PortRole) -> bool {
+    match named {
+        PortRole::Start => matches!(other, PortRole::Start | PortRole::Valid | PortRole::Reset | PortRole::Load),
+        PortRole::Reset => matches!(other, PortRole::Reset | PortRole::Start | PortRole::Load),
+        PortRole::Valid => matches!(other, PortRole::Valid | PortRole::Start | PortRole::Enable),
+        PortRole::Last => other == named || (other == PortRole::Parity && !has_word(name, "last")),
+        _ => other == named,
+    }
 }
 
 /// Those that its behaviour or its width suggests.

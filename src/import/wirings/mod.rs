@@ -149,6 +149,10 @@ impl Clues<'_> {
         if self.named.has(PortRole::Clock) && self.contract.gives_crc() {
             answers.push(answer(2, Protocol { pads: true, ..usual }));
         }
+        let has_clock = self.named.has(PortRole::Clock);
+        if self.contract.gives_crc() && (!has_clock || self.named.width(PortRole::Data) > 8) {
+            answers.push(answer(if has_clock { 2 } else { 1 }, Protocol { one_word: true, ..usual }));
+        }
         let is_told = self.named.is_axi(PortRole::Ready);
         if self.named.has(PortRole::Clock) && self.contract.takes_input() && !is_told {
             for (cost, pace) in [(3, 2), (4, 4), (4, 8), (if can_wait { 2 } else { 6 }, 10), (4, 40)] {
@@ -205,7 +209,11 @@ impl Wirings {
         let lacks_start = wiring.timing.lead > 1 && !wiring.ports.has(PortRole::Start);
         let lacks_reset =
             wiring.timing.reset_clocks > Protocol::USUAL.reset_clocks && !wiring.ports.has(PortRole::Reset);
-        (!lacks_valid && !lacks_start && !lacks_reset).then_some(wiring)
+        let frames_messages = [PortRole::Start, PortRole::Last, PortRole::StateIn, PortRole::Parity, PortRole::Keep]
+            .map(|role| wiring.ports.has(role));
+        let is_one_word_odd =
+            wiring.timing.one_word && (frames_messages.contains(&true) || !wiring.contract.gives_crc());
+        (!is_one_word_odd && !lacks_valid && !lacks_start && !lacks_reset).then_some(wiring)
     }
 }
 

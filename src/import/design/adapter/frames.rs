@@ -30,7 +30,7 @@ impl Adapter<'_> {
         let is_told = self.has(PortRole::Ready) && self.has(PortRole::OutValid) && !self.has(PortRole::Parity);
         let parity_clocks = if is_told { 0 } else { (first_out + out_beats).saturating_sub(beats) };
         let parity_clocks = parity_clocks.max(self.has(PortRole::Parity).into());
-        self.closed_clocks = if self.has(PortRole::Ready) || self.has(PortRole::Idle) { 0 } else { parity_clocks };
+        self.closed_clocks = if self.has(PortRole::Idle) { 0 } else { parity_clocks };
         let slots = lead + beats + parity_clocks + protocol.gap;
 
         // With no ready of its own, a design that is held back cannot be given more.

@@ -127,7 +127,11 @@ impl Adapter<'_> {
         let flags = [
             (PortRole::Failed, true, 0),
             (PortRole::Corrected, self.protocol.reads_corrected, self.protocol.flag_lag),
-            (PortRole::Errors, self.protocol.reads_error_count, 0),
+            (
+                PortRole::Errors,
+                self.protocol.reads_error_count,
+                if self.protocol.count_is_prompt { self.protocol.flag_lag } else { 0 },
+            ),
         ];
         for (role, is_read, lag) in flags {
             if is_read
@@ -164,6 +168,9 @@ impl Adapter<'_> {
                 contract.code,
                 contract.role.name
             );
+        }
+        if contract.takes_input() && matches!(self.protocol.packing, Packing::TopBit | Packing::BottomBit) {
+            bail!("only a generator's output can be read at one end");
         }
         let signal = self.bits(PortRole::OutData).unwrap_or_default();
         let signal = self.delayed_signal("out_data", signal, self.protocol.flag_lag);

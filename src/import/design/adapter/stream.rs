@@ -39,7 +39,7 @@ impl Adapter<'_> {
         if words == 0 {
             return (ZERO, self.wire("tail", ZERO), ending);
         }
-        self.closed_clocks = if self.has(PortRole::Ready) || self.protocol.pads { 0 } else { words };
+        self.closed_clocks = if self.protocol.pads { 0 } else { words };
         let left = self.register("tail_left", &Type::holding(words), 0);
         let tail = self.wire("tail", left.differs(0) & may_move);
         self.next(left, mux(ending, words, mux(tail, left - 1, left)));
