@@ -163,7 +163,7 @@ impl Circuit {
         let mut answer = self.contract.answer_to(frames, frame)?;
         if self.strictness == Strictness::WithinDistance && answer.status == Some(Status::Uncorrectable) {
             answer.is_free = match self.takes_erasures() {
-                true => !frames.marks_of(frame).is_empty(),
+                true => self.contract.leaves_a_check_over(frames.marks_of(frame).len()),
                 false => !self.contract.must_detect(frames.frame(frame))?,
             };
         }

@@ -171,7 +171,7 @@ impl fmt::Display for Assumption {
                 write!(f, "{} is 1 from the clock after a message, while its parity or CRC is due", quoted(port))
             }
             Assumption::ErasuresWithinReach => {
-                f.write_str("a word with erasures can be corrected; past that, it may give a codeword and not flag it")
+                f.write_str("a word whose erasures leave an odd number of checks can be corrected; one that cannot may go unflagged")
             }
             Assumption::ResetEachFrame => {
                 f.write_str("it is reset before each message, once the one before has come out")

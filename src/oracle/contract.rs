@@ -253,6 +253,12 @@ impl Contract {
         Ok(false)
     }
 
+    /// Errors take two checks each, so beside so many erasures one check is of use only to notice a failure.
+    pub fn leaves_a_check_over(&self, erasures: usize) -> bool {
+        let reach = self.decoded_code().and_then(|code| code.reach().ok()).unwrap_or(0);
+        (1..reach).contains(&erasures) && (reach - erasures) % 2 == 1
+    }
+
     pub fn answer_to(&self, frames: &Frames, frame: usize) -> Result<Answer> {
         if let (0, Some(crc), Some(register)) = (frame, self.code.as_crc(), frames.resumed) {
             return Ok(Answer::of(crc.finish(register, frames.frame(0))));

@@ -35,7 +35,7 @@ pub enum Strictness {
     /// Flag it if there is a port for that, and send anything.
     Lenient,
     /// The same, but only if it has fewer errors than the distance leaves detectable, as SECDED promises; or,
-    /// for a decoder that takes erasures, only if it has none.
+    /// for a decoder that takes erasures, unless they leave an odd check over.
     WithinDistance,
 }
 

@@ -99,6 +99,7 @@ fn scramblers_checkers_and_whole_words_are_found() {
             ("sequences.v --top whitener --param SEED=93", "--code scrambler:taps=x^7+x^4+1", "seed=0x5d"),
             ("sequences.v --top prbs_check", "--code prbs7", "on `data` inverted"),
             ("sequences.v --top staged", "--code scrambler:taps=x^7+x^4+1", "`m_tready` does not wait"),
+            ("sequences.v --top free_running", "--code prbs7", "every power-up state"),
             ("sequences.v --top prbs_step", "--code prbs7", "the caller keeps the state"),
             ("whole_word.v", BCH, "every message"),
             ("memory_codes.v --top secded_enc", "--code secded", "n=16, k=11, d=4"),
@@ -106,7 +107,13 @@ fn scramblers_checkers_and_whole_words_are_found() {
             ("memory_codes.v --top hamming_enc", "--code bch:n=7,k=4", "only with its bits in the order"),
         ],
     );
-    expect_right("exhaustive", &[("memory_codes.v --top secded_dec", "--code secded", r#""out_failed":"status[1]""#)]);
+    expect_right(
+        "exhaustive",
+        &[
+            ("memory_codes.v --top secded_dec", "--code secded", r#""out_failed":"status[1]""#),
+            ("memory_codes.v --top word_decoder", "--code cyclic:q=2,n=7,g=0x1d", "valid is inverted"),
+        ],
+    );
 }
 
 #[test]

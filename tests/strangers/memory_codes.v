@@ -31,3 +31,17 @@ endmodule
 module hamming_enc(input [3:0] d, output [6:0] c);
   assign c = {d[3:1], d[3] ^ d[2] ^ d[1], d[0], d[3] ^ d[2] ^ d[0], d[3] ^ d[1] ^ d[0]};
 endmodule
+
+// The (7,3) code with g(x) = x^4+x^3+x^2+1. Its `valid` is no handshake: it says that the word could be corrected.
+module word_decoder(input [6:0] word, output reg [2:0] message, output reg valid);
+  reg [6:0] codeword, error;
+  integer u;
+  always @* begin
+    {message, valid} = 0;
+    for (u = 0; u < 8; u = u + 1) begin
+      codeword = (u[0] ? 7'h1d : 7'h0) ^ (u[1] ? 7'h3a : 7'h0) ^ (u[2] ? 7'h74 : 7'h0);
+      error = codeword ^ word;
+      if ((error & (error - 7'd1)) == 0) {message, valid} = {codeword[6:4], 1'b1};
+    end
+  end
+endmodule

@@ -50,3 +50,9 @@ module staged(
       if (s_tvalid) s <= s_tlast ? 7'h7f : {s[5:0], s[6] ^ s[3]};
     end
 endmodule
+
+// PRBS7 with no reset. Its output register has no first value.
+module free_running(input clk, output reg out);
+  reg [6:0] s = 1;
+  always @(posedge clk) {s, out} <= {s[5:0], s[6] ^ s[5], s[6]};
+endmodule

@@ -105,16 +105,14 @@ impl Connection {
         Ok(finding)
     }
 
-    /// Whether the only fault is a codeword, unflagged, for a word with erasures that lies just out of reach.
-    pub(super) fn reaches_further(&self, finding: &Finding) -> bool {
-        let (Some(found), Some(code)) = (&finding.counterexample, self.circuit().contract.decoded_code()) else {
-            return false;
-        };
-        let output = &found.actual.output;
-        let is_unflagged =
-            found.expected.status == Some(Status::Uncorrectable) && found.mismatch.signal == PortRole::Failed.name();
-        let is_codeword = output.len() == code.n && code.encode(&code.message_of(output)) == *output;
-        is_unflagged && is_codeword && !found.frames.marks_of(found.mismatch.frame).is_empty()
+    /// Whether the fault is an unflagged word whose erasures leave an odd check over, which many decoders never use.
+    pub(super) fn ignores_odd_check(&self, finding: &Finding) -> bool {
+        finding.counterexample.as_ref().is_some_and(|found| {
+            let erasures = found.frames.marks_of(found.mismatch.frame).len();
+            found.expected.status == Some(Status::Uncorrectable)
+                && found.mismatch.signal == PortRole::Failed.name()
+                && self.circuit().contract.leaves_a_check_over(erasures)
+        })
     }
 
     fn prove_past_pipeline(&self, settings: Settings) -> Result<Option<Finding>> {

@@ -30,9 +30,14 @@ pub fn unexplained_inputs(subject: &Subject) -> Result<Vec<String>> {
     Ok(held.filter(|port| !idle.contains(port) && !has_word(port, "tuser tid tdest tstrb")).collect())
 }
 
-pub fn has_unexplained_word(subject: &Subject) -> Result<bool> {
+/// Whether some wide input is held whose name suggests no role.
+pub fn has_unexplained_word(survey: &Survey, subject: &Subject) -> Result<bool> {
     let unexplained = unexplained_inputs(subject)?;
-    Ok(subject.design.ports().iter().any(|port| port.width > 1 && unexplained.contains(&port.name)))
+    Ok(subject
+        .design
+        .ports()
+        .iter()
+        .any(|port| port.width > 1 && !survey.named.uses(&port.name) && unexplained.contains(&port.name)))
 }
 
 /// Some way, among the likeliest, that the design can be seen to follow.

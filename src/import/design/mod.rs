@@ -95,7 +95,7 @@ fn examine_for(
     if best.tried.score.alone < 1.0 && hints.bench.is_none() {
         match naming::recognise(&survey, &|other| is_plausible(contract, other))? {
             // Such an input may be what chooses the code.
-            Some((codes, way)) if evidence::has_unexplained_word(&way.subject)? => {
+            Some((codes, way)) if evidence::has_unexplained_word(&survey, &way.subject)? => {
                 return unconnected(&survey, found, Some(&codes[0]));
             }
             Some((_, way)) => {
@@ -142,7 +142,7 @@ fn judged(way: Way, claimed: &Contract, cause: Option<Cause>, settings: Settings
     let subject = way.subject.clone();
     let mut connection = Connection::of(way)?;
     let mut finding = connection.check(settings)?;
-    if connection.reaches_further(&finding) && subject.hints.bench.is_none() && !subject.is_ours() {
+    if connection.ignores_odd_check(&finding) && subject.hints.bench.is_none() && !subject.is_ours() {
         let mut protocol = connection.bench.given.protocol;
         protocol.needs.few_errors = true;
         connection = Connection::with(&subject.with_ports(connection.pins.clone()), protocol)?;

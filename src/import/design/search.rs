@@ -62,6 +62,11 @@ impl<'a> Survey<'a> {
                 named.remove(role);
             }
         }
+        // Where every word is answered at once, a decoder's `valid` says that it succeeded.
+        let is_prompt = design.clock.is_none() && !named.has(PortRole::Valid);
+        if is_prompt && contract.decodes() && !hints.names_a_port_for(PortRole::OutValid) {
+            named.remove(PortRole::OutValid);
+        }
         let is_known = hints.bench.is_some() || design.attribute("lfsrsim_role").is_some();
         let behaviour = if is_known { Behaviour::default() } else { Behaviour::of(design)? };
         Ok(Survey { design, hints, contract, ports, named, behaviour })

@@ -129,7 +129,15 @@ pub fn own(subject: &Subject, protocols: &[Protocol], latency_is_known: bool) ->
     let input: Vec<Symbol> = (0..length).map(|_| (contract.takes_input() && rng.bool()).into()).collect();
     let is_told = subject.has(PortRole::OutValid) && contract.takes_input();
     for &protocol in protocols {
-        for later in 0..if latency_is_known || is_told { 1 } else { 4 } {
+        let mut lags = if latency_is_known || is_told { vec![0] } else { vec![0, 1, 2, 3] };
+        // With nothing to restart it, an output register that has no first value is unknown at first.
+        let is_never_restarted = !contract.takes_input() && !subject.has(PortRole::Reset) && !subject.can_load();
+        if is_never_restarted
+            && adapter::build(subject, protocol).is_ok_and(|adapted| !adapted.instance.uninitialised.is_empty())
+        {
+            lags.reverse();
+        }
+        for later in lags {
             let protocol = Protocol { latency: protocol.latency + later, ..protocol };
             let Some(output) = outputs_for(subject, protocol, &input) else { break };
             let code = match contract.sequence() {

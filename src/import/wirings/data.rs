@@ -26,7 +26,9 @@ pub(super) fn questions(clues: &Clues) -> Vec<Question> {
 
 fn states(clues: &Clues) -> Vec<Answer> {
     let width = clues.contract.first_state().len();
-    if clues.named.has(PortRole::Clock) || width == 0 {
+    let inputs = clues.ports.iter().filter(|port| port.is_input == Some(true)).count();
+    let has_data_only = clues.contract.takes_input() && inputs < 2;
+    if clues.named.has(PortRole::Clock) || width == 0 || has_data_only {
         return vec![];
     }
     let pins = |role: PortRole| match clues.named.get(role) {
