@@ -233,7 +233,11 @@ impl<'a> Survey<'a> {
                         Protocol { counting: answer.counting.unwrap_or(timing.counting), ..timing },
                     ));
                 }
-            } else if port.width == 1 && self.contract.takes_input() && !has_word(&port.name, "err error fail ok") {
+            } else if port.width == 1
+                && self.design.clock.is_some()
+                && self.contract.takes_input()
+                && !has_word(&port.name, "err error fail ok")
+            {
                 options.push((PortRole::OutValid, Pin::of(port), timing));
             }
             for (role, pin, timing) in options {
