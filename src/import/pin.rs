@@ -152,7 +152,7 @@ mod tests {
     fn a_pin_is_written_as_it_is_read() {
         let port = |name: &str, width| Port { name: name.into(), width, is_input: None };
         let ports = [port("a", 8), port("b", 1), port("odd[2]", 3)];
-        for text in ["a", "~b", "a[0:7]", "a[3]", "{a[7:4],~b,a[0:2]}", "~{a,b}", "odd[2]", "{odd[2],odd[2][1]}"] {
+        for text in ["a", "~b", "a[0:7]", "a[3]", "{a[7:4],~b,a[0:2]}", "~{a,b}", "odd[2]", "odd[2][1]", "{odd[2],b}"] {
             assert_eq!(Pin::parse(text, &ports).unwrap().text(), text);
         }
         let pin = Pin::parse("{ !b, a[1:2] }", &ports).unwrap();
