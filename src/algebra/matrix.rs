@@ -2,6 +2,11 @@
 
 use super::{Field, Symbol};
 
+/// Zeros, and a 1 in one place.
+pub fn unit_vector(length: usize, place: usize) -> Vec<Symbol> {
+    (0..length).map(|i| (i == place).into()).collect()
+}
+
 /// Rows of equal length. The field is passed to each operation.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Matrix {

@@ -11,5 +11,5 @@ pub mod sequence;
 mod tests;
 
 pub use field::{Field, Symbol};
-pub use matrix::Matrix;
+pub use matrix::{Matrix, unit_vector};
 pub use poly::Poly;

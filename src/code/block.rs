@@ -5,7 +5,7 @@ use super::decode::SyndromeTable;
 use super::distance::{self, Distance};
 use super::responses::Responses;
 use super::{Alternant, Solomon, roots};
-use crate::algebra::{Field, Matrix, Poly, Symbol};
+use crate::algebra::{Field, Matrix, Poly, Symbol, unit_vector};
 use crate::error::{Result, bail};
 use std::borrow::Cow;
 use std::sync::OnceLock;
@@ -117,7 +117,7 @@ impl BlockCode {
         match &self.form {
             Form::Systematic | Form::Solomon(_) => true,
             Form::Product | Form::Evaluation { .. } => false,
-            Form::Matrix(g) => g.rows().iter().enumerate().all(|(i, row)| row[..self.k] == unit(self.k, i)),
+            Form::Matrix(g) => g.rows().iter().enumerate().all(|(i, row)| row[..self.k] == unit_vector(self.k, i)),
         }
     }
 
@@ -189,7 +189,7 @@ impl BlockCode {
 
     /// G: row i is the codeword of a single 1 in place i.
     pub fn generator_matrix(&self) -> Matrix {
-        Matrix::from_rows((0..self.k).map(|i| self.encode_conventional(&unit(self.k, i))))
+        Matrix::from_rows((0..self.k).map(|i| self.encode_conventional(&unit_vector(self.k, i))))
     }
 
     /// H, with n - k independent rows.
@@ -251,8 +251,4 @@ impl BlockCode {
         self.claimed_radius = Some(t);
         Ok(())
     }
-}
-
-fn unit(length: usize, place: usize) -> Vec<Symbol> {
-    (0..length).map(|i| (i == place).into()).collect()
 }

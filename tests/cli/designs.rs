@@ -1,6 +1,6 @@
 //! Users' Verilog, Yosys JSON and traces.
 
-use crate::support::{Folder, ROOT, lfsrsim};
+use crate::support::{Folder, ROOT, lfsrsim, status_of};
 use serde_json::Value;
 
 const BYTES: &str = "--code rs:q=256,n=20,k=16,fcr=0";
@@ -12,12 +12,7 @@ fn with_designs() -> Folder {
 
 #[track_caller]
 fn checked(folder: &Folder, line: &str, verdict: &str) -> Value {
-    let report = folder
-        .run(&format!("check {line} --json"))
-        .expect(
-            ["failed", "unconnected"].iter().position(|known| *known == verdict).map_or(0, |place| place as i32 + 1),
-        )
-        .json();
+    let report = folder.run(&format!("check {line} --json")).expect(status_of(verdict)).json();
     assert_eq!(report["verdict"], verdict, "{report}");
     report
 }

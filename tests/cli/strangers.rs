@@ -1,6 +1,6 @@
 //! Designs in other people's protocols. Each file's comments say what it does, and what its faults are.
 
-use crate::support::Folder;
+use crate::support::{Folder, status_of};
 use serde_json::Value;
 
 const RS: &str = "--code rs:q=16,n=15,k=11";
@@ -19,8 +19,8 @@ fn expect(folder: &Folder, line: &str, verdict: &str, phrase: &str) -> Value {
     let ran = folder.run(&format!("check {line} --json"));
     assert!(ran.out.contains(&format!("\"verdict\":\"{verdict}\"")), "{line}: {}{}", ran.out, ran.err);
     assert!(ran.out.contains(phrase), "{line}: no `{phrase}` in {}", ran.out);
-    let status = ["failed", "unconnected"].iter().position(|known| *known == verdict).map_or(0, |place| place + 1);
-    ran.expect(status as i32).json()
+
+    ran.expect(status_of(verdict)).json()
 }
 
 /// Right designs, with something that each report must say. The bench that is saved must give the same report.

@@ -141,3 +141,12 @@ pub fn random_bytes(seed: u64, count: usize) -> Vec<u8> {
 pub fn with_line(text: &str, start: &str, line: &str) -> String {
     text.replacen(text.lines().find(|line| line.starts_with(start)).unwrap(), line, 1)
 }
+
+/// The exit status that goes with a verdict.
+pub fn status_of(verdict: &str) -> i32 {
+    match verdict {
+        "failed" => 1,
+        "unconnected" => 2,
+        _ => 0,
+    }
+}

@@ -1,6 +1,6 @@
 //! Designs that a careless check would pass. Each file's first comment says what is wrong with it.
 
-use crate::support::Folder;
+use crate::support::{Folder, status_of};
 use serde_json::Value;
 
 const RS: &str = "--code rs:q=16,n=15,k=11";
@@ -14,8 +14,7 @@ fn with_cases() -> Folder {
 /// The report must have the verdict, and say `phrase` under `key`.
 #[track_caller]
 pub fn expect(folder: &Folder, line: &str, verdict: &str, (key, phrase): (&str, &str)) -> Value {
-    let status = if verdict == "unconnected" { 2 } else { (verdict == "failed").into() };
-    let report = folder.run(&format!("check {line} --json")).expect(status).json();
+    let report = folder.run(&format!("check {line} --json")).expect(status_of(verdict)).json();
     assert!(report["verdict"] == verdict && report[key].to_string().contains(phrase), "{line}: {report}");
     report
 }

@@ -3,7 +3,7 @@
 
 use super::adapter;
 use super::subject::Subject;
-use crate::algebra::Symbol;
+use crate::algebra::unit_vector;
 use crate::bench::protocol::Protocol;
 use crate::bench::schedule::{Clock, Schedule, play};
 use crate::bench::{Driver, Outputs, PortRole, received};
@@ -36,9 +36,7 @@ pub fn find<'a>(subject: Subject<'a>, protocol: Protocol) -> Result<(Subject<'a>
     let is_open = code.radius()? == 1 && !flagged.hints.names_a_port_for(PortRole::Errors);
     for pin in free_flags(&flagged) {
         if is_open && !(best.0.has(PortRole::Errors) && best.1.reads_error_count) {
-            let mut ports = flagged.ports.clone();
-            ports.set(PortRole::Errors, pin);
-            let counting = flagged.with_ports(ports);
+            let counting = flagged.with_pin(PortRole::Errors, pin);
             let protocol = with_counts(&counting, protocol, code)?;
             if protocol.reads_error_count {
                 best = (counting, protocol);
@@ -106,9 +104,7 @@ fn failure_flag<'a>(subject: &Subject<'a>, protocol: Protocol, code: &BlockCode)
     let pulses = lags.clone().step_by(2).map(|protocol| Protocol { flag_is_pulse: true, ..protocol });
     let timings: Vec<Protocol> = lags.chain(pulses).collect();
     for pin in flag_pins(subject) {
-        let mut ports = subject.ports.clone();
-        ports.set(PortRole::Failed, pin);
-        let flagged = subject.with_ports(ports);
+        let flagged = subject.with_pin(PortRole::Failed, pin);
         for &timing in &timings {
             if mostly_agrees(&flagged, timing)? {
                 return Ok((flagged, timing));
@@ -158,7 +154,7 @@ fn with_counts(subject: &Subject, protocol: Protocol, code: &BlockCode) -> Resul
     // A flag may be about the message alone, so it gets an error in each place.
     let is_flag = subject.ports.width(PortRole::Errors) == 1 && !subject.hints.names_a_port_for(PortRole::Errors);
     for place in 0..if is_flag { code.n } else { 0 } {
-        frames.push(&(0..code.n).map(|at| (at == place).into()).collect::<Vec<Symbol>>(), &[]);
+        frames.push(&unit_vector(code.n, place), &[]);
     }
     let mut outputs = Outputs::default();
     Driver::new(&circuit, Default::default(), &[]).run(&frames, &mut outputs)?;

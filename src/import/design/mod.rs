@@ -31,7 +31,7 @@ use super::port_map::Hints;
 use super::{Inference, Intent, Unconnected};
 use crate::bench::protocol::Protocol;
 use crate::check::{self, Cause, Finding, Settings, Verdict, Warning};
-use crate::code::Code;
+use crate::code::{Code, Scrambler};
 use crate::error::{Result, error};
 use crate::oracle::Contract;
 use search::{Found, Survey, Way};
@@ -131,9 +131,8 @@ fn judged_beside(other: Way, claimed: &Contract, settings: Settings) -> Result<O
 
 /// Any linear design gives some recurrence, however it is misread, but that is a longer one.
 fn is_plausible(claimed: &Contract, other: &Code) -> bool {
-    let degree = |code: &Code| {
-        code.lfsr().map(|lfsr| lfsr.degree()).ok().or(code.as_scrambler().map(|scrambler| scrambler.seed.len()))
-    };
+    let degree =
+        |code: &Code| code.lfsr().map(|lfsr| lfsr.degree()).ok().or(code.as_scrambler().map(Scrambler::degree));
     degree(other) <= degree(&claimed.code).map(|degree| degree + 1) && other.to_string() != claimed.code.to_string()
 }
 

@@ -6,7 +6,7 @@ use super::trying::{self, first_protocols};
 use super::{adapter, latency};
 use crate::bench::protocol::{Packing, Protocol};
 use crate::check::{self, Settings};
-use crate::code::Code;
+use crate::code::{Code, Scrambler};
 use crate::error::Result;
 
 /// In cells built.
@@ -66,7 +66,7 @@ pub fn recognise<'a>(
 }
 
 fn degree(code: &Code) -> Option<usize> {
-    code.as_scrambler().map(|scrambler| scrambler.seed.len())
+    code.as_scrambler().map(Scrambler::degree)
 }
 
 fn right_way<'a>(subject: &Subject<'a>, code: &Code, timing: Protocol) -> Option<Way<'a>> {

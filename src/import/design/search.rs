@@ -246,9 +246,7 @@ impl<'a> Survey<'a> {
                 if way.subject.has(role) || self.hints.names_a_port_for(role) || lacks_valid || lacks_load {
                     continue;
                 }
-                let mut ports = way.subject.ports.clone();
-                ports.set(role, pin);
-                let mut subject = way.subject.with_ports(ports);
+                let mut subject = way.subject.with_pin(role, pin);
                 subject.ties.retain(|(tied, _)| *tied != port.name);
                 // A valid that does not count results would hardly be checked.
                 if role == PortRole::OutValid

@@ -2,7 +2,7 @@
 
 use super::adapter;
 use super::subject::Subject;
-use crate::algebra::{Field, Matrix, Symbol};
+use crate::algebra::{Field, Matrix, Symbol, unit_vector};
 use crate::bench::protocol::Protocol;
 use crate::bench::{Circuit, Driver, Outputs, PortRole};
 use crate::code::{Code, Lfsr, Received, Scrambler};
@@ -162,7 +162,7 @@ fn sequence_from(lfsr: &Lfsr, symbols: &[Symbol]) -> Option<Code> {
 fn scrambler_from(contract: &Contract, input: &[Symbol], output: &[Symbol]) -> Option<Code> {
     let scrambler = contract.scrambler()?;
     let binary = Field::binary();
-    let degree = scrambler.seed.len();
+    let degree = scrambler.degree();
     let with_seed = |seed: Vec<Symbol>| {
         format!("scrambler:{}", Scrambler { seed, ..scrambler.clone() }.keys()).parse::<Code>().ok()
     };
@@ -170,9 +170,9 @@ fn scrambler_from(contract: &Contract, input: &[Symbol], output: &[Symbol]) -> O
         Some(Contract::new(contract.role, code).ok()?.answer(Received { symbols, erasures: &[] }).ok()?.output)
     };
     let zeros = vec![0; input.len()];
-    let unit = |place: usize| (0..degree).map(|stage| (stage == place).into()).collect();
+
     let responses: Option<Vec<Vec<Symbol>>> =
-        (0..degree).map(|place| answer(&with_seed(unit(place))?, &zeros)).collect();
+        (0..degree).map(|place| answer(&with_seed(unit_vector(degree, place))?, &zeros)).collect();
     let mut from_seed = output.to_vec();
     binary.add_scaled(&mut from_seed, &answer(&contract.code, input)?, 1);
     binary.add_scaled(&mut from_seed, &answer(&contract.code, &zeros)?, 1);

@@ -4,6 +4,7 @@ use crate::algebra::Symbol;
 use crate::bench::protocol::{Protocol, Start};
 use crate::bench::{Pacing, PortRole};
 use crate::import::cells::{Design, Port};
+use crate::import::pin::Pin;
 use crate::import::port_map::{Hints, PortMap};
 use crate::oracle::{Contract, Input};
 
@@ -49,6 +50,12 @@ impl<'a> Subject<'a> {
         let mut subject = Subject { ports, ..self.clone() };
         subject.style = subject.find_style();
         subject
+    }
+
+    pub fn with_pin(&self, role: PortRole, pin: Pin) -> Subject<'a> {
+        let mut ports = self.ports.clone();
+        ports.set(role, pin);
+        self.with_ports(ports)
     }
 
     pub fn with_contract(&self, contract: Contract) -> Subject<'a> {

@@ -5,7 +5,7 @@ use super::parts::numbered;
 use crate::bench::PortRole;
 use crate::error::Result;
 use crate::import::cells::Signal;
-use crate::netlist::expr::{ONE, Signal as _, ZERO, any, mux};
+use crate::netlist::expr::{Signal as _, ZERO, any, mux};
 use crate::netlist::{Cell, Expr, Net, Type};
 
 const LEAST_PATIENCE: usize = 256;
@@ -34,7 +34,7 @@ impl Adapter<'_> {
         let protocol = self.protocol;
         let due = self.frame_due(&timing, length.div_ceil(lanes.len()));
         let shown = self.delayed("due", due, protocol.flag_lag, None);
-        let shown = self.wire("shown", shown & self.clocking.enable.map_or(ONE, Expr::from));
+        let shown = self.wire("shown", shown & self.is_unfrozen());
         let accepted = self.wire("accepted", timing.out_ready.map_or(shown.into(), |out_ready| shown & out_ready));
         let beats = length.div_ceil(lanes.len());
         let is_last = self.count_beats("given", accepted, beats).equals(beats - 1);
@@ -84,12 +84,12 @@ impl Adapter<'_> {
             due = due & timing.enabled;
         }
         self.b.drive(timing.pending, pending);
-        self.wire("due", due & self.clocking.enable.map_or(ONE, Expr::from))
+        self.wire("due", due & self.is_unfrozen())
     }
 
     /// Returns the valid for real frames alone, and whether one has waited so long that it needs pushing.
     fn without_fillers(&mut self, timing: &Timing, out_valid: Expr, beats: usize) -> (Expr, Expr) {
-        let shows = self.wire("shows", self.awake & out_valid & self.clocking.enable.map_or(ONE, Expr::from));
+        let shows = self.wire("shows", self.awake & out_valid & self.is_unfrozen());
         let moves = timing.out_ready.map_or(shows.into(), |out_ready| shows & out_ready);
         let has_left = self.count_beats("shown_beats", moves.clone(), beats).equals(beats - 1) & moves;
         let has_left = self.wire("has_left", has_left);

@@ -2,7 +2,7 @@
 
 use super::Adapter;
 use crate::import::cells::{Bit, Signal, bits_of, word};
-use crate::netlist::expr::{Signal as _, mux};
+use crate::netlist::expr::{ONE, Signal as _, mux};
 use crate::netlist::{Builder, Expr, Net, Type};
 
 pub(super) const PIECE: usize = 64;
@@ -35,6 +35,11 @@ impl Adapter<'_> {
 
     pub(super) fn next(&mut self, register: Net, value: impl Into<Expr>) {
         self.b.next(register, value, self.clocking);
+    }
+
+    /// 0 while an enable stops the design, and the bench with it.
+    pub(super) fn is_unfrozen(&self) -> Expr {
+        self.clocking.enable.map_or(ONE, Expr::from)
     }
 
     /// `net` in each of so many clocks before, or of those in which `moves` is 1.

@@ -52,7 +52,7 @@ impl Adapter<'_> {
     }
 
     fn is_running(&self) -> Expr {
-        self.awake & self.clocking.enable.map_or(ONE, Expr::from)
+        self.awake & self.is_unfrozen()
     }
 
     fn says_valid(&mut self) -> Option<Net> {

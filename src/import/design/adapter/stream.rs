@@ -3,7 +3,7 @@
 use super::Adapter;
 use crate::bench::PortRole;
 use crate::error::{Result, bail};
-use crate::netlist::expr::{ONE, Signal as _, ZERO, mux};
+use crate::netlist::expr::{Signal as _, ZERO, mux};
 use crate::netlist::{Cell, Expr, Net, Type};
 
 /// The marks of frames' ends are followed through so many words inside the design.
@@ -67,7 +67,7 @@ impl Adapter<'_> {
                 self.delayed("leaving", leaving, self.protocol.latency, None).into()
             }
         };
-        let due = self.wire("due", due & self.clocking.enable.map_or(ONE, Expr::from));
+        let due = self.wire("due", due & self.is_unfrozen());
         self.output_valids(due, lanes.len())?;
         let accepted = self.wire("accepted", intake.out_ready.map_or(due.into(), |out_ready| due & out_ready));
         if let Some(out_ready) = intake.out_ready {

@@ -1,6 +1,6 @@
 //! Reading a binary code off a design that takes and gives whole words, by asking it.
 
-use crate::algebra::Symbol;
+use crate::algebra::{Field, Matrix, Symbol, unit_vector};
 use fastrand::Rng;
 
 pub type Word = Vec<Symbol>;
@@ -19,10 +19,6 @@ pub struct Layout {
     pub checks: Vec<Word>,
 }
 
-fn unit(length: usize, place: usize) -> Word {
-    (0..length).map(|index| (index == place).into()).collect()
-}
-
 fn sum(a: &[Symbol], b: &[Symbol]) -> Word {
     a.iter().zip(b).map(|(a, b)| a ^ b).collect()
 }
@@ -36,7 +32,7 @@ fn with_the_rest(mut places: Vec<usize>, n: usize) -> Vec<usize> {
 /// `ask` gives the codeword of a message of k bits.
 pub fn of_encoder(k: usize, ask: Ask) -> Option<Layout> {
     let inverted = ask(&vec![0; k]);
-    let rows: Vec<Word> = (0..k).map(|place| sum(&ask(&unit(k, place)), &inverted)).collect();
+    let rows: Vec<Word> = (0..k).map(|place| sum(&ask(&unit_vector(k, place)), &inverted)).collect();
     let carries = |bit: usize, place: usize| (0..k).all(|row| (rows[row][place] == 1) == (row == bit));
     let message: Option<Vec<usize>> =
         (0..k).map(|bit| (0..inverted.len()).find(|&place| carries(bit, place))).collect();
@@ -102,7 +98,7 @@ fn from_messages(n: usize, message: Vec<usize>, ask: Ask) -> Option<Layout> {
     let mask = if corrects(0, &[]) + 1 >= all { 0 } else { quiet.rev().max_by_key(|&checks| corrects(checks, &[]))? };
     let mut columns: Vec<Option<usize>> = Vec::new();
     for bit in 0..k {
-        let setting = (0..1 << r).filter(|&checks| answers[checks] == unit(k, bit));
+        let setting = (0..1 << r).filter(|&checks| answers[checks] == unit_vector(k, bit));
         // Correction need not look at an overall parity bit, which makes every codeword even.
         let merit = |&checks: &usize| (corrects(checks, &[bit]), (checks ^ mask).count_ones() % 2);
         columns.push(setting.max_by_key(merit).map(|checks| checks ^ mask));
@@ -127,14 +123,15 @@ fn from_codewords(n: usize, words: &[Word], corrected: Ask) -> Option<Layout> {
     for round in 0..16 * n {
         let start: Word = words.get(round).cloned().unwrap_or_else(|| (0..n).map(|_| rng.bool().into()).collect());
         let word = corrected(&start);
-        if codewords.len() < n + 24 && (0..n.min(12)).all(|_| corrected(&sum(&word, &unit(n, rng.usize(..n)))) == word)
+        if codewords.len() < n + 24
+            && (0..n.min(12)).all(|_| corrected(&sum(&word, &unit_vector(n, rng.usize(..n)))) == word)
         {
             codewords.push(word);
         }
     }
     let base = codewords.first()?.clone();
-    let binary = crate::algebra::Field::binary();
-    let mut span = crate::algebra::Matrix::from_rows(codewords.iter().map(|word| sum(word, &base)));
+    let binary = Field::binary();
+    let mut span = Matrix::from_rows(codewords.iter().map(|word| sum(word, &base)));
     let message = span.eliminate(&binary, 0..n);
     let k = Some(message.len()).filter(|&k| k > 0 && k < n && k + 16 < codewords.len())?;
     let rows = &span.rows()[..k];
