@@ -136,6 +136,34 @@ fn parse_packed_poly(field: &Field, text: &str) -> Result<Option<Poly>> {
     Ok(whole_number(text).map(|number| Poly::from_digits(number, field.size())))
 }
 
+/// `length` symbols, highest first: apart, as a string of that many digits, or as the base-q digits of one number.
+/// The result is longer if the text has more.
+pub fn parse_vector(field: &Field, text: &str, length: usize) -> Result<Vec<Symbol>> {
+    let q = field.size();
+    if q <= 10 && text.len() == length && text.chars().all(|c| c.is_digit(q)) {
+        return Ok(text.bytes().map(|digit| (digit - b'0').into()).collect());
+    }
+    let is_one_word = !text.contains(char::is_whitespace);
+    let has_prefix = text.starts_with("0x") || text.starts_with("0b");
+    let digits = match whole_number(text) {
+        number if field.characteristic() == 2 && is_one_word && (has_prefix || (q == 2 && number.is_some())) => {
+            let bits = parse_poly(&Field::binary(), text)?;
+            let symbol = |bits: &[Symbol]| bits.iter().rev().fold(0, |high, bit| high << 1 | bit);
+            Poly::from_low(bits.coefficients().chunks(field.bits() as usize).map(symbol).collect())
+        }
+        Some(number) => Poly::from_digits(number, q),
+        None => return text.split_whitespace().map(|word| parse_element(field, word)).collect(),
+    };
+    Ok(digits.to_high(length.max(digits.degree() + 1)))
+}
+
+/// The one number that `parse_vector` reads back as these symbols, in characteristic 2.
+pub fn vector_in_hex(field: &Field, symbols: &[Symbol]) -> String {
+    let bits = symbols.iter().rev().flat_map(|symbol| (0..field.bits()).map(move |place| symbol >> place & 1));
+    let bits = Poly::from_low(bits.collect());
+    if bits.is_zero() { "0x0".into() } else { poly_spec(&Field::binary(), &bits) }
+}
+
 fn parse_terms(field: &Field, text: &str) -> Result<Poly> {
     let mut coefficients: Vec<Option<Symbol>> = Vec::new();
     // A sign after `^` or a bracket belongs to an exponent.

@@ -146,6 +146,25 @@ impl Poly {
         })
     }
 
+    /// p(x^factor).
+    pub fn spread(&self, factor: usize) -> Poly {
+        let mut coefficients = vec![0; self.degree() * factor + 1];
+        for (degree, &coefficient) in self.0.iter().enumerate() {
+            coefficients[degree * factor] = coefficient;
+        }
+        Poly::from_low(coefficients)
+    }
+
+    /// x^exponent modulo this polynomial, which needs a constant term if the exponent is negative.
+    pub fn power_of_x(&self, field: &Field, exponent: i64) -> Poly {
+        let base = if exponent < 0 {
+            Poly::from_low(self.0[1..].to_vec()).scaled(field, field.neg(field.inverse(self.coefficient(0))))
+        } else {
+            Poly::monomial(1)
+        };
+        base.pow_mod(field, exponent.unsigned_abs().into(), self)
+    }
+
     pub fn evaluate(&self, field: &Field, x: Symbol) -> Symbol {
         self.0.iter().rev().fold(0, |value, &c| field.add(field.mul(value, x), c))
     }

@@ -3,6 +3,8 @@
 pub mod bundled;
 mod check_encoder;
 mod crc;
+mod crc_checker;
+mod derived;
 mod descrambler;
 mod divider;
 mod evaluation_encoder;
@@ -26,7 +28,7 @@ mod table_decoder;
 mod tests;
 mod trapping_decoder;
 
-use crate::code::{Code, Family, Form};
+use crate::code::{BlockCode, Code, Derivation, Family, Form};
 use crate::error::{Result, bail};
 use crate::netlist::{Builder, Claim, Netlist};
 use crate::text::{quoted, suggestion};
@@ -104,6 +106,7 @@ architectures! {
     "ribm-decoder", "decoder", ribm_decoder, "pipelined syndromes, Berlekamp-Massey, Chien search and Forney";
     "solomon-decoder", "decoder", solomon_decoder, "the binary divider, then Reed-Solomon stages over GF(2^2m)";
     "crc", "encoder", crc, "takes a message's bits, then sends its CRC's";
+    "crc-checker", "checker", crc_checker, "takes a message and its CRC, then says whether they agree";
     "galois-lfsr", "generator", galois_lfsr, "a sequence generator with its adders between the stages";
     "fibonacci-lfsr", "generator", fibonacci_lfsr, "a sequence generator with its adders beside the stages";
     "scrambler", "scrambler", scrambler, "adds a delay line's tapped cells to each bit: additive or self-synchronising";
@@ -137,6 +140,9 @@ impl Architecture {
                 Form::Evaluation { .. } => "evaluation-encoder",
                 Form::Matrix(_) => "matrix-encoder",
                 Form::Solomon(_) => "solomon-encoder",
+                Form::Derived => {
+                    return Architecture::usual_encoder(block.derivation.as_ref().map_or(code, Derivation::base));
+                }
             },
         })
     }
@@ -146,6 +152,12 @@ impl Architecture {
             return Architecture::named("descrambler");
         }
         let block = code.block()?;
+        if let Some(derivation) = &block.derivation {
+            if derivation.block().radius() != block.radius() {
+                return Architecture::named("table-decoder");
+            }
+            return Architecture::usual_decoder(derivation.base());
+        }
         Architecture::named(match &block.form {
             Form::Solomon(_) => "solomon-decoder",
             _ if block.checks.is_some() => "ribm-decoder",
@@ -167,14 +179,74 @@ impl Architecture {
             bail!("it has no erasure logic; ribm-decoder and solomon-decoder have");
         }
         let mut builder = Builder::new(&self.name.replace('-', "_"), self.about, code.field());
-        let notes = (self.wire_up)(&mut builder, code, options)?;
-        convert_basis(&mut builder, code, self.role == "encoder" || self.role.ends_with("decoder"));
+        let block = code.as_block();
+        let (notes, shown) = match block.and_then(|block| Some((block, self.derivation_to_build(block)?))) {
+            Some((block, derivation)) => (Notes::default(), self.surround(&mut builder, block, derivation, options)?),
+            None => {
+                let notes = (self.wire_up)(&mut builder, code, options)?;
+                convert_basis(&mut builder, code, self.sends_codewords());
+                let shown = notes.show.iter().map(|path| path.to_string()).collect();
+                (notes, shown)
+            }
+        };
+        if let Some(mask) = block.and_then(|block| block.mask.as_ref()) {
+            if self.role != "encoder" {
+                derived::mask::take_off(&mut builder, mask);
+            }
+            if self.sends_codewords() {
+                derived::mask::add(&mut builder, mask);
+            }
+        }
         let mut netlist = builder.finish()?;
         let (holds, state) = (notes.holds.map(String::from), notes.state.map(String::from));
         netlist.claim = Some(Claim { role: self.role.into(), code: code.to_string(), holds, state, latency: None });
-        let exists = |path: &&&str| !netlist.find_all(path).is_empty();
-        netlist.show = notes.show.iter().filter(exists).map(|path| path.to_string()).collect();
+        netlist.show = shown.into_iter().filter(|path| !netlist.find_all(path).is_empty()).collect();
         Ok(netlist)
+    }
+
+    fn sends_codewords(&self) -> bool {
+        self.role == "encoder" || self.role.ends_with("decoder")
+    }
+
+    /// How the code is derived, unless this architecture can be built for it directly: from g(x^I), G or H.
+    fn derivation_to_build<'a>(&self, code: &'a BlockCode) -> Option<&'a Derivation> {
+        let derivation = code.derivation.as_ref()?;
+        let is_direct = match (derivation, self.name) {
+            (Derivation::Interleaved(..), "systematic-encoder" | "check-encoder" | "product-encoder") => {
+                code.cyclic.is_some()
+            }
+            (Derivation::Extended(_), "matrix-encoder") => true,
+            (Derivation::Extended(base), "table-decoder") => {
+                table_decoder::rows(code).is_ok() || base.block().and_then(BlockCode::radius) != code.radius()
+            }
+            _ => !self.sends_codewords(),
+        };
+        (!is_direct).then_some(derivation)
+    }
+
+    /// Builds this architecture for the base code, and what the derivation needs round it. Returns the nets to show.
+    fn surround(
+        &self,
+        b: &mut Builder,
+        code: &BlockCode,
+        derivation: &Derivation,
+        options: &Options,
+    ) -> Result<Vec<String>> {
+        let mut options = *options;
+        if let Derivation::Extended(_) = derivation {
+            if options.erasures == Some(true) {
+                bail!("it has no erasure logic for an extended code; --reference takes erasures");
+            }
+            options.erasures_may_come = false;
+        }
+        let base = self.assemble(derivation.base(), &options)?;
+        match derivation {
+            Derivation::Interleaved(_, depth) => derived::interleaved::wire_up(b, *depth, &base),
+            Derivation::Extended(_) if self.role == "encoder" => derived::extended::encoder(b, code, &base),
+            Derivation::Extended(_) => derived::extended::decoder(b, code, &base)?,
+        }
+        let shown = if base.show.is_empty() { &["r".to_string()] } else { &base.show[..] };
+        Ok(shown.iter().map(|path| format!("{}.{path}", derived::BASE)).chain(["extension.sum".into()]).collect())
     }
 }
 

@@ -22,8 +22,9 @@ use crate::netlist::{Builder, Clocking, Type};
 
 pub(super) fn wire_up(b: &mut Builder, code: &Code, _: &Options) -> Result<Notes> {
     let (block, field) = (code.block()?, code.field());
-    let (g, n, t, length) = (code.generator()?.monic(field), block.n, block.radius()?, block.cyclic()?.length);
-    let windows = if n == length { n } else { block.k + 1 };
+    let (g, n, t) = (code.generator()?.monic(field), block.n, block.radius()?);
+    let is_whole = block.cyclic()?.length == Some(n);
+    let windows = if is_whole { n } else { block.k + 1 };
     let input = parts::input(b);
     let control = control::sequence(b, input, [("receive", n), ("trap", windows), ("correct", n)]);
     let [receiving, trapping, correcting] = control.during;
@@ -37,10 +38,8 @@ pub(super) fn wire_up(b: &mut Builder, code: &Code, _: &Options) -> Result<Notes
     let clocking = Clocking::on(b.wire("shift", control.accepted.valid | moving)).cleared_by(control.finished);
     // The word enters times x^(r - n), so that the first window is on its first symbols. Unshortened, that is x^r.
     let v = b.wire("v", mux(receiving, input.data, 0));
-    let (at_top, entry) = match length - n {
-        0 => (v.into(), Poly::default()),
-        missing => (ZERO, Poly::monomial(1).pow_mod(field, (missing + g.degree()) as u128, &g)),
-    };
+    let (at_top, entry) =
+        if is_whole { (v.into(), Poly::default()) } else { (ZERO, g.power_of_x(field, -(block.k as i64))) };
     let feedback = b.wire("feedback", at_top + taps::top(&r));
     taps::chain(b, &r, ZERO, clocking, |neighbour, i| {
         neighbour - feedback * g.coefficient(i) + v * entry.coefficient(i)

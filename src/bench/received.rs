@@ -2,8 +2,9 @@
 
 use super::stimulus::Word;
 use crate::algebra::Symbol;
-use crate::code::BlockCode;
+use crate::code::derivation::interleaved;
 use crate::code::patterns::for_each_pattern;
+use crate::code::{BlockCode, Derivation};
 use fastrand::Rng;
 use std::ops::ControlFlow;
 
@@ -40,6 +41,12 @@ pub fn word(code: &BlockCode, (errors, erasures): (usize, usize), layout: usize,
 /// The `index`-th word of an endless round through every weight to t + 3 and every layout. With erasures, every
 /// other round has some, mostly at the edge of what can be corrected.
 pub fn directed(code: &BlockCode, reach: usize, with_erasures: bool, index: usize, rng: &mut Rng) -> Word {
+    if let Some(Derivation::Interleaved(_, depth)) = code.derivation
+        && let Some(base) = code.base()
+    {
+        let chosen = directed(base, reach, with_erasures, index, rng);
+        return among_others(code, (base, depth), reach, chosen, rng);
+    }
     let weights = reach / 2 + 4;
     // From t downwards, so that a short run still meets the hardest cases.
     let (errors, round) = ((weights - 4 + weights - index % weights) % weights, index / weights);
@@ -48,6 +55,24 @@ pub fn directed(code: &BlockCode, reach: usize, with_erasures: bool, index: usiz
     let erasures =
         if with_erasures && (index + round) % 2 == 1 { rng.choice([room, room, room + 1, fewer]) } else { None };
     word(code, (errors, erasures.unwrap_or(0)), round / 2, rng)
+}
+
+/// A frame of interleaved words, of which one is `chosen`. The others can be corrected, but for one now and then.
+pub fn among_others(
+    code: &BlockCode,
+    (base, depth): (&BlockCode, usize),
+    reach: usize,
+    chosen: Word,
+    rng: &mut Rng,
+) -> Word {
+    let other = |_| {
+        let errors = if rng.usize(..16 * depth) == 0 { reach / 2 + 1 } else { rng.usize(..=reach / 2) };
+        word(base, (errors, 0), rng.usize(..4), rng).0
+    };
+    let mut words: Vec<Vec<Symbol>> = (1..depth).map(other).collect();
+    let turn = rng.usize(..depth);
+    words.insert(turn, chosen.0);
+    (code.masked(interleaved(&words)), chosen.1.iter().map(|place| place * depth + turn).collect())
 }
 
 /// Every pattern of up to `t` errors, each on a random codeword.

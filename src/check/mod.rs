@@ -189,8 +189,6 @@ impl Judgement<'_> {
         unless_it_fails!(self.search.schedules(1, &mut self.rng));
         if self.settings.tries_proof && circuit.contract.decodes() {
             unless_it_fails!(self.prove_decoder());
-        } else if self.settings.tries_proof && circuit.contract.checks_crc() {
-            self.finding.why_not_proved = Some("a checker's flag is not affine in the data".into());
         } else if self.settings.tries_proof {
             // The proof would take seconds to count its way to a fault that a stream meets at once.
             if circuit.ports.has_handshake() {

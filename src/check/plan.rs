@@ -91,11 +91,14 @@ pub fn every_syndrome(circuit: &Circuit, settings: Settings) -> Result<TestPlan<
     Ok(TestPlan { frames: Box::new((0..all).map(word)), description: vec![description] })
 }
 
-/// Codewords whose sums make all the others.
+/// Codewords, less any mask, whose sums make all the others.
 pub fn spanning_codewords(circuit: &Circuit) -> Vec<Vec<Symbol>> {
     let Some(code) = circuit.contract.decoded_code() else { return vec![] };
+    let of_zeros = code.encode(&vec![0; code.k]);
     let codeword = |place: usize, unit: Symbol| {
-        code.encode(&(0..code.k).map(|i| if i == place { unit } else { 0 }).collect::<Vec<_>>())
+        let mut word = code.encode(&(0..code.k).map(|i| if i == place { unit } else { 0 }).collect::<Vec<_>>());
+        code.field.add_scaled(&mut word, &of_zeros, code.field.neg(1));
+        word
     };
     (0..code.k).flat_map(|place| code.field.units().map(move |unit| codeword(place, unit))).collect()
 }

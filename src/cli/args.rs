@@ -2,7 +2,10 @@
 
 use crate::algebra::notation::Notation;
 use crate::arch::{Adders, Options};
+use crate::code::{self, Code};
+use crate::error::Result;
 use crate::sim::Engine;
+use crate::text::whole_number;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::PathBuf;
 
@@ -17,6 +20,8 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
 
 pub const NOTATIONS: &[(&str, Notation)] =
     &[("integer", Notation::Integer), ("power", Notation::Power), ("polynomial", Notation::Polynomial)];
+
+pub const RADIXES: &[(&str, u32)] = &[("16", 16), ("hex", 16), ("2", 2), ("bin", 2), ("8", 8), ("10", 10)];
 
 #[derive(Default, clap::Args)]
 #[command(next_help_heading = "Building a circuit")]
@@ -33,11 +38,38 @@ pub struct Build {
     /// Unfold the circuit to take W symbols a clock
     #[arg(long, value_name = "W", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub parallel: Option<u16>,
+    /// Start a generator or an additive scrambler N steps on, as in 1000000 or 2^40
+    #[arg(long, value_name = "N", value_parser = steps)]
+    pub skip: Option<u128>,
     #[arg(skip)]
     pub erasures_may_come: bool,
 }
 
+fn steps(text: &str) -> std::result::Result<u128, String> {
+    let power = |base: u128, exponent: &str| base.checked_pow(exponent.parse().ok()?);
+    let steps = whole_number(text).or_else(|| match (text.split_once('^'), text.split_once('e')) {
+        (Some((base, exponent)), _) => power(whole_number(base)?, exponent),
+        (_, Some((factor, exponent))) => whole_number(factor)?.checked_mul(power(10, exponent)?),
+        _ => None,
+    });
+    steps.ok_or_else(|| "write a whole number below 2^128, as in 1000, 1e9 or 2^40".into())
+}
+
+/// The code of a spec, with a warning if it is likely to have been meant otherwise.
+pub fn parse_code(spec: &str) -> Result<Code> {
+    let code = spec.parse()?;
+    for doubt in code::doubts(spec, &code) {
+        super::warn(doubt);
+    }
+    Ok(code)
+}
+
 impl Build {
+    pub fn code(&self, spec: &str) -> Result<Code> {
+        let code = parse_code(spec)?;
+        self.skip.map_or(Ok(code.clone()), |steps| code.advanced(steps).map_err(|error| error.within("--skip")))
+    }
+
     pub fn options(&self) -> Options {
         let erasures = (self.erasures || self.no_erasures).then_some(self.erasures);
         Options { adders: self.adders, erasures, erasures_may_come: self.erasures_may_come }
@@ -86,9 +118,24 @@ pub struct Input {
     /// With --binary or --text, for a CRC, multiplier or divider: cut the input into frames of N bytes or symbols
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1 << 19))]
     pub frame_length: Option<u32>,
-    /// Read bare digits in this radix, as a stream that is cut into frames: hex dumps and $readmemh files
-    #[arg(long, value_parser = one_of(&[("16", 16u32), ("hex", 16), ("2", 2), ("bin", 2), ("8", 8), ("10", 10)]), conflicts_with = "binary")]
+    /// Read bare digits in this radix, as a stream that is cut into frames
+    #[arg(long, value_parser = one_of(RADIXES), conflicts_with = "binary")]
     pub radix: Option<u32>,
+    /// Each line is a frame, even with --radix
+    #[arg(long, conflicts_with_all = ["binary", "text"])]
+    pub lines: bool,
+    /// The input is bits, in the order they are sent; spaces do not matter
+    #[arg(long, conflicts_with_all = ["binary", "text", "radix", "packed"])]
+    pub bits: bool,
+    /// Bytes or hex digits are a stream of bits that is cut into symbols, and so is hex and binary output
+    #[arg(long)]
+    pub packed: bool,
+    /// With --packed, each byte's low bit is first
+    #[arg(long, requires = "packed")]
+    pub lsb_first: bool,
+    /// The symbols are this column of a table, by its heading or its number from 1. Repeat it for more
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["binary", "text"])]
+    pub column: Vec<String>,
     /// A frame of this text's bytes, as in --text 123456789
     #[arg(long, conflicts_with_all = ["input", "input_file", "binary", "radix"], allow_hyphen_values = true)]
     pub text: Option<String>,
@@ -114,6 +161,9 @@ impl Input {
             || self.text.is_some()
             || self.count.is_some()
             || self.radix.is_some()
+            || self.bits
+            || self.lines
+            || !self.column.is_empty()
     }
 }
 

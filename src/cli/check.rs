@@ -213,6 +213,13 @@ impl Args {
             bail!("say what it should compute, with --code; `lfsrsim identify` can find that out");
         };
         let role = self.source.role.as_deref().or(bench.and_then(|bench| bench.role.as_deref())).or(role);
+        let skipped = match self.source.build.code(code) {
+            Ok(code) => self.source.build.skip.map(|_| code.to_string()),
+            Err(error) if self.source.build.skip.is_some() => return Err(error),
+            // It may name any code of some distance.
+            Err(_) => None,
+        };
+        let code = skipped.as_deref().unwrap_or(code);
         let intent = Intent::of(code, role, name)?;
         let mut hints = self.design.hints(Some(code))?;
         hints.checks_sequence = intent.checks_sequence(code);

@@ -7,7 +7,7 @@ use crate::arch::Architecture;
 use crate::bench::Circuit;
 use crate::code::{Code, Method};
 use crate::error::{Result, bail};
-use crate::oracle::roles::{DECODER, DESCRAMBLER, ENCODER, LOCATOR_DECODER, TABLE_DECODER, TRAPPING_DECODER};
+use crate::oracle::roles::{CHECKER, DECODER, DESCRAMBLER, ENCODER, LOCATOR_DECODER, TABLE_DECODER, TRAPPING_DECODER};
 use crate::oracle::{Contract, Role};
 use crate::pipeline::{Format, Pipeline, Printer, Totals};
 use crate::sim::Engine;
@@ -41,6 +41,9 @@ pub struct Args {
     /// Use the software codec alone
     #[arg(long, conflicts_with_all = ["vcd", "no_compare"])]
     reference: bool,
+    /// Print symbols in this radix [default: 10, and 16 for a CRC]
+    #[arg(long, value_name = "RADIX", value_parser = args::one_of(args::RADIXES), conflicts_with = "json")]
+    output_radix: Option<u32>,
     #[command(flatten)]
     input: args::Input,
     #[command(flatten)]
@@ -63,7 +66,7 @@ pub struct DecodeArgs {
 }
 
 pub fn encode(args: Args) -> Result<Outcome> {
-    let code: Code = args.code.parse()?;
+    let code = args.build.code(&args.code)?;
     if args.reference {
         let architecture = args.arch.as_ref().map(|name| Architecture::named(&name.to_string_lossy())).transpose()?;
         let role = architecture.map_or(Ok(&ENCODER), |architecture| Role::named(architecture.role))?;
@@ -74,6 +77,9 @@ pub fn encode(args: Args) -> Result<Outcome> {
 }
 
 fn encoding(contract: Contract) -> Result<Contract> {
+    if contract.checks_crc() {
+        bail!("that circuit is a checker; use `lfsrsim decode`");
+    }
     if contract.decodes() || contract.descrambles() {
         bail!("that circuit is a {}; use `lfsrsim decode`", if contract.decodes() { "decoder" } else { "descrambler" });
     }
@@ -81,21 +87,22 @@ fn encoding(contract: Contract) -> Result<Contract> {
 }
 
 pub fn decode(DecodeArgs { codewords, common: mut args }: DecodeArgs) -> Result<Outcome> {
-    let code: Code = args.code.parse()?;
+    let code = args.build.code(&args.code)?;
     if args.reference {
         let role = match args.arch.as_ref().map(|name| Architecture::named(&name.to_string_lossy())).transpose()? {
             Some(architecture) if architecture.name == "table-decoder" => &TABLE_DECODER,
             Some(architecture) if architecture.name == "pgz-decoder" => &LOCATOR_DECODER,
             Some(architecture) if architecture.name == "trapping-decoder" => &TRAPPING_DECODER,
             Some(architecture) if architecture.name == "descrambler" => &DESCRAMBLER,
+            _ if code.as_crc().is_some() => &CHECKER,
             Some(architecture) if architecture.role != "decoder" => bail!("{} is not a decoder", architecture.name),
             _ => &DECODER,
         };
         return pump(&args, &Contract::new(role, &code)?, None, codewords);
     }
     args.build.erasures_may_come = args.input.may_have_erasures();
-    let circuit = circuit(&args, &code, Architecture::usual_decoder)?;
-    if !circuit.contract.decodes() && !circuit.contract.descrambles() {
+    let circuit = circuit(&args, &code, source::usual_receiver)?;
+    if !circuit.contract.decodes() && !circuit.contract.descrambles() && !circuit.contract.checks_crc() {
         bail!("that circuit is not a decoder; use `lfsrsim encode` or `lfsrsim run`");
     }
     pump(&args, &circuit.contract, Some(&circuit), codewords)
@@ -116,10 +123,16 @@ fn pump(args: &Args, contract: &Contract, circuit: Option<&Circuit>, whole_words
     let mut files = Claimed::reading(input_path.into_iter().chain(args.arch.as_deref()));
     let format = match (args.output.json, args.input.binary) {
         (true, _) => Format::Json,
-        (_, true) => Format::Binary,
+        (_, true) if args.output_radix.is_none() => Format::Binary,
         _ => Format::Text,
     };
-    let mut printer = Printer::new(contract, format, whole_words, files.create(args.output.output.as_deref())?);
+    let mut printer = Printer::new(
+        contract,
+        format,
+        args.input.spelling(args.output_radix),
+        whole_words,
+        files.create(args.output.output.as_deref())?,
+    );
     let traced = circuit.filter(|_| args.trace.vcd.is_some()).map(|circuit| (&circuit.netlist, Signals::of(circuit)));
     let mut trace = match &traced {
         Some((netlist, signals)) => Trace::open(&args.trace, netlist, signals, !args.no_compare, &mut files)?,
@@ -144,7 +157,11 @@ fn pump(args: &Args, contract: &Contract, circuit: Option<&Circuit>, whole_words
     pipeline.pump(&mut reader, frame_length, &mut printer, &mut |sample| {
         trace.as_mut().map_or(Ok(()), |trace| trace.cycle(sample))
     })?;
+    let read = reader.summary();
     drop(reader);
+    if let Some(doubt) = printer.doubt.take() {
+        super::warn(doubt);
+    }
     // The rest of the input was not read, so a trace would be only part of one.
     if printer.is_unread() {
         return Ok(Outcome::from(&pipeline.totals));
@@ -155,13 +172,23 @@ fn pump(args: &Args, contract: &Contract, circuit: Option<&Circuit>, whole_words
     if !pipeline.is_stuck() || format == Format::Json {
         printer.finish(&pipeline.totals)?.commit()?;
     }
-    summarise(args, contract, circuit, &pipeline.totals);
+    summarise(args, contract, circuit, read, &pipeline.totals);
     Ok(Outcome::from(&pipeline.totals))
 }
 
-fn summarise(args: &Args, contract: &Contract, circuit: Option<&Circuit>, totals: &Totals) {
+fn summarise(args: &Args, contract: &Contract, circuit: Option<&Circuit>, read: Option<String>, totals: &Totals) {
+    // No circuit can take a message of no bits.
+    let circuit = circuit.filter(|_| totals.empty < totals.frames || totals.frames == 0);
     let through = circuit.map_or("the reference".into(), |circuit| crate::text::printable(circuit.netlist.name()));
-    let decoded = if contract.decodes() { format!(": {}", totals.decoding_summary()) } else { String::new() };
+    let decoded = if contract.decodes() {
+        format!(": {}", totals.decoding_summary())
+    } else if contract.checks_crc() {
+        format!(": {}", totals.checking_summary())
+    } else if totals.empty > 0 && circuit.is_some() {
+        format!(", but for {} that only the reference can take", counted(totals.empty, "empty message"))
+    } else {
+        String::new()
+    };
     let compared = match &totals.mismatch {
         Some(first) => {
             let from = totals.cycles_from.map_or(String::new(), |frame| format!(" (cycles count from frame {frame})"));
@@ -176,6 +203,9 @@ fn summarise(args: &Args, contract: &Contract, circuit: Option<&Circuit>, totals
     };
     if !args.output.json || totals.disagrees() {
         note(format_args!("{}, {}", contract.code, contract.code.order.description()));
+        if let Some(read) = read {
+            note(format_args!("read {read}"));
+        }
         note(format_args!("{} through {through}{decoded}{compared}", counted(totals.frames, "frame")));
         if let Some(frame) = totals.copies_from {
             note(format_args!(

@@ -65,7 +65,7 @@ impl Args {
         Ok(Hints {
             ports: self.port.clone(),
             ties: self.tie.iter().map(tie).collect::<Result<_>>()?,
-            seed_is_given: code.is_some_and(|code| code.contains("seed")),
+            seed_is_given: code.is_some_and(crate::code::presets::fixes_seed),
             ..Hints::default()
         })
     }

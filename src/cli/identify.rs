@@ -6,11 +6,12 @@ use super::{Outcome, args, design};
 use crate::algebra::{Field, Symbol};
 use crate::check;
 use crate::code::{Code, presets};
-use crate::data::Shape;
+use crate::data::{BitOrder, Shape};
 use crate::error::{Result, bail};
 use crate::identify::{self, ENOUGH_EVIDENCE};
 use crate::import::design::Identified;
 use crate::import::{self, FileKind};
+use crate::text::{counted, joined};
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -50,11 +51,20 @@ struct Identification {
     codes: Vec<Code>,
     is_confident: bool,
     note: Option<String>,
+    /// What reads the input as these codes' symbols, if it was not read so.
+    flags: Option<&'static str>,
+    errors: usize,
+}
+
+impl Identification {
+    fn of(codes: Vec<Code>, note: Option<String>) -> Identification {
+        Identification { is_confident: !codes.is_empty(), codes, note, flags: None, errors: 0 }
+    }
 }
 
 pub fn main(args: Args) -> Result<Outcome> {
     let paths = args.design.files(args.source.given(), &args.more_files)?;
-    let Identification { mut codes, is_confident, note } = match paths.first() {
+    let Identification { mut codes, is_confident, note, flags, errors } = match paths.first() {
         Some(_) if args.input.is_given() => bail!("give either a design or words to identify, not both"),
         Some(_) => of_design(&args, &paths)?,
         None => of_words(&args)?,
@@ -62,7 +72,7 @@ pub fn main(args: Args) -> Result<Outcome> {
     codes.truncate(MOST_SHOWN);
     let names: Vec<Option<String>> = codes.iter().map(presets::name_of).collect();
     let text = if args.output.json {
-        json!({ "codes": codes.iter().map(Code::to_string).collect::<Vec<_>>(), "presets": names, "confident": is_confident, "note": note }).to_string()
+        json!({ "codes": codes.iter().map(Code::to_string).collect::<Vec<_>>(), "presets": names, "confident": is_confident, "note": note, "flags": flags, "errors": errors }).to_string()
     } else {
         let line = |(code, name): (&Code, &Option<String>)| {
             name.as_ref().map_or(code.to_string(), |name| format!("{code}   ({name})"))
@@ -81,37 +91,51 @@ pub fn main(args: Args) -> Result<Outcome> {
 }
 
 fn of_words(args: &Args) -> Result<Identification> {
-    let size = args.q.unwrap_or(match args.input.radix {
+    let input = &args.input;
+    let size = args.q.unwrap_or(match input.radix {
+        _ if input.bits || input.packed => 2,
         Some(2) => 2,
         Some(16) => 256,
-        _ if args.input.binary || args.input.text.is_some() => 256,
+        _ if input.binary || input.text.is_some() => 256,
         _ => 1 << 16,
     });
-    let read = |size: u32| {
-        let shape = Shape {
-            length: args.length.map(usize::from),
-            noun: ("word", "--length"),
-            lines_are_frames: true,
-            ..Shape::any(&Field::of_size(size)?)
-        };
-        args.input.reader(shape, false)?.read_all()
+    let shape = Shape {
+        length: args.length.map(usize::from),
+        noun: ("word", "--length"),
+        is_unknown: true,
+        may_be_bits: size == 1 << 16 && args.q.is_none(),
+        ..Shape::any(&Field::of_size(size)?)
     };
-    // A string of bits is no number, though it looks like one.
-    let is_bit_string = |word: &String| word.len() > 5 && word.chars().all(|c| "01\n".contains(c));
-    let frames = read(if args.q.is_none() && args.input.input.first().is_some_and(is_bit_string) { 2 } else { size })?;
+    let mut reader = input.reader(shape, false)?;
+    let frames = reader.read_all()?;
+    if !args.output.json
+        && let Some(summary) = reader.summary()
+    {
+        super::note(format_args!("read {summary}"));
+    }
     let words: Vec<Vec<Symbol>> = (0..frames.len().min(200)).map(|frame| frames.frame(frame).to_vec()).collect();
-    let candidates = identify::from_words(&words, args.q);
-    let note = match candidates.first() {
-        None => Some("nothing fits. Either the evidence is too thin, or these are not error-free words of a code that lfsrsim knows; give more of them".into()),
-        Some(best) if best.evidence < ENOUGH_EVIDENCE => Some(format!("the evidence is too thin: about 1 in {:.0} sets of random words would fit as well; give more", best.evidence.exp2())),
-        Some(best) => best.caveat.map(String::from),
+    let mut candidates = identify::from_words(&words, args.q);
+    let Some(best) = candidates.first().cloned() else {
+        return Ok(Identification::of(vec![], Some(identify::advice(&words))));
     };
-    let is_confident = candidates.first().is_some_and(|best| best.evidence >= ENOUGH_EVIDENCE);
-    Ok(Identification {
-        codes: candidates.iter().filter_map(|candidate| candidate.spec.parse().ok()).collect(),
-        is_confident,
-        note,
-    })
+    candidates.retain(|candidate| candidate.packing == best.packing);
+    let flags = best.packing.map(|order| if order == BitOrder::LowFirst { "--packed --lsb-first" } else { "--packed" });
+    let is_confident = best.evidence >= ENOUGH_EVIDENCE;
+    let notes = [
+        flags.map(|flags| format!("the bytes are a stream of bits, as {flags} reads them")),
+        (best.errors > 0)
+            .then(|| format!("{} of {} differ from this sequence", best.errors, counted(best.compared, "symbol"))),
+        (!is_confident).then(|| {
+            format!(
+                "the evidence is too thin: about 1 in {:.0} sets of random words would fit as well; give more",
+                best.evidence.exp2()
+            )
+        }),
+        best.caveat.filter(|_| is_confident),
+    ];
+    let note = Some(joined(notes.into_iter().flatten(), "; ")).filter(|note| !note.is_empty());
+    let codes = candidates.iter().filter_map(|candidate| candidate.spec.parse().ok()).collect();
+    Ok(Identification { codes, is_confident, note, flags, errors: best.errors })
 }
 
 fn of_design(args: &Args, paths: &[PathBuf]) -> Result<Identification> {
@@ -131,5 +155,5 @@ fn of_design(args: &Args, paths: &[PathBuf]) -> Result<Identification> {
     };
     let advice = "it is no block code, CRC, LFSR or scrambler that could be recognised; --code with the right sizes, and --port, may help";
     let note = if codes.is_empty() { Some(advice.into()) } else { note };
-    Ok(Identification { is_confident: !codes.is_empty(), codes, note })
+    Ok(Identification::of(codes, note))
 }

@@ -2,13 +2,39 @@
 
 use super::{args, progress};
 use crate::data::files::{self, shown};
-use crate::data::{Reader, Shape};
+use crate::data::{BitOrder, Reader, Reading, Remark, Shape, Spelling};
 use crate::error::{Result, bail};
 use crate::oracle::Contract;
 use std::io::{Cursor, IsTerminal};
 use std::path::Path;
+use std::rc::Rc;
 
 impl args::Input {
+    fn packing(&self) -> Option<BitOrder> {
+        self.packed.then_some(if self.lsb_first { BitOrder::LowFirst } else { BitOrder::HighFirst })
+    }
+
+    fn reading(&self) -> Reading {
+        let notify = |remark: Remark| match remark {
+            Remark::Note(text) => super::note(text),
+            Remark::Warning(text) => super::warn(text),
+        };
+        Reading {
+            radix: self.radix,
+            bits: self.bits,
+            packing: self.packing(),
+            lines_are_frames: self.lines,
+            columns: self.column.clone(),
+            frame_length: self.frame_length.map(|length| length as usize),
+            notify: Rc::new(notify),
+        }
+    }
+
+    /// How results are written, to go with this input.
+    pub fn spelling(&self, radix: Option<u32>) -> Spelling {
+        Spelling { radix, packing: self.packing(), bits: self.bits }
+    }
+
     /// A generator takes no input, and gets a count instead.
     pub fn reader_for(&self, contract: &Contract, takes_erasures: bool, show_progress: bool) -> Result<Reader> {
         let Some(lfsr) = contract.sequence() else {
@@ -25,15 +51,18 @@ impl args::Input {
         if self.count.is_some() {
             bail!("--count is for sequence generators");
         }
-        let frame_length = self.frame_length.map(|length| length as usize);
-        if let Some(text) = &self.text {
-            return Reader::of_bytes(Box::new(Cursor::new(text.clone().into_bytes())), "--text", shape, frame_length);
+        if self.lsb_first && shape.crc.as_ref().is_some_and(|crc| !crc.refin) {
+            bail!("a CRC has its own order for a byte's bits; for the low bit first, add refin=true to the code");
         }
-        if frame_length.is_some() && !self.binary {
+        let reading = &self.reading();
+        if let Some(text) = &self.text {
+            return Reader::of_bytes(Box::new(Cursor::new(text.clone().into_bytes())), "--text", shape, reading);
+        }
+        if self.frame_length.is_some() && !self.binary {
             bail!("--frame-length cuts up --binary or --text; in other input, write a frame a line");
         }
         if !self.input.is_empty() {
-            return Ok(Reader::of_text(&self.input.join("\n"), "--input", shape, self.radix));
+            return Reader::of_texts(&self.input, "--input", shape, reading);
         }
         if self.input_file.is_none() && std::io::stdin().is_terminal() {
             bail!("there is no input; give --input \"1 2 3\" or --input-file FILE");
@@ -46,9 +75,9 @@ impl args::Input {
             source = Box::new(progress::of_bytes(size).wrap_read(source));
         }
         if self.binary {
-            Reader::of_bytes(source, &origin, shape, frame_length)
+            Reader::of_bytes(source, &origin, shape, reading)
         } else {
-            Reader::of_file(source, &origin, shape, self.radix, |remark| super::note(remark))
+            Reader::of_file(source, &origin, shape, reading)
         }
     }
 }

@@ -36,7 +36,7 @@ fn circuit(name: &str) -> Result<Entry> {
 
 pub fn main(args: Args) -> Result<Outcome> {
     let architectures = ARCHITECTURES.iter().map(|a| Entry { name: a.name.into(), about: a.about.into(), code: None });
-    let presets = presets::all().map(|p| Entry { name: p.name, about: p.about.into(), code: Some(p.spec) });
+    let presets = presets::all().map(|p| Entry { name: p.name, about: p.about, code: Some(p.spec) });
     let mut parts: Vec<(&str, &str, Vec<Entry>)> = vec![
         ("circuits", "Bundled circuits: lfsrsim run NAME", bundled::names().map(circuit).collect::<Result<_>>()?),
         ("architectures", "Architectures: lfsrsim run NAME --code CODE", architectures.collect()),

@@ -25,6 +25,7 @@ use crate::pipeline::Totals;
 use clap::{CommandFactory, Parser, Subcommand};
 use std::io::Write;
 use std::process::ExitCode;
+use std::sync::Mutex;
 
 /// Clock shift-register encoders and decoders against the algebra, and trace them for GTKWave.
 #[derive(Parser)]
@@ -102,6 +103,17 @@ impl From<&Totals> for Outcome {
 fn note(message: impl std::fmt::Display) {
     // The test harness captures only what goes through the macro.
     if cfg!(test) { eprintln!("{message}") } else { _ = writeln!(std::io::stderr(), "{message}") }
+}
+
+/// Says it once, however often it is found.
+fn warn(message: String) {
+    static SAID: Mutex<Vec<String>> = Mutex::new(Vec::new());
+    if let Ok(mut said) = SAID.lock()
+        && !said.contains(&message)
+    {
+        note(format_args!("warning: {message}"));
+        said.push(message);
+    }
 }
 
 fn dispatch(command: Command) -> Result<Outcome> {

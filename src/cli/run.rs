@@ -91,18 +91,16 @@ fn reader(args: &Args, circuit: &Circuit) -> Result<Reader> {
         (Shape::of(&circuit.contract, circuit.takes_erasures()), Rng::with_seed(args.simulation.seed));
     if args.injection.is_given() {
         let words = args.input.is_given().then(|| args.input.reader(shape, false)?.read_all()).transpose()?;
-        return Ok(Reader::Ready(args.injection.injection().frames(circuit, words, &mut rng)?));
+        return Ok(Reader::of_frames(args.injection.injection().frames(circuit, words, &mut rng)?));
     }
     match &circuit.netlist.example {
         _ if args.input.is_given() || !circuit.contract.takes_input() => {
             args.input.reader_for(&circuit.contract, circuit.takes_erasures(), false)
         }
-        Some(example) if args.source.code.is_none() => {
-            Ok(Reader::of_text(example, "the circuit's example", shape, None))
-        }
+        Some(example) if args.source.code.is_none() => Reader::of_text(example, "the circuit's example", shape),
         _ => {
             note(format_args!("no input was given, so this is a random frame (--seed {})", args.simulation.seed));
-            Ok(Reader::Ready(random_frames(circuit, 1, &mut rng)))
+            Ok(Reader::of_frames(random_frames(circuit, 1, &mut rng)))
         }
     }
 }
@@ -111,10 +109,14 @@ fn run_claimed(args: &Args, circuit: &Circuit, prints: bool, files: &mut Claimed
     let (netlist, contract, signals) = (&circuit.netlist, &circuit.contract, Signals::of(circuit));
     let (mut reader, mut chunk, path) = (reader(args, circuit)?, Chunk::default(), args.output.output.as_deref());
     reader.read(&mut chunk, CHUNK_SYMBOLS)?;
+    let spelling = args.input.spelling(None);
+    if chunk.is_empty_message() {
+        bail!("an empty message takes no clocks; `lfsrsim encode` gives its CRC");
+    }
     let (mut printer, mut out) =
         match (prints.then(|| files.create(path)).transpose()?, args.output.json, args.input.binary) {
-            (Some(sink), true, _) => (Some(Printer::new(contract, Format::Json, false, sink)), None),
-            (Some(sink), _, true) => (Some(Printer::new(contract, Format::Binary, false, sink)), None),
+            (Some(sink), true, _) => (Some(Printer::new(contract, Format::Json, spelling, false, sink)), None),
+            (Some(sink), _, true) => (Some(Printer::new(contract, Format::Binary, spelling, false, sink)), None),
             (sink, ..) => (None, sink),
         };
     let in_prose = out.is_some() && args.displays.handout(path).is_none();
@@ -163,6 +165,12 @@ fn run_claimed(args: &Args, circuit: &Circuit, prints: bool, files: &mut Claimed
         }
         printer.iter_mut().try_for_each(|printer| printer.print(&chunk, &pipeline.results))?;
         reader.read(&mut chunk, CHUNK_SYMBOLS)?;
+    }
+    if args.input.input_file.is_some()
+        && !args.output.json
+        && let Some(summary) = reader.summary()
+    {
+        note(format_args!("read {summary}"));
     }
     let mismatch = pipeline.totals.mismatch.as_ref();
     let verdict = match mismatch {
@@ -214,7 +222,7 @@ fn mark(contract: &Contract, answer: &str, chunk: &Chunk, pipeline: &Pipeline) -
         let is_right = crate::text::whole_number(answer.trim()) == Some(crc);
         return Ok((is_right, if is_right { "is right" } else { "is wrong" }.into()));
     }
-    let theirs = Reader::of_text(answer, "--expect", Shape::any(&contract.output_field), None).read_all()?.symbols;
+    let theirs = Reader::of_text(answer, "--expect", Shape::any(&contract.output_field))?.read_all()?.symbols;
     let right = pipeline.results.typed_reference(chunk, 0)?.output;
     Ok(match theirs.iter().zip(&right).position(|(&theirs, &right)| Some(theirs) != right) {
         _ if theirs.len() != right.len() => {
@@ -231,7 +239,7 @@ fn run_unclaimed(args: &Args, netlist: &Netlist, prints: bool, files: &mut Claim
     let widest = inputs.iter().filter_map(|&net| netlist[net].ty.field()).max_by_key(|field| field.size());
     let shape = Shape::any(widest.unwrap_or(&netlist.field));
     let mut reader = match &netlist.example {
-        Some(example) if !args.input.is_given() => Reader::of_text(example, "the circuit's example", shape, None),
+        Some(example) if !args.input.is_given() => Reader::of_text(example, "the circuit's example", shape)?,
         _ => args.input.reader(shape, false)?,
     };
     let symbols = reader.read_all()?.symbols;

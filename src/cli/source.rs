@@ -36,7 +36,10 @@ impl Source {
     }
 
     pub fn code(&self) -> Result<Option<Code>> {
-        self.code.as_deref().map(str::parse).transpose()
+        if self.code.is_none() && self.build.skip.is_some() {
+            bail!("--skip moves a code's seed on, so it needs --code");
+        }
+        self.code.as_deref().map(|spec| self.build.code(spec)).transpose()
     }
 
     /// The text of the bundled circuit that was named, unless a file has that name or it is to be changed.
@@ -50,8 +53,8 @@ impl Source {
 
     pub fn netlist(&self) -> Result<Netlist> {
         let code = self.code()?;
-        let usual = if matches!(self.role.as_deref(), Some("decoder" | "descrambler")) {
-            Architecture::usual_decoder
+        let usual = if matches!(self.role.as_deref(), Some("decoder" | "descrambler" | "checker")) {
+            usual_receiver
         } else {
             Architecture::usual_encoder
         };
@@ -68,6 +71,11 @@ impl Source {
 }
 
 pub type Usual = fn(&Code) -> Result<&'static Architecture>;
+
+/// A decoder or a descrambler, or for a CRC, its checker.
+pub fn usual_receiver(code: &Code) -> Result<&'static Architecture> {
+    if code.as_crc().is_some() { Architecture::named("crc-checker") } else { Architecture::usual_decoder(code) }
+}
 
 /// The circuit that `path` names or else the `usual` one for the code, unfolded if that is asked for.
 pub fn choose(

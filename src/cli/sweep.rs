@@ -86,7 +86,7 @@ pub fn main(args: Args) -> Result<Outcome> {
     let mut sinks: Vec<(Writer, Sink)> = args.output.iter().map(open).collect::<Result<_>>()?;
     sinks.push((if args.json { Record::json } else { show::table }, files.create(None)?));
     let record = match &args.code {
-        Some(code) => measure(&args, &code.parse()?)?,
+        Some(code) => measure(&args, &args::parse_code(code)?)?,
         None => Record::merge(&args.merge)?,
     };
     // An output that cannot be written must not cost the others.

@@ -3,6 +3,7 @@
 use crate::algebra::{Field, Symbol};
 use crate::error::{Result, bail};
 
+#[derive(Clone)]
 pub struct Basis {
     to_sent: Vec<Symbol>,
     to_conventional: Vec<Symbol>,

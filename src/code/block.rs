@@ -4,7 +4,7 @@ use super::basis::Basis;
 use super::decode::SyndromeTable;
 use super::distance::{self, Distance};
 use super::responses::Responses;
-use super::{Alternant, Solomon, roots};
+use super::{Alternant, Derivation, Mask, Solomon, roots};
 use crate::algebra::{Field, Matrix, Poly, Symbol, unit_vector};
 use crate::error::{Result, bail};
 use std::borrow::Cow;
@@ -21,6 +21,9 @@ pub struct BlockCode {
     pub checks: Option<Alternant>,
     /// The basis that symbols are sent in, if it is not the usual one.
     pub basis: Option<Basis>,
+    /// The code that this one is made from, if it is extended or interleaved.
+    pub derivation: Option<Derivation>,
+    pub mask: Option<Mask>,
     found_checks: OnceLock<Option<Alternant>>,
     claimed_radius: Option<usize>,
     check_matrix: OnceLock<Matrix>,
@@ -41,12 +44,15 @@ pub enum Form {
     Matrix(Matrix),
     /// The message, then the symbols that satisfy the checks.
     Solomon(Solomon),
+    /// As the `derivation` says, and in none of the ways above.
+    Derived,
 }
 
 /// Codewords are the multiples of `generator`, which divides x^length - 1. A shortened code has n < length.
 pub struct Cyclic {
     pub generator: Poly,
-    pub length: usize,
+    /// Absent if it is far more than n.
+    pub length: Option<usize>,
 }
 
 impl BlockCode {
@@ -61,6 +67,8 @@ impl BlockCode {
             cyclic: None,
             checks: None,
             basis: None,
+            derivation: None,
+            mask: None,
             found_checks,
             claimed_radius: None,
             check_matrix,
@@ -78,12 +86,16 @@ impl BlockCode {
     pub fn cyclic(&self) -> Result<&Cyclic> {
         match (&self.cyclic, &self.form) {
             (Some(cyclic), _) => Ok(cyclic),
+            (_, Form::Derived) => bail!("its words are not the multiples of a polynomial"),
             (_, Form::Evaluation { .. }) => bail!("with n < q - 1, form=evaluation is punctured and has no g(x)"),
             _ => bail!("a {} code has no generator polynomial over its symbols", self.kind),
         }
     }
 
     pub fn checks(&self) -> Result<&Alternant> {
+        if self.derivation.is_some() {
+            bail!("an extended or interleaved code has no one run of roots");
+        }
         match self.checks.as_ref().or_else(|| self.found_checks.get_or_init(|| roots::consecutive(self)).as_ref()) {
             Some(checks) => Ok(checks),
             None => {
@@ -112,24 +124,54 @@ impl BlockCode {
         }
     }
 
+    /// The code that this one extends or interleaves.
+    pub fn base(&self) -> Option<&BlockCode> {
+        self.derivation.as_ref().map(Derivation::block)
+    }
+
     /// Whether a codeword begins with its message.
     pub fn is_systematic(&self) -> bool {
         match &self.form {
             Form::Systematic | Form::Solomon(_) => true,
             Form::Product | Form::Evaluation { .. } => false,
+            Form::Derived => self.base().is_some_and(BlockCode::is_systematic),
             Form::Matrix(g) => g.rows().iter().enumerate().all(|(i, row)| row[..self.k] == unit_vector(self.k, i)),
         }
     }
 
     /// Whether zeros at the front of a message stay at the front of its codeword, so that they need not be sent.
     pub fn keeps_leading_zeros(&self) -> bool {
-        self.is_systematic() || matches!(self.form, Form::Product)
+        self.is_systematic()
+            || matches!(self.form, Form::Product)
+            || self.base().is_some_and(BlockCode::keeps_leading_zeros)
     }
 
+    /// A message or a word as the algebra has it: in the usual basis, and a word without its mask.
     pub fn conventional<'a>(&self, sent: &'a [Symbol]) -> Cow<'a, [Symbol]> {
-        self.basis
-            .as_ref()
-            .map_or(Cow::Borrowed(sent), |basis| sent.iter().map(|&symbol| basis.conventional(symbol)).collect())
+        let mut symbols = Cow::Borrowed(sent);
+        if let Some(mask) = &self.mask
+            && sent.len() == self.n
+        {
+            self.field.add_scaled(symbols.to_mut(), &mask.word, self.field.neg(1));
+        }
+        if let Some(basis) = &self.basis {
+            for symbol in symbols.to_mut() {
+                *symbol = basis.conventional(*symbol);
+            }
+        }
+        symbols
+    }
+
+    /// The inverse of `conventional`, for a word.
+    pub(super) fn as_sent(&self, word: Vec<Symbol>) -> Vec<Symbol> {
+        self.masked(self.in_sent_basis(word))
+    }
+
+    pub fn masked(&self, mut word: Vec<Symbol>) -> Vec<Symbol> {
+        if let Some(mask) = &self.mask {
+            self.field.add_scaled(&mut word, &mask.word, 1);
+        }
+        word
     }
 
     pub(super) fn in_sent_basis(&self, mut symbols: Vec<Symbol>) -> Vec<Symbol> {
@@ -138,10 +180,13 @@ impl BlockCode {
     }
 
     pub fn encode(&self, message: &[Symbol]) -> Vec<Symbol> {
-        self.in_sent_basis(self.encode_conventional(&self.conventional(message)))
+        self.as_sent(self.encode_conventional(&self.conventional(message)))
     }
 
-    fn encode_conventional(&self, message: &[Symbol]) -> Vec<Symbol> {
+    pub(super) fn encode_conventional(&self, message: &[Symbol]) -> Vec<Symbol> {
+        if let Some(derivation) = &self.derivation {
+            return derivation.encode(message);
+        }
         let field = &self.field;
         let u = || Poly::from_high(message);
         match (&self.form, &self.cyclic) {
@@ -172,6 +217,9 @@ impl BlockCode {
 
     /// The message that encodes to `codeword`.
     pub fn message_of(&self, codeword: &[Symbol]) -> Vec<Symbol> {
+        if let Some(derivation) = &self.derivation {
+            return derivation.message_of(codeword);
+        }
         let field = &self.field;
         match (&self.form, &self.cyclic) {
             (Form::Product, Some(cyclic)) => {
@@ -194,6 +242,9 @@ impl BlockCode {
 
     /// H, with n - k independent rows.
     pub fn check_matrix(&self) -> &Matrix {
+        if let Some(derivation) = &self.derivation {
+            return self.check_matrix.get_or_init(|| derivation.check_matrix());
+        }
         let (n, r, field) = (self.n, self.redundancy(), &self.field);
         self.check_matrix.get_or_init(|| match (&self.form, &self.checks, &self.cyclic) {
             (Form::Solomon(solomon), Some(checks), _) => solomon.check_matrix(checks, n),
@@ -209,10 +260,11 @@ impl BlockCode {
         })
     }
 
-    /// The parity-check polynomial (x^length - 1) / g(x), for monic g.
+    /// The parity-check polynomial (x^length - 1) / g(x), for monic g. Where the length is not known, its n highest terms.
     pub fn check_polynomial(&self) -> Result<Poly> {
         let cyclic = self.cyclic()?;
-        let dividend = Poly::monomial(cyclic.length).sub(&self.field, &Poly::one());
+        let length = cyclic.length.unwrap_or(self.n - 1 + self.redundancy());
+        let dividend = Poly::monomial(length).sub(&self.field, &Poly::one());
         Ok(dividend.div_rem(&self.field, &cyclic.generator.monic(&self.field)).0)
     }
 
@@ -222,6 +274,9 @@ impl BlockCode {
 
     /// The decoder corrects e errors and f erasures whenever 2e + f is at most this.
     pub fn reach(&self) -> Result<usize> {
+        if let Some(derivation) = &self.derivation {
+            return derivation.reach(self);
+        }
         match (&self.checks, self.claimed_radius) {
             (Some(checks), _) => Ok(checks.count),
             (_, Some(t)) => Ok(2 * t),

@@ -58,13 +58,13 @@ impl Crc {
             Some((_, Some(value))) if value.unbounded_shr(width as u32) == 0 => Ok(value),
             Some((text, _)) => bail!("{key} = {} is not a number of {width} bits, such as 0x0", quoted(text)),
         };
-        let flag = |key: &str| keys.choice(key, &[("false", false), ("true", true), ("0", false), ("1", true)]);
+
         Ok(Crc {
             width,
             generator,
             init: value("init")?,
-            refin: flag("refin")?,
-            refout: flag("refout")?,
+            refin: keys.flag("refin")?,
+            refout: keys.flag("refout")?,
             xorout: value("xorout")?,
             multiples: OnceLock::new(),
         })
@@ -136,7 +136,31 @@ impl Crc {
     }
 
     /// What any message followed by its CRC leaves in the register.
+    pub fn register_when_sound(&self) -> u128 {
+        self.remainder(self.init, &self.finish(self.init, &[]))
+    }
+
+    /// The same, as the catalogue writes it.
     pub fn residue(&self) -> u128 {
-        self.mirrored(self.remainder(self.init, &self.finish(self.init, &[])))
+        self.mirrored(self.register_when_sound())
+    }
+
+    /// Whether the rest of a frame, whose beginning left `register`, ends in the frame's CRC.
+    pub fn accepts(&self, register: u128, frame: &[Symbol]) -> bool {
+        let (message, sent) = frame.split_at(frame.len().saturating_sub(self.width));
+        self.finish(register, message) == sent
+    }
+
+    /// The other pairs of `init` and `xorout` that give every message of whole bytes the same CRC. What eight shifts
+    /// leave unchanged can be moved from one to the other.
+    pub fn equivalents(&self) -> Vec<Crc> {
+        let binary = Field::binary();
+        let common = self.generator.gcd(&binary, &Poly::from_digits(0x101, 2));
+        let unchanged = self.generator.div_rem(&binary, &common).0;
+        let with = |factor: u128| {
+            let moved = number_of(unchanged.mul(&binary, &Poly::from_digits(factor, 2)).to_high(self.width));
+            Crc { init: self.init ^ moved, xorout: self.xorout ^ self.mirrored(moved), ..self.clone() }
+        };
+        (1..1 << common.degree()).map(with).collect()
     }
 }

@@ -1,7 +1,7 @@
 //! The minimum distance: from theory where it is settled, else by search where that is feasible.
 
-use super::BlockCode;
 use super::patterns::{count_up_to, for_each_codeword, for_each_pattern};
+use super::{BlockCode, Derivation};
 use crate::algebra::integers::saturating_power;
 use std::collections::HashMap;
 use std::ops::ControlFlow;
@@ -28,7 +28,13 @@ pub fn table_is_small(code: &BlockCode, weight: usize) -> bool {
 }
 
 pub fn of(code: &BlockCode) -> Distance {
-    let designed = code.checks().map_or(1, |checks| checks.count + 1);
+    if let Some(known) = code.derivation.as_ref().and_then(Derivation::distance) {
+        return known;
+    }
+    let designed = match code.base() {
+        Some(base) => base.distance().value,
+        None => code.checks().map_or(1, |checks| checks.count + 1),
+    };
     if designed == code.redundancy() + 1 {
         return Distance { value: designed, exact: true };
     }

@@ -1,67 +1,93 @@
 //! From a spec to a code: one function a family, each refusing what its algebra does not allow.
 
 use super::basis::Basis;
-use super::keys::Keys;
-use super::{Alternant, BlockCode, Code, Crc, Cyclic, Family, Form, Lfsr, Order, Scrambler, Solomon, presets};
+use super::keys::{self, Keys};
+use super::{
+    Alternant, BlockCode, Code, Crc, Cyclic, Family, Form, LONGEST_CODE, Lfsr, Order, Scrambler, Solomon, bch,
+    crc_names, derivation, presets,
+};
 use crate::algebra::notation::{self, LARGEST_DEGREE, poly_spec};
-use crate::algebra::{Field, Matrix, Poly, Symbol, integers, moduli};
+use crate::algebra::{Field, Matrix, Poly, Symbol};
 use crate::error::{Result, bail};
-use crate::text::{joined, plain, quoted, suggestion};
+use crate::text::{joined, quoted, suggestion};
 use std::sync::Arc;
 
-const LONGEST_CODE: usize = 65535;
 const LONGEST_LINEAR_CODE: usize = 1024;
 
 /// A family's member, and its keys with every default spelled out.
-type Resolved = (Family, String);
+type Resolved<T> = Result<(T, String)>;
+
+enum Build {
+    Block(fn(&Keys) -> Resolved<BlockCode>),
+    Other(fn(&Keys) -> Resolved<Family>),
+}
 
 struct FamilyEntry {
     name: &'static str,
     keys: &'static [&'static str],
-    build: fn(&Keys) -> Result<Resolved>,
+    build: Build,
 }
 
 const FAMILIES: &[FamilyEntry] = &[
-    FamilyEntry { name: "poly", keys: &["q", "g", "poly", "alpha", "order"], build: poly },
+    FamilyEntry { name: "poly", keys: &["q", "g", "poly", "alpha", "order"], build: Build::Other(poly) },
     FamilyEntry {
         name: "rs",
         keys: &["q", "n", "k", "poly", "alpha", "fcr", "step", "form", "basis", "order"],
-        build: reed_solomon,
+        build: Build::Block(reed_solomon),
     },
-    FamilyEntry { name: "cyclic", keys: &["q", "n", "g", "form", "t", "poly", "alpha", "order"], build: cyclic },
-    FamilyEntry { name: "bch", keys: &["n", "k", "poly", "form", "order"], build: bch },
-    FamilyEntry { name: "linear", keys: &["q", "rows", "t", "poly", "alpha", "order"], build: linear },
-    FamilyEntry { name: "solomon", keys: &["m", "e", "poly", "n", "order"], build: solomon },
-    FamilyEntry { name: "hamming4", keys: &["p", "poly", "n", "order"], build: hamming4 },
-    FamilyEntry { name: "crc", keys: &["width", "poly", "init", "refin", "refout", "xorout"], build: crc },
-    FamilyEntry { name: "lfsr", keys: &["q", "poly", "taps", "seed", "galois-seed", "feedback", "field"], build: lfsr },
-    FamilyEntry { name: "scrambler", keys: &["kind", "taps", "seed"], build: scrambler },
+    FamilyEntry {
+        name: "cyclic",
+        keys: &["q", "n", "g", "form", "t", "poly", "alpha", "order"],
+        build: Build::Block(cyclic),
+    },
+    FamilyEntry {
+        name: "bch",
+        keys: &["n", "k", "m", "t", "poly", "form", "order"],
+        build: Build::Block(bch::from_keys),
+    },
+    FamilyEntry { name: "linear", keys: &["q", "rows", "t", "poly", "alpha", "order"], build: Build::Block(linear) },
+    FamilyEntry { name: "solomon", keys: &["m", "e", "poly", "n", "order"], build: Build::Block(solomon) },
+    FamilyEntry { name: "hamming4", keys: &["p", "poly", "n", "order"], build: Build::Block(hamming4) },
+    FamilyEntry {
+        name: "crc",
+        keys: &["width", "poly", "init", "refin", "refout", "xorout"],
+        build: Build::Other(crc),
+    },
+    FamilyEntry {
+        name: "lfsr",
+        keys: &["q", "poly", "taps", "seed", "galois-seed", "feedback", "field"],
+        build: Build::Other(lfsr),
+    },
+    FamilyEntry { name: "scrambler", keys: &["kind", "taps", "seed"], build: Build::Other(scrambler) },
 ];
 
 pub fn parse(spec: &str) -> Result<Code> {
-    let split = |spec: &str| -> Result<(String, Keys)> {
-        let (name, keys) = spec.split_once(':').unwrap_or((spec, ""));
-        Ok((name.trim().to_lowercase(), Keys::parse(keys)?))
-    };
-    let (mut name, mut keys) = split(&plain(spec))?;
-    if let Some(preset) = presets::spec_of(&name) {
-        let (family, defaults) = split(&preset)?;
-        keys.fill_from(defaults);
-        name = family;
-    }
+    let (name, keys) = keys::split(spec)?;
+    let (name, keys) = presets::expand(name, keys)?;
     let Some(entry) = FAMILIES.iter().find(|entry| entry.name == name) else {
-        let families = || FAMILIES.iter().map(|entry| entry.name.to_string());
+        let families = || FAMILIES.iter().map(|entry| entry.name);
         bail!(
             "unknown family or preset {}: write family:key=value,... with one of {}, or a name from `lfsrsim list`{}",
             quoted(&name),
             joined(families(), ", "),
-            suggestion(&name, families().chain(presets::all().map(|preset| preset.name)))
+            crc_names::suggestion(&name)
+                .unwrap_or_else(|| suggestion(&name, families().chain(presets::standard_names())))
         );
     };
-    keys.allow_only(&name, entry.keys)?;
+    let more_keys: &[&str] = if let Build::Block(_) = entry.build { &derivation::KEYS } else { &[] };
+    keys.allow_only(&name, &[entry.keys, more_keys].concat())?;
     let order = order(&keys)?;
-    let (family, resolved) = (entry.build)(&keys)?;
-    let spec = format!("{name}:{resolved}{}", if order == Order::Low { ",order=low" } else { "" });
+    let (family, mut spec) = match entry.build {
+        Build::Other(build) => build(&keys).map(|(family, resolved)| (family, format!("{name}:{resolved}")))?,
+        Build::Block(build) => {
+            let (block, resolved) = build(&keys)?;
+            let (block, spec) = derivation::apply(&keys, order, block, &format!("{name}:{resolved}"))?;
+            (Family::Block(Arc::new(block)), spec)
+        }
+    };
+    if order == Order::Low {
+        spec += ",order=low";
+    }
     Ok(Code { spec, order, family })
 }
 
@@ -88,7 +114,7 @@ fn generator(keys: &Keys, field: &Field) -> Result<Poly> {
     Ok(g)
 }
 
-fn dimensions(keys: &Keys) -> Result<(usize, usize)> {
+pub(super) fn dimensions(keys: &Keys) -> Result<(usize, usize)> {
     let (n, k): (usize, usize) = (keys.required_number("n")?, keys.required_number("k")?);
     if k == 0 || k >= n {
         bail!("k = {k} must be at least 1 and less than n = {n}");
@@ -100,23 +126,19 @@ fn dimensions(keys: &Keys) -> Result<(usize, usize)> {
 }
 
 /// Systematic or product, and the key that says so unless it is the default.
-fn polynomial_form(keys: &Keys) -> Result<(Form, &'static str)> {
+pub(super) fn polynomial_form(keys: &Keys) -> Result<(Form, &'static str)> {
     let product = keys.choice("form", &[("systematic", false), ("product", true)])?;
     Ok(if product { (Form::Product, ",form=product") } else { (Form::Systematic, "") })
 }
 
-fn block(code: BlockCode, resolved: String) -> Result<Resolved> {
-    Ok((Family::Block(Arc::new(code)), resolved))
-}
-
-fn poly(keys: &Keys) -> Result<Resolved> {
+fn poly(keys: &Keys) -> Resolved<Family> {
     let field = keys.field()?;
     let g = generator(keys, &field)?;
     let resolved = format!("{},g={}", field_keys(&field), poly_spec(&field, &g));
     Ok((Family::Poly(field, g), resolved))
 }
 
-fn reed_solomon(keys: &Keys) -> Result<Resolved> {
+fn reed_solomon(keys: &Keys) -> Resolved<BlockCode> {
     let field = keys.field()?;
     let (n, k) = dimensions(keys)?;
     let period = field.size() as usize - 1;
@@ -152,7 +174,10 @@ fn reed_solomon(keys: &Keys) -> Result<Resolved> {
         code.checks = Some(Alternant::punctured(&field, n, n - k, ratio));
     } else {
         let checks = Alternant::with_roots(&field, vec![], n, n - k, field.pow(ratio, fcr), ratio);
-        code.cyclic = Some(Cyclic { generator: Poly::with_roots(&field, checks.roots().unwrap_or_default()), length });
+        code.cyclic = Some(Cyclic {
+            generator: Poly::with_roots(&field, checks.roots().unwrap_or_default()),
+            length: Some(length),
+        });
         code.checks = Some(checks);
     }
     if let Some(basis) =
@@ -164,10 +189,10 @@ fn reed_solomon(keys: &Keys) -> Result<Resolved> {
         code.basis = Some(Basis::named(basis, &field)?);
         resolved += &format!(",basis={basis}");
     }
-    block(code, resolved + form_key)
+    Ok((code, resolved + form_key))
 }
 
-fn cyclic(keys: &Keys) -> Result<Resolved> {
+fn cyclic(keys: &Keys) -> Resolved<BlockCode> {
     let field = keys.field()?;
     let (g, n): (Poly, usize) = (generator(keys, &field)?, keys.required_number("n")?);
     if n > LONGEST_CODE {
@@ -176,27 +201,45 @@ fn cyclic(keys: &Keys) -> Result<Resolved> {
     if g.degree() >= n {
         bail!("g(x) has degree {}, which leaves no message symbols in n = {n}", g.degree());
     }
-    if Poly::monomial(1).pow_mod(&field, n as u128, &g) != Poly::one() {
-        let powers = std::iter::successors(Some(Poly::one()), |power| Some(power.shifted(1).rem(&field, &g)));
-        let period = powers.take((1 << 24) / g.degree()).take(LONGEST_CODE + 1).skip(1).position(|x| x == Poly::one());
-        let mend = period.map_or(String::new(), |index| format!("; it divides x^{0} - 1, so try n={0}", index + 1));
-        bail!("g(x) = {} does not divide x^{n} - 1, so the code is not cyclic{mend}", notation::poly_text(&g));
+    if g.coefficient(0) == 0 {
+        bail!("g(x) = {} has no constant term, so it divides no x^n - 1", notation::poly_text(&g));
     }
+    let length = full_length(&field, &g, n);
+    if let Some(period) = length.filter(|&period| period < n)
+        && keys.number("t")? != Some(0)
+    {
+        bail!(
+            "g(x) = {} does not divide x^{n} - 1, so the code is not cyclic; it divides x^{period} - 1, so try n={period} or \
+         less. With t=0 a longer code is allowed, which only detects",
+            notation::poly_text(&g)
+        );
+    }
+    let length = length.map(|period| n.next_multiple_of(period));
     let (form, form_key) = polynomial_form(keys)?;
     let resolved = format!("{},n={n},g={}{form_key}", field_keys(&field), poly_spec(&field, &g));
     let mut code = BlockCode::new("cyclic", field, n, n - g.degree(), form);
-    code.cyclic = Some(Cyclic { generator: g, length: n });
+    code.cyclic = Some(Cyclic { generator: g, length });
     with_claimed_radius(keys, code, resolved)
 }
 
-fn with_claimed_radius(keys: &Keys, mut code: BlockCode, resolved: String) -> Result<Resolved> {
-    let Some(t) = keys.number("t")? else { return block(code, resolved) };
+/// n if g(x) divides x^n - 1, and otherwise the least length for which it does, if a short search finds that.
+fn full_length(field: &Field, g: &Poly, n: usize) -> Option<usize> {
+    if g.power_of_x(field, n as i64) == Poly::one() {
+        return Some(n);
+    }
+    let powers = std::iter::successors(Some(Poly::one()), |power| Some(power.shifted(1).rem(field, g)));
+    let tried = powers.take((1 << 24) / g.degree()).take(LONGEST_CODE + 1);
+    tried.skip(1).position(|power| power == Poly::one()).map(|index| index + 1)
+}
+
+fn with_claimed_radius(keys: &Keys, mut code: BlockCode, resolved: String) -> Resolved<BlockCode> {
+    let Some(t) = keys.number("t")? else { return Ok((code, resolved)) };
     code.claim_radius(t)?;
-    block(code, format!("{resolved},t={t}"))
+    Ok((code, format!("{resolved},t={t}")))
 }
 
 /// GF(2^m) with x as its primitive element, as the constructions over it assume.
-fn binary_field(m: u32, poly: Option<&str>) -> Result<Field> {
+pub(super) fn binary_field(m: u32, poly: Option<&str>) -> Result<Field> {
     let field = notation::parse_field_parts(1 << m, poly, None)?;
     if field.alpha() != 2 {
         bail!(
@@ -208,45 +251,7 @@ fn binary_field(m: u32, poly: Option<&str>) -> Result<Field> {
     Ok(field)
 }
 
-fn bch(keys: &Keys) -> Result<Resolved> {
-    let (n, k) = dimensions(keys)?;
-    let binary = Field::binary();
-    let m = match keys.text("poly") {
-        Some(text) => notation::parse_poly(&binary, text)?.degree() as u32,
-        None => integers::bits_for(n as u64),
-    };
-    if !(2..=16).contains(&m) || n >= 1 << m {
-        bail!("n = {n} needs a field polynomial of degree m with n < 2^m and m <= 16, but here m = {m}");
-    }
-    let field = binary_field(m, keys.text("poly"))?;
-    let length = (1 << m) - 1;
-    // Take the roots α, α^2, ... for as long as g(x) fits in n - k, which gives the largest designed distance.
-    let (mut g, mut roots, mut next_degree) = (Poly::one(), 0, None);
-    while roots + 1 < length {
-        let root = field.exp(roots as i64 + 1);
-        if g.evaluate(&field, root) != 0 {
-            let factor = moduli::minimal_polynomial(&field, root);
-            if g.degree() + factor.degree() > n - k {
-                next_degree = Some(g.degree() + factor.degree());
-                break;
-            }
-            g = factor.mul(&binary, &g);
-        }
-        roots += 1;
-    }
-    if g.degree() != n - k {
-        let near = [next_degree, Some(g.degree())].into_iter().flatten().filter(|degree| (1..n).contains(degree));
-        let mend = joined(near.map(|degree| format!("k={}", n - degree)), " or ");
-        bail!("no BCH code has n = {n} and k = {k}; try {}", if mend.is_empty() { "a larger n" } else { &mend });
-    }
-    let (form, form_key) = polynomial_form(keys)?;
-    let mut code = BlockCode::new("BCH", binary, n, k, form);
-    code.checks = Some(Alternant::with_roots(&field, vec![0, 1], n, roots, field.alpha(), field.alpha()));
-    code.cyclic = Some(Cyclic { generator: g, length });
-    block(code, format!("n={n},k={k},poly={}{form_key}", notation::modulus_spec(&field)))
-}
-
-fn linear(keys: &Keys) -> Result<Resolved> {
+fn linear(keys: &Keys) -> Resolved<BlockCode> {
     let field = keys.field()?;
     let row = |text: &str| text.split_whitespace().map(|entry| notation::parse_element(&field, entry)).collect();
     let rows: Vec<Vec<Symbol>> = keys.required("rows")?.split('/').map(row).collect::<Result<_>>()?;
@@ -269,7 +274,7 @@ fn linear(keys: &Keys) -> Result<Resolved> {
     with_claimed_radius(keys, BlockCode::new("linear", field, n, k, Form::Matrix(matrix)), resolved)
 }
 
-fn solomon(keys: &Keys) -> Result<Resolved> {
+fn solomon(keys: &Keys) -> Resolved<BlockCode> {
     let (m, e): (u32, usize) = (keys.required_number("m")?, keys.required_number("e")?);
     if !(2..=8).contains(&m) {
         bail!("m = {m} is out of range; symbols have 2 to 8 bits");
@@ -278,18 +283,18 @@ fn solomon(keys: &Keys) -> Result<Resolved> {
         bail!("e = {e} is out of range; with m = {m} it is 1 to {}", 1 << (m - 1));
     }
     let field = binary_field(2 * m, keys.text("poly"))?;
-    interleaved(keys, Solomon::mds(field, e)?, format!("m={m},e={e}"))
+    shortened_solomon(keys, Solomon::mds(field, e)?, format!("m={m},e={e}"))
 }
 
-fn hamming4(keys: &Keys) -> Result<Resolved> {
+fn hamming4(keys: &Keys) -> Resolved<BlockCode> {
     let p: u32 = keys.required_number("p")?;
     if !(2..=8).contains(&p) {
         bail!("p = {p} is out of range; a quaternary Hamming code has 2 to 8 check symbols");
     }
-    interleaved(keys, Solomon::hamming(binary_field(2 * p, keys.text("poly"))?)?, format!("p={p}"))
+    shortened_solomon(keys, Solomon::hamming(binary_field(2 * p, keys.text("poly"))?)?, format!("p={p}"))
 }
 
-fn interleaved(keys: &Keys, solomon: Solomon, parameters: String) -> Result<Resolved> {
+fn shortened_solomon(keys: &Keys, solomon: Solomon, parameters: String) -> Resolved<BlockCode> {
     let (full, checks) = (solomon.length, solomon.check_symbols());
     let n = keys.number("n")?.unwrap_or(full);
     if n <= checks || n > full {
@@ -297,17 +302,17 @@ fn interleaved(keys: &Keys, solomon: Solomon, parameters: String) -> Result<Reso
     }
     let shortened = if n < full { format!(",n={n}") } else { String::new() };
     let resolved = format!("{parameters},poly={}{shortened}", notation::modulus_spec(&solomon.big_field));
-    block(solomon.into_code(n), resolved)
+    Ok((solomon.into_code(n), resolved))
 }
 
-fn crc(keys: &Keys) -> Result<Resolved> {
+fn crc(keys: &Keys) -> Resolved<Family> {
     Crc::from_keys(keys).map(|crc| (Family::Crc(crc.clone()), crc.keys()))
 }
 
-fn lfsr(keys: &Keys) -> Result<Resolved> {
+fn lfsr(keys: &Keys) -> Resolved<Family> {
     Lfsr::from_keys(keys).map(|lfsr| (Family::Lfsr(lfsr.clone()), lfsr.keys()))
 }
 
-fn scrambler(keys: &Keys) -> Result<Resolved> {
+fn scrambler(keys: &Keys) -> Resolved<Family> {
     Scrambler::from_keys(keys).map(|scrambler| (Family::Scrambler(scrambler.clone()), scrambler.keys()))
 }

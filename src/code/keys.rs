@@ -2,10 +2,17 @@
 
 use crate::algebra::{Field, notation};
 use crate::error::{Result, bail, error};
-use crate::text::{joined, quoted, suggestion, whole_number};
+use crate::text::{joined, plain, quoted, suggestion, whole_number};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Keys(Vec<(String, String)>);
+
+/// A spec's family or preset, in lower case, and its keys.
+pub fn split(spec: &str) -> Result<(String, Keys)> {
+    let spec = plain(spec);
+    let (name, keys) = spec.split_once(':').unwrap_or((&spec, ""));
+    Ok((name.trim().to_lowercase(), Keys::parse(keys)?))
+}
 
 impl Keys {
     pub fn parse(text: &str) -> Result<Keys> {
@@ -33,6 +40,16 @@ impl Keys {
                 self.0.push((key, value));
             }
         }
+    }
+
+    pub fn remove(&mut self, key: &str) -> Option<String> {
+        let place = self.0.iter().position(|(name, _)| name == key)?;
+        Some(self.0.remove(place).1)
+    }
+
+    pub fn set(&mut self, key: &str, value: String) {
+        self.remove(key);
+        self.0.push((key.into(), value));
     }
 
     pub fn allow_only(&self, family: &str, known: &[&str]) -> Result<()> {
@@ -74,6 +91,10 @@ impl Keys {
                 bail!("{key} = {} is not one of {}{}", quoted(given), joined(names(), ", "), suggestion(given, names()))
             }
         }
+    }
+
+    pub fn flag(&self, key: &str) -> Result<bool> {
+        self.choice(key, &[("false", false), ("true", true), ("0", false), ("1", true)])
     }
 
     pub fn size(&self) -> Result<u64> {

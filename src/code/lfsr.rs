@@ -1,10 +1,10 @@
 //! Linear feedback shift registers as sequences: Σ p_i·s(n+i) = 0 for the characteristic polynomial p, or 1 with XNOR.
 
 use super::keys::Keys;
-use crate::algebra::notation::{parse_element, parse_poly, poly_spec};
+use crate::algebra::notation::{parse_poly, parse_vector, poly_spec, vector_in_hex};
 use crate::algebra::{Field, Poly, Symbol, sequence};
 use crate::error::{Result, bail};
-use crate::text::{joined, quoted, whole_number};
+use crate::text::{joined, quoted};
 
 #[derive(Clone)]
 pub struct Lfsr {
@@ -47,18 +47,8 @@ impl Lfsr {
 
     /// A register's content, last stage first: as symbols, or as one number whose base-q digits they are.
     fn state(&self, text: &str) -> Result<Vec<Symbol>> {
-        let (length, q) = (self.degree(), self.field.size());
-        let is_digit_string = q <= 10 && text.len() == length && text.chars().all(|c| c.is_digit(q));
-        let symbols = match whole_number(text) {
-            _ if is_digit_string => text.bytes().map(|digit| (digit - b'0').into()).collect(),
-            Some(_) if q == 2 => Some(parse_poly(&self.field, text)?)
-                .map(|bits| bits.to_high(length.max(bits.degree() + 1)))
-                .unwrap_or_default(),
-            Some(number) => Some(Poly::from_digits(number, q))
-                .map(|digits| digits.to_high(length.max(digits.degree() + 1)))
-                .unwrap_or_default(),
-            None => text.split_whitespace().map(|word| parse_element(&self.field, word)).collect::<Result<_>>()?,
-        };
+        let length = self.degree();
+        let symbols = parse_vector(&self.field, text, length)?;
         if symbols.len() != length {
             bail!("the seed {} has {} symbols, but the register has {length} stages", quoted(text), symbols.len());
         }
@@ -82,11 +72,7 @@ impl Lfsr {
     }
 
     pub fn state_text(&self, state: &[Symbol]) -> String {
-        match (self.field.size(), Poly::from_high(state)) {
-            (2, bits) if !bits.is_zero() => poly_spec(&self.field, &bits),
-            (2, _) => "0x0".into(),
-            _ => joined(state, " "),
-        }
+        if self.field.size() == 2 { vector_in_hex(&self.field, state) } else { joined(state, " ") }
     }
 
     pub fn degree(&self) -> usize {
@@ -112,6 +98,17 @@ impl Lfsr {
     pub fn sequence(&self, count: usize) -> Vec<Symbol> {
         let dividend = [self.galois_state(&self.seed), vec![self.xnor.into(); count]].concat();
         Poly::from_high(&dividend).div_rem(&self.field, &self.characteristic).0.to_high(count)
+    }
+
+    /// The same register so many steps on. With P(x) a recurrence of the sequence and c(x) = x^steps mod P(x), the
+    /// symbol at steps + j is Σ c_i·s(i + j).
+    pub fn advanced(&self, steps: u128) -> Lfsr {
+        let field = &self.field;
+        let one_more_root = Poly::with_roots(field, self.xnor.then_some(1));
+        let weights = Poly::monomial(1).pow_mod(field, steps, &self.characteristic.mul(field, &one_more_root));
+        let start = self.sequence(2 * self.degree() + 1);
+        let seed = (0..self.degree()).map(|j| field.dot(weights.coefficients(), &start[j..])).collect();
+        Lfsr { seed, ..self.clone() }
     }
 
     /// From this seed; none if it is too large to compute.

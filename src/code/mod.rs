@@ -4,11 +4,15 @@
 
 mod alternant;
 mod basis;
+mod bch;
 mod block;
 pub mod crc;
 pub mod crc_catalogue;
+mod crc_names;
 mod decode;
+pub mod derivation;
 mod distance;
+mod doubts;
 mod families;
 mod keys;
 mod lfsr;
@@ -26,6 +30,8 @@ pub use basis::Basis;
 pub use block::{BlockCode, Cyclic, Form};
 pub use crc::Crc;
 pub use decode::{Decoded, Method, Received, Status};
+pub use derivation::{Derivation, Mask};
+pub use doubts::doubts;
 pub use lfsr::Lfsr;
 pub use responses::Responses;
 pub use scrambler::{Scrambler, ScramblerKind};
@@ -37,6 +43,8 @@ use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
 use std::sync::{Arc, LazyLock};
+
+const LONGEST_CODE: usize = 65535;
 
 /// A code, parsed from a spec such as `rs:q=256,n=255,k=223` or a preset's name. It prints as its resolved spec.
 #[derive(Clone)]
@@ -155,6 +163,15 @@ impl Code {
         self.as_block().map_or(Cow::Borrowed(symbols), |block| block.conventional(symbols))
     }
 
+    /// A generator, or an additive scrambler, so many steps on.
+    pub(crate) fn advanced(&self, steps: u128) -> Result<Code> {
+        match (&self.family, self.as_scrambler().and_then(Scrambler::key_sequence)) {
+            (Family::Lfsr(lfsr), _) => format!("lfsr:{}", lfsr.advanced(steps).keys()).parse(),
+            (_, Some(key)) => format!("scrambler:{}", Scrambler::adding(&key.advanced(steps)).keys()).parse(),
+            _ => bail!("only a sequence generator or an additive scrambler can skip ahead"),
+        }
+    }
+
     /// What a register of the same shape computes with other taps. It serves to encode or divide, and no more.
     pub(crate) fn with_generator(&self, generator: &Poly) -> Option<Code> {
         let family = match self.as_block() {
@@ -166,7 +183,7 @@ impl Code {
                     _ => return None,
                 };
                 let mut other = BlockCode::new(block.kind, block.field.clone(), block.n, block.k, form);
-                other.cyclic = Some(Cyclic { generator: generator.clone(), length: block.n });
+                other.cyclic = Some(Cyclic { generator: generator.clone(), length: Some(block.n) });
                 Family::Block(Arc::new(other))
             }
         };

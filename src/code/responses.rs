@@ -29,12 +29,15 @@ fn xor(Strip(a): Strip, Strip(b): &Strip) -> Strip {
 }
 
 impl Responses {
-    /// None in odd characteristic, or if the table would be too large.
+    /// None in odd characteristic, with a mask, or if the table would be too large.
     pub(super) fn of(code: &BlockCode) -> Option<Responses> {
         let (field, copied) = (&code.field, if code.is_systematic() { code.k } else { 0 });
         let (halves, width) = (field.bits().div_ceil(4) as usize, field.bits().div_ceil(8) as usize);
         let count = ((code.n - copied) * width).div_ceil(STRIP_BYTES);
-        if field.characteristic() > 2 || count * code.k * halves * 16 * STRIP_BYTES > MOST_TABLE_BYTES {
+        if field.characteristic() > 2
+            || code.mask.is_some()
+            || count * code.k * halves * 16 * STRIP_BYTES > MOST_TABLE_BYTES
+        {
             return None;
         }
         let mut strips = vec![vec![[Strip::default(); 16]; code.k * halves]; count];

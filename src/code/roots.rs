@@ -9,7 +9,8 @@ const LONGEST_FULL_SEARCH: usize = 1023;
 
 /// The longest run of evenly spaced roots of g(x) whose conjugates are all its roots.
 pub fn consecutive(code: &BlockCode) -> Option<Alternant> {
-    let (g, field, n) = (&code.cyclic.as_ref()?.generator, &code.field, code.n);
+    let cyclic = code.cyclic.as_ref()?;
+    let (g, field, n) = (&cyclic.generator, &code.field, cyclic.length?);
     let q = field.size() as usize;
     let mut sizes = std::iter::successors(Some(q), |size| Some(size * q)).take_while(|&size| size <= 1 << 16);
     let size = sizes.find(|size| (size - 1).is_multiple_of(n))?;
@@ -37,7 +38,7 @@ pub fn consecutive(code: &BlockCode) -> Option<Alternant> {
     let mut runs: Vec<(usize, usize, usize)> = runs.collect();
     runs.sort_by_key(|&(.., count)| std::cmp::Reverse(count));
     let (first, step, count) = runs.into_iter().take(256).find(covers_every_root)?;
-    Some(Alternant::with_roots(&big, embedding, n, count, unity(first), unity(step)))
+    Some(Alternant::with_roots(&big, embedding, code.n, count, unity(first), unity(step)))
 }
 
 /// Each element of `field` as an element of `big`, by sending x to a root of the field polynomial.

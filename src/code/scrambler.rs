@@ -67,6 +67,25 @@ impl Scrambler {
         if bits.is_zero() { "0x0".into() } else { poly_spec(&BINARY, &bits) }
     }
 
+    /// What a delay line held, newest first, if the bits `shifted_in` plus their tapped cells came to `sums`.
+    pub fn line_before(taps: &Poly, shifted_in: &[Symbol], sums: &[Symbol]) -> Vec<Symbol> {
+        let degree = taps.degree();
+        let mut line = [&vec![0; degree], &shifted_in[..degree]].concat();
+        // The longest delay is always tapped, so each sum, from the last, has one unknown cell.
+        for clock in (0..degree).rev() {
+            let tapped = (0..degree).map(|delay| taps.coefficient(delay) & line[degree + clock - delay]);
+            line[clock] = tapped.fold(sums[clock], |sum, bit| sum ^ bit);
+        }
+        line[..degree].iter().rev().copied().collect()
+    }
+
+    /// The additive scrambler whose key is this sequence.
+    pub fn adding(key: &Lfsr) -> Scrambler {
+        let taps = key.characteristic.reciprocal();
+        let seed = Scrambler::line_before(&taps, &key.seed, &vec![0; key.degree()]);
+        Scrambler { kind: ScramblerKind::Additive, taps, seed }
+    }
+
     /// The length of the delay line.
     pub fn degree(&self) -> usize {
         self.taps.degree()

@@ -1,22 +1,14 @@
 //! Raw bytes: one a symbol, or two, high byte first, for fields past 256 elements.
 
+use super::framer::LONGEST_CRC;
 use super::{Chunk, LONGEST_FRAME, Shape};
 use crate::algebra::{Field, Symbol};
 use crate::error::{Error, Result, bail, error};
 use crate::text::counted;
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{BufReader, Read};
 
-fn bytes_a_symbol(field: &Field) -> usize {
+pub fn bytes_a_symbol(field: &Field) -> usize {
     if field.size() > 256 { 2 } else { 1 }
-}
-
-pub fn write_symbols(field: &Field, symbols: &[Symbol], scratch: &mut Vec<u8>, out: &mut impl Write) -> io::Result<()> {
-    scratch.clear();
-    match bytes_a_symbol(field) {
-        1 => scratch.extend(symbols.iter().map(|&symbol| symbol as u8)),
-        _ => scratch.extend(symbols.iter().flat_map(|symbol| symbol.to_be_bytes())),
-    }
-    out.write_all(scratch)
 }
 
 pub struct BinaryReader {
@@ -25,6 +17,7 @@ pub struct BinaryReader {
     shape: Shape,
     bytes: Vec<u8>,
     offset: u64,
+    has_begun: bool,
     /// Where frames may have any length: the one that the user chose.
     cut: Option<usize>,
     /// For a CRC: each byte's bits, as they are sent.
@@ -32,19 +25,18 @@ pub struct BinaryReader {
 }
 
 impl BinaryReader {
-    pub fn new(source: Box<dyn Read>, origin: String, shape: Shape) -> BinaryReader {
+    pub fn new(source: Box<dyn Read>, origin: String, shape: Shape, cut: Option<usize>) -> BinaryReader {
         let bits = shape.crc.iter().flat_map(|crc| (0..=255).map(|byte| crc.bits_of(byte))).collect();
-        BinaryReader { source: BufReader::new(source), origin, shape, bytes: Vec::new(), offset: 0, cut: None, bits }
-    }
-
-    pub fn cut_into(self, cut: Option<usize>) -> Result<BinaryReader> {
-        if let (Some(length), Some(_)) = (self.shape.length, cut) {
-            let (noun, letter) = self.shape.noun;
-            bail!(
-                "this code fixes a {noun} at {letter} = {length} symbols; leave out --frame-length, or shorten the code"
-            );
+        BinaryReader {
+            source: BufReader::new(source),
+            origin,
+            shape,
+            bytes: Vec::new(),
+            offset: 0,
+            has_begun: false,
+            cut,
+            bits,
         }
-        Ok(BinaryReader { cut, ..self })
     }
 
     pub fn read(&mut self, chunk: &mut Chunk, symbols: usize) -> Result<()> {
@@ -56,22 +48,25 @@ impl BinaryReader {
     /// The bytes are one message, which may take many chunks, unless they are to be cut into several.
     fn piece_of_message(&mut self, chunk: &mut Chunk, bits: usize) -> Result<()> {
         let wanted = bits.div_ceil(8).next_multiple_of(self.cut.unwrap_or(1));
-        self.offset +=
-            self.source.by_ref().take(wanted.saturating_sub(self.bytes.len()) as u64).read_to_end(&mut self.bytes)?
-                as u64;
-        if self.offset == 0 {
-            bail!(
-                "it is empty, and the circuit needs at least a byte; `lfsrsim info --code` gives the CRC of no bytes"
-            );
+        let ahead = if self.cut.is_some() { 0 } else { LONGEST_CRC / 8 };
+        let missing = (wanted + ahead).saturating_sub(self.bytes.len());
+        self.offset += self.source.by_ref().take(missing as u64).read_to_end(&mut self.bytes)? as u64;
+        let is_first = !std::mem::replace(&mut self.has_begun, true);
+        if self.bytes.is_empty() && !is_first {
+            return Ok(());
         }
+        let frames = &mut chunk.frames;
+        frames.is_open = self.cut.is_none() && self.bytes.len() >= wanted + ahead;
         // A short last frame waits for a chunk of its own, so that the others can be clocked side by side.
-        let length = self.cut.unwrap_or(wanted).min(self.bytes.len()).max(1);
-        let (frames, taken) = (&mut chunk.frames, self.bytes.len() / length * length);
+        let length = if frames.is_open { wanted } else { self.cut.unwrap_or(usize::MAX).min(self.bytes.len()) };
+        if 8 * length < self.shape.fewest {
+            bail!("a frame has {}, which is less than its CRC alone", counted(length, "byte"));
+        }
+        let count = if self.cut.is_some() && length > 0 { self.bytes.len() / length } else { 1 };
         let bits = &self.bits[..256];
-        frames.symbols.extend(self.bytes[..taken].iter().flat_map(|&byte| bits[usize::from(byte)]));
-        self.bytes.drain(..taken);
-        frames.ends.extend((8 * length..=8 * taken).step_by(8 * length));
-        frames.is_open = self.cut.is_none() && taken > 0 && !self.source.fill_buf()?.is_empty();
+        frames.symbols.extend(self.bytes[..count * length].iter().flat_map(|&byte| bits[usize::from(byte)]));
+        self.bytes.drain(..count * length);
+        frames.ends.extend((1..=count).map(|frames| 8 * length * frames));
         Ok(())
     }
 
@@ -113,7 +108,9 @@ impl BinaryReader {
             let (symbol, field) = (symbols[place], &shape.field);
             return Some((
                 place,
-                error!("at byte {byte}, {symbol} is outside {field}; with --binary each symbol takes {size}"),
+                error!(
+                    "at byte {byte}, {symbol} is outside {field}; with --binary each symbol takes {size}, unless it is --packed"
+                ),
             ));
         }
         let ((noun, letter), left_over) = (shape.noun, shape.length.map_or(0, |length| count % length));

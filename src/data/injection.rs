@@ -28,7 +28,7 @@ impl Injection<'_> {
         let sent = match (words, &self.message) {
             (Some(words), _) => words,
             (None, Some(text)) => {
-                let messages = Reader::of_text(text, "--message", Shape::of(&encoder, false), None).read_all()?;
+                let messages = Reader::of_text(text, "--message", Shape::of(&encoder, false))?.read_all()?;
                 Frames::of((0..messages.len()).map(|frame| block.encode(messages.frame(frame))))
             }
             (None, None) => Frames::of([received::codeword(block, rng)]),

@@ -1,4 +1,4 @@
-//! Lines of text, with any line ending, and without their comments.
+//! Lines of text, with any line ending, and their comments.
 
 use crate::error::{Result, bail};
 use crate::text::plain;
@@ -7,58 +7,99 @@ use std::io::BufRead;
 /// A cell that begins so is a failed formula, and must not make the rest of its row a comment.
 const SPREADSHEET_ERRORS: [&str; 9] =
     ["#DIV/0", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#ERROR!"];
-const LONGEST_LINE: usize = 32 << 20;
+/// Past so many bytes a line is cut after its next space or comma.
+const LONG_LINE: usize = 1 << 16;
+/// A word is cut here. Every count of digits up to 16 divides it, so a run of digits is cut between two symbols.
+const LONGEST_WORD: usize = 720_720;
+
+/// A line in plain typography, or a piece of a long one.
+#[derive(Clone)]
+pub struct Line {
+    pub text: String,
+    pub number: usize,
+    /// It goes on in the next piece.
+    pub continues: bool,
+}
 
 pub struct Lines {
     source: Box<dyn BufRead>,
-    pub number: usize,
+    number: usize,
     after_return: bool,
-    in_block_comment: bool,
+    is_in_line: bool,
 }
 
 impl Lines {
     pub fn new(source: Box<dyn BufRead>) -> Lines {
-        Lines { source, number: 0, after_return: false, in_block_comment: false }
+        Lines { source, number: 0, after_return: false, is_in_line: false }
     }
 
-    /// The next line, in plain typography.
-    pub fn next(&mut self) -> Result<Option<String>> {
+    pub fn next(&mut self) -> Result<Option<Line>> {
         let mut line = Vec::new();
-        loop {
+        let continues = loop {
             let buffer = self.source.fill_buf()?;
             if std::mem::take(&mut self.after_return) && buffer.first() == Some(&b'\n') {
                 self.source.consume(1);
                 continue;
-            }
-            let end = buffer.iter().position(|&byte| byte == b'\n' || byte == b'\r');
-            if buffer.is_empty() && line.is_empty() {
+            } else if buffer.is_empty() && line.is_empty() && !self.is_in_line {
                 return Ok(None);
+            } else if buffer.is_empty() {
+                break false;
             }
-            line.extend(&buffer[..end.unwrap_or(buffer.len())]);
-            self.after_return = end.is_some_and(|end| buffer[end] == b'\r');
-            let (used, is_complete) = (end.map_or(buffer.len(), |end| end + 1), end.is_some() || buffer.is_empty());
-            self.source.consume(used);
-            if line.len() > LONGEST_LINE {
-                bail!(
-                    "line {} is past the limit of {} MiB; for raw bytes use --binary",
-                    self.number + 1,
-                    LONGEST_LINE >> 20
-                );
-            } else if is_complete {
-                self.number += 1;
-                // DOS ends a file with this control character.
-                return Ok(Some(plain(String::from_utf8_lossy(&line).trim_end_matches('\x1a'))));
+            let room = if line.len() < LONG_LINE { LONG_LINE - line.len() } else { LONG_LINE };
+            let buffer = &buffer[..buffer.len().min(room)];
+            let is_long = line.len() >= LONG_LINE;
+            let end = buffer.iter().position(|byte| b"\r\n".contains(byte) || (is_long && b" \t,:;".contains(byte)));
+            let word_start = || line.iter().rposition(|byte| b" \t,:;".contains(byte)).map_or(0, |at| at + 1);
+            let word_room = if line.len() + buffer.len() > LONGEST_WORD {
+                LONGEST_WORD - (line.len() - word_start())
+            } else {
+                usize::MAX
+            };
+            let taken = end.unwrap_or(buffer.len()).min(word_room);
+            line.extend(&buffer[..taken]);
+            let ending = buffer.get(taken).copied().filter(|_| end == Some(taken));
+            self.source.consume(taken + usize::from(ending.is_some()));
+            match ending {
+                Some(ending @ (b'\r' | b'\n')) => {
+                    self.after_return = ending == b'\r';
+                    break false;
+                }
+                Some(separator) => {
+                    line.push(separator);
+                    break true;
+                }
+                None if taken == word_room => break true,
+                None => {}
             }
-        }
+        };
+        self.number += usize::from(!std::mem::replace(&mut self.is_in_line, continues));
+        // DOS ends a file with this control character.
+        let text = plain(String::from_utf8_lossy(&line).trim_end_matches('\x1a'));
+        Ok(Some(Line { text, number: self.number, continues }))
+    }
+}
+
+/// Comments run from `#`, `//`, `%`, `--` or a code fence to the end of the line, or from `/*` to `*/`.
+#[derive(Default)]
+pub struct Comments {
+    in_block: bool,
+    to_end_of_line: bool,
+}
+
+impl Comments {
+    pub fn strip(&mut self, line: &Line) -> String {
+        let kept = if self.to_end_of_line { String::new() } else { self.strip_text(&line.text) };
+        self.to_end_of_line &= line.continues;
+        kept
     }
 
-    /// Comments run from `#`, `//`, `%` `--` or a code fence to the end of the line, or from `/*` to `*/`.
-    pub fn without_comments(&mut self, mut line: &str) -> String {
+    fn strip_text(&mut self, mut line: &str) -> String {
         let mut kept = String::new();
         loop {
-            if self.in_block_comment {
+            if self.in_block {
                 let Some((_, rest)) = line.split_once("*/") else { return kept };
-                (line, self.in_block_comment) = (rest, false);
+                line = rest;
+                self.in_block = false;
             }
             let opens = |at: usize| match line.as_bytes()[at..] {
                 [b'#', ..] => !SPREADSHEET_ERRORS.iter().any(|error| line[at..].starts_with(error)),
@@ -69,13 +110,17 @@ impl Lines {
             };
             let Some(start) = (0..line.len()).find(|&at| opens(at)) else { return kept + line };
             kept = kept + &line[..start] + " ";
-            let Some(rest) = line[start..].strip_prefix("/*") else { return kept };
-            (line, self.in_block_comment) = (rest, true);
+            let Some(rest) = line[start..].strip_prefix("/*") else {
+                self.to_end_of_line = true;
+                return kept;
+            };
+            line = rest;
+            self.in_block = true;
         }
     }
 
     pub fn finish(&self) -> Result<()> {
-        if self.in_block_comment {
+        if self.in_block {
             bail!("a comment opened with /* is never closed");
         }
         Ok(())

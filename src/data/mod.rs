@@ -1,22 +1,40 @@
 //! Symbols to and from users' files.
+//!
+//! Text goes from `lines`, through its `form`, to words; `numerals` turns those into symbols or bits, and `framer`
+//! gathers them into frames. `opening` decides all that once, from the text's beginning.
 
 mod binary;
-mod dump;
+mod doubts;
 pub mod files;
+mod form;
+mod framer;
 pub mod injection;
 mod lines;
+mod numerals;
+mod opening;
+mod packed;
 mod reader;
+mod shape;
+mod spelling;
 #[cfg(test)]
 mod tests;
 mod text;
 mod tokens;
 pub mod typed;
 
-pub use binary::write_symbols;
-pub use reader::{Chunk, Reader, Shape};
+pub use packed::BitOrder;
+pub use reader::{Chunk, Reader};
+pub use shape::{Reading, Shape};
+pub use spelling::Spelling;
 
 /// The most symbols that are held at once.
 const LONGEST_FRAME: usize = 1 << 22;
 
-/// Takes a remark on how the input was read.
-pub type Notify = fn(&str);
+/// Something that the user should know about how the input was read.
+pub enum Remark {
+    Note(String),
+    /// It has another likely reading.
+    Warning(String),
+}
+
+pub type Notify = std::rc::Rc<dyn Fn(Remark)>;

@@ -1,73 +1,16 @@
 //! Frames from the user, a chunk at a time, turned into the order they are sent.
 
-use super::{LONGEST_FRAME, Notify, binary, files, text};
-use crate::algebra::{Field, Symbol};
-use crate::code::{Crc, Lfsr, Order};
+use super::binary::BinaryReader;
+use super::packed::PackedReader;
+use super::text::{Part, TextReader};
+use super::{LONGEST_FRAME, Reading, Shape, files};
+use crate::code::{Lfsr, Order};
 use crate::error::{Result, bail};
-use crate::oracle::{Contract, Frames, Input};
+use crate::oracle::Frames;
+use crate::text::counted;
 use std::io::{Cursor, Read};
 
-/// What the frames must look like.
-#[derive(Clone)]
-pub struct Shape {
-    pub field: Field,
-    /// Absent when any length will do.
-    pub length: Option<usize>,
-    pub order: Order,
-    /// What a frame is called, and its length.
-    pub noun: (&'static str, &'static str),
-    /// Why erasures are refused, if they are.
-    pub no_erasures: Option<&'static str>,
-    /// The least length of a last frame that can be taken as a shortened word.
-    pub shortest: Option<usize>,
-    /// For a CRC: the user writes bytes, and the circuit takes their bits.
-    pub crc: Option<Crc>,
-    /// Even with a radix and no fixed length, each line is a frame.
-    pub lines_are_frames: bool,
-}
-
-impl Shape {
-    pub fn of(contract: &Contract, takes_erasures: bool) -> Shape {
-        let noun = if contract.encoded_code().is_some() { ("message", "k") } else { ("word", "n") };
-        let no_erasures = match (contract.decodes(), takes_erasures) {
-            (true, true) => None,
-            (true, false) => Some("this decoder takes none; ribm-decoder does, and so does --reference"),
-            (false, _) => Some("only a decoder takes erasures"),
-        };
-        let shortens = contract.code.as_block().filter(|block| block.keeps_leading_zeros());
-        let shortest = shortens.and_then(|block| match contract.input {
-            Input::Message => Some(1),
-            _ if contract.decodes() => Some(block.redundancy() + 1),
-            _ => None,
-        });
-        let (field, length, order) = (contract.input_field().clone(), contract.input_length, contract.code.order);
-        let crc = contract.crc().cloned();
-        let field = crc.as_ref().and_then(|_| Field::of_size(256).ok()).unwrap_or(field);
-        Shape { field, length, order, noun, no_erasures, shortest, crc, lines_are_frames: false }
-    }
-
-    pub fn any(field: &Field) -> Shape {
-        let no_erasures = Some("only a decoder takes erasures");
-        Shape {
-            field: field.clone(),
-            length: None,
-            order: Order::High,
-            noun: ("frame", ""),
-            no_erasures,
-            shortest: None,
-            crc: None,
-            lines_are_frames: false,
-        }
-    }
-
-    pub(super) fn as_sent(&self, symbols: Vec<Symbol>) -> Vec<Symbol> {
-        match &self.crc {
-            Some(crc) => symbols.into_iter().flat_map(|byte| crc.bits_of(byte as u8)).collect(),
-            None => symbols,
-        }
-    }
-}
-
+/// Whole frames; or alone, a piece of a CRC's long message, or an empty message.
 #[derive(Default)]
 pub struct Chunk {
     pub frames: Frames,
@@ -79,42 +22,117 @@ impl Chunk {
     pub fn padding_of(&self, frame: usize) -> usize {
         if frame + 1 == self.frames.len() { self.padding } else { 0 }
     }
+
+    pub fn is_empty_message(&self) -> bool {
+        self.frames.ends == [0]
+    }
 }
 
-pub enum Reader {
-    Text(Box<text::TextReader>),
-    Binary(Box<binary::BinaryReader>),
+enum Source {
+    Text(Box<TextReader>),
+    Binary(Box<BinaryReader>),
+    Packed(Box<PackedReader>),
     Ready(Frames),
 }
 
+/// The lengths of the frames so far, as the circuit takes them.
+#[derive(Default)]
+struct Tally {
+    frames: u64,
+    shortest: u64,
+    longest: u64,
+    /// Of a message that goes on.
+    unfinished: u64,
+    has_part_of_a_byte: bool,
+}
+
+impl Tally {
+    fn add(&mut self, chunk: &Chunk) {
+        for frame in 0..chunk.frames.len() {
+            self.unfinished += (chunk.frames.span(frame).len() - chunk.padding_of(frame)) as u64;
+            if !chunk.frames.is_open {
+                let length = std::mem::take(&mut self.unfinished);
+                self.shortest = if self.frames == 0 { length } else { self.shortest.min(length) };
+                self.longest = self.longest.max(length);
+                self.has_part_of_a_byte |= !length.is_multiple_of(8);
+                self.frames += 1;
+            }
+        }
+    }
+}
+
+pub struct Reader {
+    source: Source,
+    /// What a frame is counted in.
+    unit: &'static str,
+    tally: Tally,
+}
+
 impl Reader {
+    fn new(source: Source, shape: &Shape, reading: &Reading) -> Result<Reader> {
+        if reading.bits && shape.order == Order::Low {
+            bail!("--bits is in the order sent, and order=low writes the other way round; leave one out");
+        }
+        let unit = match &shape.crc {
+            Some(_) if !reading.bits => "byte",
+            None if shape.field.size() > 2 => "symbol",
+            _ => "bit",
+        };
+        Ok(Reader { source, unit, tally: Tally::default() })
+    }
+
+    pub fn of_frames(frames: Frames) -> Reader {
+        Reader { source: Source::Ready(frames), unit: "symbol", tally: Tally::default() }
+    }
+
     /// What a generator takes: a count, by default a period and a little more.
     pub fn of_count(lfsr: &Lfsr, count: Option<usize>) -> Reader {
         let usual =
             || lfsr.period().map_or(256, |period| period.saturating_add(lfsr.degree() as u128).min(256) as usize);
-        Reader::Ready(Frames::of([vec![0; count.unwrap_or_else(usual)]]))
+        Reader::of_frames(Frames::of([vec![0; count.unwrap_or_else(usual)]]))
     }
 
-    /// `frame_length` cuts up a stream where frames may have any length.
-    pub fn of_bytes(source: Box<dyn Read>, origin: &str, shape: Shape, frame_length: Option<usize>) -> Result<Reader> {
-        Ok(Reader::Binary(Box::new(binary::BinaryReader::new(source, origin.into(), shape).cut_into(frame_length)?)))
+    pub fn of_bytes(source: Box<dyn Read>, origin: &str, shape: Shape, reading: &Reading) -> Result<Reader> {
+        if let (Some(length), Some(_)) = (shape.length, reading.frame_length) {
+            let (noun, letter) = shape.noun;
+            bail!(
+                "this code fixes a {noun} at {letter} = {length} symbols; leave out --frame-length, or shorten the code"
+            );
+        }
+        let source = super::doubts::of_bytes(source, origin, reading).map_err(|error| error.within(origin))?;
+        let source = match reading.packing {
+            Some(order) if shape.crc.is_none() => {
+                Source::Packed(Box::new(PackedReader::new(source, origin, shape.clone(), order, reading)))
+            }
+            _ => {
+                Source::Binary(Box::new(BinaryReader::new(source, origin.into(), shape.clone(), reading.frame_length)))
+            }
+        };
+        Reader::new(source, &shape, reading)
     }
 
-    /// A text file, which may have a title.
-    pub fn of_file(
-        source: Box<dyn Read>,
-        origin: &str,
-        shape: Shape,
-        radix: Option<u32>,
-        notify: Notify,
-    ) -> Result<Reader> {
-        let source = files::as_utf8(source).map_err(|error| error.within(origin))?;
-        Ok(Reader::Text(Box::new(text::TextReader::new(Box::new(source), origin.into(), shape, radix, Some(notify)))))
+    /// A text file, which may have titles.
+    pub fn of_file(source: Box<dyn Read>, origin: &str, shape: Shape, reading: &Reading) -> Result<Reader> {
+        let source = Box::new(files::as_utf8(source).map_err(|error| error.within(origin))?);
+        Reader::of_parts(vec![Part { source, origin: origin.into(), is_file: true }], shape, reading)
     }
 
-    pub fn of_text(text: &str, origin: &str, shape: Shape, radix: Option<u32>) -> Reader {
-        let source = Box::new(Cursor::new(text.as_bytes().to_vec()));
-        Reader::Text(Box::new(text::TextReader::new(source, origin.into(), shape, radix, None)))
+    /// No frame goes on from one text to the next.
+    pub fn of_texts(texts: &[impl AsRef<str>], origin: &str, shape: Shape, reading: &Reading) -> Result<Reader> {
+        let part = |(index, text): (usize, &str)| Part {
+            source: Box::new(Cursor::new(text.as_bytes().to_vec())),
+            origin: if texts.len() > 1 { format!("{origin} number {}", index + 1) } else { origin.into() },
+            is_file: false,
+        };
+        Reader::of_parts(texts.iter().map(AsRef::as_ref).enumerate().map(part).collect(), shape, reading)
+    }
+
+    pub fn of_text(text: &str, origin: &str, shape: Shape) -> Result<Reader> {
+        Reader::of_texts(&[text], origin, shape, &Reading::default())
+    }
+
+    fn of_parts(parts: Vec<Part>, shape: Shape, reading: &Reading) -> Result<Reader> {
+        Reader::new(Source::Text(Box::new(TextReader::new(parts, shape.clone(), reading.clone()))), &shape, reading)
     }
 
     /// Reads about `symbols` more symbols, in whole frames. The chunk is empty at the end of the input. After an error
@@ -122,24 +140,51 @@ impl Reader {
     pub fn read(&mut self, chunk: &mut Chunk, symbols: usize) -> Result<()> {
         chunk.frames.clear();
         chunk.padding = 0;
-        match self {
-            Reader::Text(reader) => reader.read(&mut chunk.frames, symbols),
-            Reader::Binary(reader) => reader.read(chunk, symbols),
-            Reader::Ready(frames) => {
+        let read = match &mut self.source {
+            Source::Text(reader) => reader.read(chunk, symbols),
+            Source::Binary(reader) => reader.read(chunk, symbols),
+            Source::Packed(reader) => reader.read(chunk, symbols),
+            Source::Ready(frames) => {
                 std::mem::swap(frames, &mut chunk.frames);
                 Ok(())
+            }
+        };
+        self.tally.add(chunk);
+        read
+    }
+
+    pub fn read_all(&mut self) -> Result<Frames> {
+        let mut all = Frames::default();
+        let mut chunk = Chunk::default();
+        let mut goes_on = false;
+        loop {
+            self.read(&mut chunk, LONGEST_FRAME)?;
+            if chunk.frames.is_empty() {
+                return Ok(all);
+            } else if all.symbols.len() + chunk.frames.symbols.len() > LONGEST_FRAME + (LONGEST_FRAME >> 4) {
+                bail!("the input is past the limit of {LONGEST_FRAME} symbols");
+            }
+            if std::mem::replace(&mut goes_on, chunk.frames.is_open) {
+                all.ends.pop();
+            }
+            for frame in 0..chunk.frames.len() {
+                all.push(chunk.frames.frame(frame), &chunk.frames.marks_in(frame));
             }
         }
     }
 
-    pub fn read_all(&mut self) -> Result<Frames> {
-        let mut chunk = Chunk::default();
-        self.read(&mut chunk, LONGEST_FRAME)?;
-        let mut more = Chunk::default();
-        self.read(&mut more, 1)?;
-        if !more.frames.is_empty() {
-            bail!("the input is past the limit of {LONGEST_FRAME} symbols");
-        }
-        Ok(chunk.frames)
+    /// What has been read, as in `2 frames of 6 bytes, in hexadecimal`. Nothing if the frames were not the user's.
+    pub fn summary(&self) -> Option<String> {
+        let (form, is_bits) = match &self.source {
+            Source::Text(reader) => (reader.description(), reader.has_bits()),
+            Source::Binary(_) => ("from raw bytes".into(), false),
+            Source::Packed(reader) => (format!("from raw bytes, {}", reader.order().description()), false),
+            Source::Ready(_) => return None,
+        };
+        let Tally { frames, shortest, longest, has_part_of_a_byte, .. } = self.tally;
+        let unit = if is_bits || (self.unit == "byte" && has_part_of_a_byte) { "bit" } else { self.unit };
+        let size = if unit == "byte" { 8 } else { 1 };
+        let from = if shortest < longest { format!("{} to ", shortest / size) } else { String::new() };
+        Some(format!("{} of {from}{}, {form}", counted(frames, "frame"), counted(longest / size, unit)))
     }
 }

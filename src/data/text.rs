@@ -1,167 +1,170 @@
-//! Symbols as text: a frame a line or a frame in each pair of brackets, or with a radix, a stream cut into frames.
+//! Symbols as text: a frame a line or a frame in each pair of brackets, or a stream that is cut into frames.
 
-use super::dump::Dump;
+use super::form::Flow;
+use super::framer::{Framer, Unit};
 use super::lines::Lines;
-use super::tokens::{self, Entry, Token};
-use super::{LONGEST_FRAME, Notify, Shape};
+use super::opening::{Decision, Scanned};
+use super::tokens::Token;
+use super::{BitOrder, Chunk, Reading, Shape};
 use crate::error::{Result, bail};
-use crate::oracle::Frames;
-use crate::text::{counted, quoted};
+use std::collections::VecDeque;
 use std::io::BufRead;
 
-pub struct TextReader {
+/// A file, or one argument's text.
+pub struct Part {
+    pub source: Box<dyn BufRead>,
+    pub origin: String,
+    /// Only a file may have titles.
+    pub is_file: bool,
+}
+
+/// A part that is being read.
+struct Current {
     lines: Lines,
     origin: String,
-    shape: Shape,
-    dump: Option<Dump>,
-    /// Present while the next line may be a title, and told if it is.
-    on_title: Option<Notify>,
-    any_frame: bool,
-    /// The words of the frame being read, and how many brackets are open round them.
-    words: Vec<String>,
+    decision: Decision,
+    /// How many brackets are open.
     depth: usize,
-    /// With a radix: symbols and digits that do not make a frame yet.
-    flowing: Vec<Entry>,
-    half: String,
-    lines_are_frames: Option<bool>,
+}
+
+pub struct TextReader {
+    parts: VecDeque<Part>,
+    current: Option<Current>,
+    reading: Reading,
+    framer: Framer,
+    descriptions: Vec<String>,
+    /// It waits until the frames before it have been handed over.
+    fault: Result<()>,
 }
 
 impl TextReader {
-    pub fn new(
-        source: Box<dyn BufRead>,
-        origin: String,
-        shape: Shape,
-        radix: Option<u32>,
-        on_title: Option<Notify>,
-    ) -> TextReader {
-        let dump = radix.map(|radix| Dump::new(&shape.field, radix));
-
-        TextReader {
-            lines: Lines::new(source),
-            origin,
-            shape,
-            dump,
-            on_title,
-            any_frame: false,
-            words: vec![],
-            depth: 0,
-            flowing: vec![],
-            half: String::new(),
-            lines_are_frames: None,
-        }
+    pub fn new(parts: Vec<Part>, shape: Shape, reading: Reading) -> TextReader {
+        let unit = match (&shape.crc, reading.packing) {
+            _ if reading.bits => Unit::Bit,
+            (Some(crc), _) => Unit::PackedBit(if crc.refin { BitOrder::LowFirst } else { BitOrder::HighFirst }),
+            (None, Some(order)) => Unit::PackedBit(order),
+            (None, None) => Unit::Symbol,
+        };
+        let framer = Framer::new(shape, unit, reading.notify.clone());
+        TextReader { parts: parts.into(), current: None, reading, framer, descriptions: vec![], fault: Ok(()) }
     }
 
-    pub fn read(&mut self, frames: &mut Frames, symbols: usize) -> Result<()> {
-        while frames.symbols.len() < symbols {
-            let Some(line) = self.lines.next().map_err(|error| error.within(&self.origin))? else {
-                return self.finish(frames).map_err(|error| error.within(&self.origin));
-            };
-            self.line(&line, frames)
-                .map_err(|error| error.within(format_args!("{}, line {}", self.origin, self.lines.number)))?;
+    /// How the text was written.
+    pub fn description(&self) -> String {
+        self.descriptions.join(" and ")
+    }
+
+    pub fn has_bits(&self) -> bool {
+        self.framer.shape.field.size() == 2
+    }
+
+    pub fn read(&mut self, chunk: &mut Chunk, symbols: usize) -> Result<()> {
+        while self.framer.hand_over(chunk, symbols) {
+            self.fault.clone()?;
+            if self.current.is_none() && self.parts.is_empty() {
+                break;
+            }
+            self.fault = self.step();
         }
         Ok(())
     }
 
-    fn line(&mut self, line: &str, frames: &mut Frames) -> Result<()> {
-        // A dump's column of characters may hold anything, so it goes before comments are looked for.
-        let line = self.dump.as_mut().map_or(Ok(line), |dump| dump.data_of(line))?;
-        let line = self.lines.without_comments(line);
-        if line.chars().all(|c| c.is_whitespace() || ",;\"".contains(c)) {
-            return Ok(());
+    /// Opens the next part, reads a line, or closes the part.
+    fn step(&mut self) -> Result<()> {
+        let Some(current) = &mut self.current else { return self.open() };
+        let scanned = match current.decision.scanned.pop_front() {
+            Some(scanned) => scanned,
+            None if current.decision.is_exhausted => {
+                let ended = current.end(&mut self.framer).map_err(|error| error.within(&current.origin));
+                self.current = None;
+                return ended;
+            }
+            None => {
+                let line = current.lines.next().map_err(|error| error.within(&current.origin))?;
+                current.decision.is_exhausted = line.is_none();
+                Scanned::of(current.decision.form.layout.as_mut(), line.as_ref())
+            }
+        };
+        let place = scanned.line;
+        let taken = scanned.tokens.and_then(|tokens| current.take(&tokens, &mut self.framer));
+        taken.map_err(|error| error.within(super::opening::place(&current.origin, place)))
+    }
+
+    fn open(&mut self) -> Result<()> {
+        let Some(Part { source, origin, is_file }) = self.parts.pop_front() else { return Ok(()) };
+        let mut lines = Lines::new(source);
+        let decision = Decision::of(&mut lines, (&origin, is_file), &self.reading, &mut self.framer)?;
+        let description = decision.description(&self.reading);
+        if !self.descriptions.contains(&description) {
+            self.descriptions.push(description);
         }
-        let is_data = self.dump.as_ref().is_some_and(|dump| dump.is_data(&line));
-        if let Some(notify) = self.on_title.take()
-            && !is_data
-            && !line.contains("= [")
-            && tokens::is_title(&self.shape.field, &line)
-        {
-            notify(&format!("{}, line {}: took {} for a title", self.origin, self.lines.number, quoted(line.trim())));
-            return Ok(());
-        }
-        for token in tokens::split(&line)? {
+        self.framer.any_frame = false;
+        self.current = Some(Current { lines, origin, decision, depth: 0 });
+        Ok(())
+    }
+}
+
+impl Current {
+    fn take(&mut self, tokens: &[Token], framer: &mut Framer) -> Result<()> {
+        let is_stream = self.decision.flow == Flow::Stream;
+        for (index, token) in tokens.iter().enumerate() {
             match token {
-                Token::Word(word) => self.words.push(word),
-                Token::Open if !self.words.is_empty() && self.dump.is_none() => bail!(
-                    "a bracket opens after {}, in the middle of a frame",
-                    quoted(&self.words[self.words.len() - 1])
-                ),
+                Token::Word(word) => {
+                    let ends_frame = match tokens.get(index + 1) {
+                        Some(Token::EndOfLine) => self.depth == 0,
+                        next => next == Some(&Token::Close),
+                    };
+                    let lone_length = (framer.pending.is_empty() && ends_frame).then_some(framer.shape.length);
+                    self.decision.numerals.push(word, lone_length, &mut framer.pending)?;
+                    if is_stream
+                        && word.len() > 2
+                        && self.decision.numerals.is_half_bytes(word)
+                        && framer.is_one_frame(framer.pending.len())
+                    {
+                        framer.end_frame()?;
+                    }
+                }
+                Token::Repeated(word, count) => {
+                    for _ in 0..*count {
+                        self.decision.numerals.push(word, None, &mut framer.pending)?;
+                        framer.cut()?;
+                    }
+                }
+                Token::Open if !framer.pending.is_empty() && !is_stream => {
+                    bail!("a bracket opens in the middle of a frame")
+                }
                 Token::Open => self.depth += 1,
                 Token::Close if self.depth == 0 => bail!("a bracket closes that was never opened"),
                 Token::Close => {
                     self.depth -= 1;
-                    self.take_words(frames)?;
+                    self.end_frame(framer)?;
                 }
+                Token::EndOfFrame => self.end_frame(framer)?,
+                // An open bracket carries a frame over the end of a line.
+                Token::EndOfLine if self.depth == 0 && !is_stream => framer.end_frame()?,
+                Token::EndOfLine => {}
             }
         }
-        if self.words.len() + self.flowing.len() > LONGEST_FRAME {
-            bail!("the frame is past the limit of {LONGEST_FRAME} symbols");
-        }
-        // An open bracket carries a frame over the end of a line.
-        if self.depth == 0 { self.take_words(frames) } else { Ok(()) }
+        if is_stream { framer.cut() } else { framer.make_room() }
     }
 
-    fn take_words(&mut self, frames: &mut Frames) -> Result<()> {
-        let (words, length) = (std::mem::take(&mut self.words), self.shape.length);
-        let Some(dump) = self.dump.as_mut().filter(|_| !words.is_empty()) else {
-            return if words.is_empty() {
-                Ok(())
-            } else {
-                self.frame(tokens::entries(&self.shape.field, &words, length)?, frames)
-            };
-        };
-        dump.extend(&self.shape.field, &words, &mut self.half, &mut self.flowing)?;
-        let length = length.or((self.shape.lines_are_frames && self.flowing.len() > 1).then_some(self.flowing.len()));
-        let Some(length) = length.filter(|_| !self.flowing.is_empty()) else { return Ok(()) };
-        // If the first line is one frame, a short line later is a slip and not a frame that goes on.
-        let whole = if *self.lines_are_frames.get_or_insert(self.flowing.len() == length) {
-            self.flowing.len()
-        } else {
-            length
-        };
-        let flowing = std::mem::take(&mut self.flowing);
-        let mut chunks = flowing.chunks_exact(whole);
-        chunks.try_for_each(|symbols| self.frame(symbols.to_vec(), frames))?;
-        self.flowing = chunks.remainder().to_vec();
-        Ok(())
+    fn end_frame(&self, framer: &mut Framer) -> Result<()> {
+        if self.decision.flow == Flow::Stream {
+            framer.cut()?;
+        }
+        self.decision.numerals.finish()?;
+        framer.end_frame()
     }
 
-    fn frame(&mut self, mut entries: Vec<Entry>, frames: &mut Frames) -> Result<()> {
-        let shape = &self.shape;
-        if let Some(length) = shape.length.filter(|&length| length != entries.len()) {
-            let hint =
-                if entries.len() == 1 && self.dump.is_none() { "; for a symbol a line, give --radix" } else { "" };
-            bail!(
-                "the {} has {}, but {} = {length}{hint}",
-                shape.noun.0,
-                counted(entries.len(), "symbol"),
-                shape.noun.1
-            );
-        }
-        if let Some(reason) = shape.no_erasures.filter(|_| entries.contains(&None)) {
-            bail!("`?` is an erasure, and {reason}");
-        }
-        shape.order.arrange(&mut entries);
-        let erasures: Vec<usize> = (0..entries.len()).filter(|&place| entries[place].is_none()).collect();
-        frames.push(&shape.as_sent(entries.into_iter().map(Option::unwrap_or_default).collect()), &erasures);
-        self.any_frame = true;
-        Ok(())
-    }
-
-    fn finish(&mut self, frames: &mut Frames) -> Result<()> {
-        self.lines.finish()?;
+    fn end(&self, framer: &mut Framer) -> Result<()> {
         if self.depth > 0 {
             bail!("a bracket is never closed");
         }
-        if !self.half.is_empty() {
-            bail!("it ends in the middle of a symbol");
+        self.end_frame(framer).map_err(|error| error.within("at its end"))?;
+        match framer.any_frame {
+            true => Ok(()),
+            false if self.decision.is_blank && framer.shape.fewest == 0 => framer.end_even_if_empty(),
+            false => bail!("there are no symbols"),
         }
-        if !self.flowing.is_empty() {
-            let rest = std::mem::take(&mut self.flowing);
-            self.frame(rest, frames).map_err(|error| error.within("at its end"))?;
-        }
-        if !self.any_frame {
-            bail!("there are no symbols");
-        }
-        Ok(())
     }
 }

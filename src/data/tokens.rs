@@ -11,8 +11,27 @@ pub type Entry = Option<Symbol>;
 #[derive(Debug, PartialEq)]
 pub enum Token {
     Word(String),
+    /// So many of one word.
+    Repeated(String, usize),
     Open,
     Close,
+    EndOfLine,
+    /// The form itself says so, as a dump does by going back to offset 0.
+    EndOfFrame,
+}
+
+impl Token {
+    pub fn word(&self) -> Option<&str> {
+        if let Token::Word(word) = self { Some(word) } else { None }
+    }
+}
+
+pub fn words<'a>(words: impl IntoIterator<Item = &'a str>) -> impl Iterator<Item = Token> {
+    words.into_iter().map(|word| Token::Word(word.into()))
+}
+
+pub fn is_hexadecimal(word: &str) -> bool {
+    !word.is_empty() && word.bytes().all(|c| c.is_ascii_hexdigit())
 }
 
 pub fn split(line: &str) -> Result<Vec<Token>> {
@@ -30,7 +49,7 @@ pub fn split(line: &str) -> Result<Vec<Token>> {
             // The quote of a Verilog number, as in 8'hff.
             '\'' if !word.is_empty()
                 && word.bytes().all(|c| c.is_ascii_digit())
-                && line.contains(&format!("{word}'h")) =>
+                && ["h", "b", "d"].iter().any(|base| line.contains(&format!("{word}'{base}"))) =>
             {
                 word.push(c)
             }
@@ -69,29 +88,31 @@ pub fn is_title(field: &Field, line: &str) -> bool {
     2 * prose.len() > cells.len() && is_substantial && !prose.iter().all(is_hexadecimal)
 }
 
-/// The symbols of a frame written as `words`, with no radix given.
-pub fn entries(field: &Field, words: &[String], length: Option<usize>) -> Result<Vec<Entry>> {
+/// The symbols of a word with no radix given. `lone_length` is the frame's, or any, if the word is all of the frame.
+pub fn push_entries(field: &Field, word: &str, lone_length: Option<Option<usize>>, out: &mut Vec<Entry>) -> Result<()> {
     let q = field.size();
     let digits = |word: &str| {
-        word.chars()
-            .filter(|&c| c != '_')
-            .map(|c| if c == '?' { Some(None) } else { c.to_digit(q).map(|digit| Some(digit as Symbol)) })
-            .collect::<Option<Vec<Entry>>>()
+        let entry = |c: char| if c == '?' { Some(None) } else { c.to_digit(q).map(|digit| Some(digit as Symbol)) };
+        word.chars().filter(|&c| c != '_').map(entry).collect::<Option<Vec<Entry>>>()
     };
-    // Over a small field a lone `121` that fills the frame is three symbols, as the lecture writes them.
-    if let ([word], 3..=10) = (words, q)
-        && let Some(symbols) = digits(word).filter(|symbols| length.is_none_or(|length| length == symbols.len()))
-    {
-        return Ok(symbols);
+    let run = match (q, lone_length) {
+        (2, _) => digits(word.strip_prefix("0b").unwrap_or(word)).filter(|bits| !bits.is_empty()),
+        // Over a small field a lone `121` that fills the frame is three symbols, as the lecture writes them.
+        (3..=10, Some(length)) => digits(word).filter(|symbols| length.is_none_or(|length| length == symbols.len())),
+        _ => None,
+    };
+    match run {
+        Some(symbols) => out.extend(symbols),
+        None => out.push(entry(field, word)?),
     }
-    let mut symbols = Vec::with_capacity(words.len());
-    for word in words {
-        match (q == 2).then(|| digits(word.strip_prefix("0b").unwrap_or(word))).flatten() {
-            Some(bits) if !bits.is_empty() => symbols.extend(bits),
-            _ => symbols.push(entry(field, word)?),
-        }
-    }
-    Ok(symbols)
+    Ok(())
+}
+
+/// A Verilog number, such as 8'hff.
+fn sized_number(word: &str) -> Option<u128> {
+    let (_, number) = word.split_once('\'')?;
+    let radix = [("h", 16), ("b", 2), ("d", 10)].into_iter().find(|(base, _)| number.starts_with(base))?.1;
+    number_in_radix(&number[1..], radix)
 }
 
 fn entry(field: &Field, word: &str) -> Result<Entry> {
@@ -103,11 +124,14 @@ fn entry(field: &Field, word: &str) -> Result<Entry> {
         return element_in(field, value as u128).map(Some);
     }
     let is_made_of = |radix: u32| word.chars().all(|c| c.is_digit(radix));
-    match word.split_once("'h").and_then(|(_, digits)| number_in_radix(digits, 16)) {
+    match sized_number(word) {
+        _ if word == "..." || word == "…" => {
+            bail!("`...` stands for symbols that the printout left out; print them all, as numpy does with tolist()")
+        }
         _ if word == "?" => Ok(None),
         Some(value) => element_in(field, value).map(Some),
         None if word.starts_with('0') && is_made_of(2) && whole_number(word) > Some(1) => {
-            bail!("{} could be binary or decimal; write 0b{word}, or give --radix", quoted(word))
+            bail!("{} could be binary or decimal; write 0b{word}, or give --radix or --bits", quoted(word))
         }
         None if word.contains(['\u{fffd}', '\0']) => {
             bail!("{} is not text in UTF-8 or UTF-16; for raw bytes use --binary", quoted(word))

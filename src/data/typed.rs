@@ -12,7 +12,9 @@ use serde_json::{Map, Value, json};
 pub type TypedVector = Vec<Option<Symbol>>;
 
 pub fn typed_input(contract: &Contract, frames: &Frames, frame: usize) -> TypedVector {
-    if let Some(crc) = contract.crc() {
+    if let Some(crc) = contract.crc()
+        && frames.span(frame).len().is_multiple_of(8)
+    {
         return frames.frame(frame).chunks(8).map(|bits| Some(crc.byte_of(bits).into())).collect();
     }
     let mut word: TypedVector = frames.frame(frame).iter().copied().map(Some).collect();
@@ -27,6 +29,9 @@ pub fn input_text(contract: &Contract, frames: &Frames, frame: usize, notation: 
     match contract.input {
         Input::Nothing => format!("none; {}", crate::text::counted(input.len(), "symbol")),
         Input::Bytes if frames.resumed.is_some() => "a long message".into(),
+        Input::Bytes if !frames.span(frame).len().is_multiple_of(8) => {
+            format!("{} (bits)", joined(input.iter().flatten(), ""))
+        }
         Input::Bytes => joined(input.iter().flatten(), " "),
         _ => vector_text(contract.input_field(), &input, notation),
     }

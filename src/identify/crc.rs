@@ -3,8 +3,10 @@
 use super::{Candidate, ranked};
 use crate::algebra::{Field, Matrix, Poly, Symbol};
 use crate::code::crc::number_of;
-use crate::code::crc_catalogue::CATALOGUE;
+use crate::code::crc_catalogue::{CATALOGUE, Entry};
 use crate::code::{Code, Crc};
+
+const MOST_EQUIVALENTS: usize = 3;
 
 /// A message and its CRC.
 pub type Sample = (Vec<u8>, u128);
@@ -18,6 +20,9 @@ pub fn appended(words: &[Vec<Symbol>]) -> Vec<Candidate> {
     else {
         return vec![];
     };
+    if words.iter().flatten().all(|&bit| bit < 2) {
+        return serial(&words);
+    }
     // The evidence counts on bytes that could have been anything.
     if words.iter().flatten().all(|&byte| byte < 16) {
         return vec![];
@@ -38,6 +43,47 @@ pub fn appended(words: &[Vec<Symbol>]) -> Vec<Candidate> {
     candidates
 }
 
+/// For words of bits that end in their CRC's. Sent a bit at a time, a model and its mirror image are the same.
+fn serial(words: &[Vec<u8>]) -> Vec<Candidate> {
+    let mut frames: Vec<Vec<Symbol>> = words.iter().map(|word| word.iter().map(|&bit| bit.into()).collect()).collect();
+    frames.retain(|frame| frame.contains(&1));
+    frames.sort();
+    frames.dedup();
+    let fitting = |entry: &Entry| {
+        let code: Code = entry.spec().parse().ok()?;
+        let crc = code.as_crc()?;
+        let fits = frames.iter().all(|frame| frame.len() > crc.width && crc.accepts(crc.init, frame));
+        // Ahead of the shortened cyclic code that it also is.
+        fits.then(|| Candidate::new(entry.spec(), (crc.width * frames.len()) as f64 - 7.0, u32::from(!crc.refin)))
+    };
+    let found: Vec<Candidate> = CATALOGUE.iter().filter_map(fitting).collect();
+    let are_several = found.len() > 1;
+    found
+        .into_iter()
+        .map(|found| {
+            found.with_caveat(
+                are_several,
+                "a bit at a time, these are the same; the order of a byte's bits tells them apart",
+            )
+        })
+        .collect()
+}
+
+/// `candidate`, and after it the other models that compute the same.
+fn with_equivalents(candidate: Candidate) -> Vec<Candidate> {
+    let others =
+        candidate.spec.parse::<Code>().ok().and_then(|code| Some(code.as_crc()?.equivalents())).unwrap_or_default();
+    let caveat = "those that differ only in init and xorout give every message of bytes the same CRC";
+    let applies = !others.is_empty() && candidate.caveat.is_none();
+    let candidate = candidate.with_caveat(applies, caveat);
+    let other = |crc: &Crc| Candidate {
+        spec: format!("crc:{}", crc.keys()),
+        oddness: candidate.oddness + 4,
+        ..candidate.clone()
+    };
+    std::iter::once(candidate.clone()).chain(others.iter().take(MOST_EQUIVALENTS).map(other)).collect()
+}
+
 pub fn crcs(samples: &[Sample], width: usize) -> Vec<Candidate> {
     let mut samples: Vec<&Sample> = samples.iter().collect();
     samples.sort_by_key(|(message, crc)| (message.len(), message.clone(), *crc));
@@ -51,8 +97,7 @@ pub fn crcs(samples: &[Sample], width: usize) -> Vec<Candidate> {
     );
     let listed = CATALOGUE.iter().filter(|entry| usize::from(entry.width) == width).map(|entry| entry.spec());
     let listed = listed.filter(|spec| spec.parse::<Code>().is_ok_and(|code| code.as_crc().is_some_and(fits)));
-    let mut candidates: Vec<Candidate> =
-        listed.map(|spec| Candidate { spec, evidence: bits - 8.0, oddness: 0, caveat: None }).collect();
+    let mut candidates: Vec<Candidate> = listed.map(|spec| Candidate::new(spec, bits - 8.0, 0)).collect();
     if candidates.is_empty() {
         for (refin, refout) in [(false, false), (true, true), (false, true), (true, false)] {
             let (found, is_determined) = solve(
@@ -60,19 +105,15 @@ pub fn crcs(samples: &[Sample], width: usize) -> Vec<Candidate> {
                 Crc { width, generator: Poly::one(), init: 0, refin, refout, xorout: 0, multiples: Default::default() },
             )
             .unwrap_or_default();
-            let caveat = (!is_determined)
-                .then_some("init and xorout trade against each other; messages of another length would settle them");
+            let caveat = "init and xorout trade against each other; messages of another length would settle them";
             let evidence = bits - (width * if is_determined { 3 } else { 2 }) as f64 - 4.0;
-            let candidate = |(crc, oddness): (Crc, u32)| Candidate {
-                spec: format!("crc:{}", crc.keys()),
-                evidence,
-                oddness,
-                caveat,
+            let candidate = |(crc, oddness): (Crc, u32)| {
+                Candidate::new(format!("crc:{}", crc.keys()), evidence, oddness).with_caveat(!is_determined, caveat)
             };
             candidates.extend(found.into_iter().filter(fits).zip(u32::from(refin != refout)..).map(candidate));
         }
     }
-    ranked(candidates)
+    ranked(candidates.into_iter().flat_map(with_equivalents).collect())
 }
 
 /// The CRCs that could fit, the most usual first, and whether the lengths were enough to tell init from xorout.

@@ -1,6 +1,8 @@
 //! Naming the code behind some data.
 
+mod binary;
 mod crc;
+mod derived;
 mod reed_solomon;
 mod scrambler;
 mod sequence;
@@ -8,12 +10,13 @@ mod sequence;
 mod tests;
 
 pub use crc::crcs;
-pub use reed_solomon::block_codes;
+pub use derived::block_codes;
 pub use scrambler::{ScramblerResponses, scrambler};
 pub use sequence::sequences;
 
 use crate::algebra::Symbol;
 use crate::algebra::integers::prime_power;
+use crate::data::BitOrder;
 
 /// With less evidence than this a match is not worth naming, and with less than the second it may be chance.
 const LEAST_EVIDENCE: f64 = 4.0;
@@ -27,7 +30,22 @@ pub struct Candidate {
     /// How far it is from the usual conventions. The same code can often be described in several ways.
     oddness: u32,
     /// What the data leaves open.
-    pub caveat: Option<&'static str>,
+    pub caveat: Option<String>,
+    /// The words were bytes, and the code's symbols are cut from their bits.
+    pub packing: Option<BitOrder>,
+    /// How many of the symbols that were compared do not fit.
+    pub errors: usize,
+    pub compared: usize,
+}
+
+impl Candidate {
+    fn new(spec: String, evidence: f64, oddness: u32) -> Candidate {
+        Candidate { spec, evidence, oddness, caveat: None, packing: None, errors: 0, compared: 0 }
+    }
+
+    fn with_caveat(self, applies: bool, caveat: &str) -> Candidate {
+        Candidate { caveat: applies.then(|| caveat.into()).or(self.caveat), ..self }
+    }
 }
 
 /// Best first: those about as well supported as the best, by how usual they are.
@@ -51,12 +69,83 @@ fn likely_sizes(largest: Symbol, least: u32) -> Vec<u32> {
     sizes
 }
 
-/// Tries everything: codewords of one length, messages that each end in their CRC, or one generator's output.
-pub fn from_words(words: &[Vec<Symbol>], size: Option<u32>) -> Vec<Candidate> {
+fn as_they_are(words: &[Vec<Symbol>], size: Option<u32>) -> Vec<Candidate> {
     let mut candidates = block_codes(words, size);
     candidates.extend(crc::appended(words));
     if let [sequence] = words {
         candidates.extend(sequences(sequence, size));
     }
+    candidates
+}
+
+/// Bytes as symbols of `width` bits, less those at the end that are fill in every word.
+fn unpacked(words: &[Vec<Symbol>], width: usize, order: BitOrder) -> Vec<Vec<Symbol>> {
+    let unpack = |word: &Vec<Symbol>| {
+        let bits: Vec<Symbol> = word.iter().flat_map(|&byte| order.bits_of(byte as u8)).collect();
+        bits.chunks_exact(width).map(|bits| order.symbol_of(bits.iter().copied())).collect()
+    };
+    let mut symbols: Vec<Vec<Symbol>> = words.iter().map(unpack).collect();
+    for _ in 0..7 / width {
+        let is_fill = |fill: Symbol| symbols.iter().all(|word| word.len() > 1 && word.last() == Some(&fill));
+        if (words.len() > 1 || width > 1) && (is_fill(0) || (width == 1 && words.len() > 7 && is_fill(1))) {
+            for word in &mut symbols {
+                word.pop();
+            }
+        }
+    }
+    symbols
+}
+
+/// Tries everything: codewords of one length, messages that each end in their CRC, or one generator's output; as
+/// symbols, and if they are bytes, as a stream of bits.
+pub fn from_words(words: &[Vec<Symbol>], size: Option<u32>) -> Vec<Candidate> {
+    let mut candidates = ranked(as_they_are(words, size));
+    let largest = words.iter().flatten().copied().max().unwrap_or(0);
+    // A code over bytes is a binary code too, but a longer story. A sequence of bytes is often a shorter one in bits.
+    let is_settled =
+        candidates.first().is_some_and(|best| best.evidence >= ENOUGH_EVIDENCE && !best.spec.starts_with("lfsr"));
+    if size.is_some() || is_settled || !(16..256).contains(&largest) {
+        return candidates;
+    }
+    for order in [BitOrder::HighFirst, BitOrder::LowFirst] {
+        for width in [1, 3, 4, 5, 6, 7, 10] {
+            let symbols = unpacked(words, width, order);
+            let found =
+                if width == 1 { as_they_are(&symbols, Some(2)) } else { block_codes(&symbols, Some(1 << width)) };
+            let cost = if width == 1 { 1.0 } else { 4.0 };
+            let oddness = u32::from(order == BitOrder::LowFirst);
+            let packed = |found: Candidate| Candidate {
+                evidence: found.evidence - cost,
+                oddness: found.oddness + oddness,
+                packing: Some(order),
+                ..found
+            };
+            candidates.extend(found.into_iter().map(packed));
+        }
+    }
     ranked(candidates)
+}
+
+/// What would help, when nothing fits these words.
+pub fn advice(words: &[Vec<Symbol>]) -> String {
+    let lengths: std::collections::HashSet<usize> = words.iter().map(Vec::len).collect();
+    let help = match words {
+        _ if words.iter().flatten().all(|&symbol| symbol == 0) => {
+            "zeros fit every code, so give words that are not all zero"
+        }
+        [word] if word.len() > 300 => {
+            "if this is several words end to end, give --length; a sequence needs twice its register's length in a row with no error"
+        }
+        [_] => {
+            "give four or more words, a line each; a sequence needs twice its register's length, and 20 symbols more"
+        }
+        _ if lengths.len() == words.len() => {
+            "a CRC that is not in the catalogue needs three frames of one length, and one of another; the words of a block code all have one length"
+        }
+        _ if words.len() < 6 => "give eight or more different words, with no errors",
+        _ => {
+            "one error, or a header, a sync word or fill that the code does not cover, hides it; remove those, and descramble the words if they are scrambled"
+        }
+    };
+    format!("nothing fits: {help}")
 }

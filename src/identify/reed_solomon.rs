@@ -1,49 +1,46 @@
-//! From codewords to a Reed-Solomon or binary cyclic code. In the right field, with the symbols read the right
+//! From codewords to a Reed-Solomon code. In the right field, with the symbols read the right
 //! way, all the words share a run of evenly spaced roots.
 
 use super::{Candidate, likely_sizes, ranked};
-use crate::algebra::notation::{modulus_spec, poly_spec};
+use crate::algebra::notation::modulus_spec;
 use crate::algebra::{Field, Matrix, Poly, Symbol, moduli};
 use crate::code::Basis;
 use std::collections::HashSet;
 
-const MOST_WORDS: usize = 8;
+const MOST_WORDS: usize = 128;
 /// Past this degree only the customary field polynomial is tried.
 const LARGEST_FULL_SEARCH: u32 = 12;
 const MOST_ROOTS: usize = 600;
 
-pub fn block_codes(words: &[Vec<Symbol>], size: Option<u32>) -> Vec<Candidate> {
-    let mut seen = HashSet::new();
-    let words: Vec<&Vec<Symbol>> =
-        words.iter().filter(|word| word.iter().any(|&symbol| symbol != 0) && seen.insert(*word)).collect();
-    let (Some(n), largest) =
-        (words.first().map(|word| word.len()), words.iter().copied().flatten().copied().max().unwrap_or(0))
-    else {
-        return vec![];
-    };
-    if words.iter().any(|word| word.len() != n) || n > 8192 {
-        return vec![];
-    }
-    if size.map_or(largest == 1, |size| size == 2) {
-        return ranked(binary_cyclic(&words));
-    }
+/// For different words of one length, none of them zero.
+pub fn codes(words: &[Vec<Symbol>], size: Option<u32>) -> Vec<Candidate> {
+    let n = words[0].len();
+    let largest = words.iter().flatten().copied().max().unwrap_or(0);
     let sizes = size.map_or_else(|| likely_sizes(largest, n as u32 + 1), |size| vec![size]);
     let mut candidates = Vec::new();
     for &q in sizes.iter().filter(|&&q| q as usize > n && q > largest.into()) {
         let fields = fields_of_size(q);
-        let tried = (f64::from(q).powi(2) * (fields.len() * sizes.len()) as f64).log2();
+        let is_least_binary = q == (n as u32 + 1).max(u32::from(largest) + 1).next_power_of_two();
+        let size_cost = if size.is_some() { 0.0 } else { choice_cost(is_least_binary, sizes.len() as f64) };
         for (field, basis) in fields.iter().flat_map(|field| ["", "reversed", "dual"].map(|basis| (field, basis))) {
             let Some(change) = (basis.is_empty().then_some(None)).or_else(|| Basis::named(basis, field).ok().map(Some))
             else {
                 continue;
             };
-            let read = |word: &&Vec<Symbol>| {
+            let read = |word: &Vec<Symbol>| {
                 word.iter().map(|&symbol| change.as_ref().map_or(symbol, |basis| basis.conventional(symbol))).collect()
             };
+            let tried =
+                size_cost + choice_cost(*field == fields[0], fields.len() as f64) + choice_cost(basis.is_empty(), 2.0);
             candidates.extend(in_field(field, basis, &words.iter().map(read).collect::<Vec<Vec<Symbol>>>(), tried));
         }
     }
     ranked(candidates)
+}
+
+/// In bits. Half of the belief goes to the usual choice, and the rest is shared among all.
+fn choice_cost(is_usual: bool, choices: f64) -> f64 {
+    if is_usual { 1.0 } else { 1.0 + choices.log2() }
 }
 
 fn fields_of_size(q: u32) -> Vec<Field> {
@@ -83,8 +80,17 @@ fn in_field(field: &Field, basis: &str, words: &[Vec<Symbol>], tried: f64) -> Ve
     }
     runs.sort_unstable();
     let longest = runs.last().map_or(0, |&(count, ..)| count);
+    if longest == 0 {
+        return vec![];
+    }
     let independent = Matrix::from_rows(words.iter().take(MOST_WORDS).cloned()).rank(field);
-    let evidence = (longest * independent) as f64 * f64::from(field.size()).log2() - tried;
+    // Every run of that length describes the same code, which is as likely as its plainest description.
+    let run_cost = |&(_, step, first): &(usize, i64, i64)| {
+        let is_usual_step = step == 1 || step == period - 1;
+        choice_cost(first == 0 || first == step, period as f64) + choice_cost(is_usual_step, period as f64) + 2.0
+    };
+    let least_cost = runs.iter().filter(|&&(count, ..)| count == longest).map(run_cost).fold(f64::MAX, f64::min);
+    let evidence = (longest * independent) as f64 * f64::from(field.size()).log2() - tried - least_cost;
     let usual_field =
         field.degree() == 1 || *field.modulus() == moduli::customary(field.characteristic(), field.degree());
     // Read from its other end, a word has the inverse roots.
@@ -110,28 +116,11 @@ fn in_field(field: &Field, basis: &str, words: &[Vec<Symbol>], tried: f64) -> Ve
             (!order.is_empty(), 1),
             (basis == "reversed", 2),
         ];
-        let caveat =
-            (independent == 1).then_some("with one word, a chance root could make n - k look larger than it is");
-        Some(Candidate {
-            spec,
-            evidence,
-            oddness: oddities.iter().filter(|(is_odd, _)| *is_odd).map(|(_, weight)| weight).sum(),
-            caveat,
-        })
+        let oddness = oddities.iter().filter(|(is_odd, _)| *is_odd).map(|(_, weight)| weight).sum();
+        Some(
+            Candidate::new(spec, evidence, oddness)
+                .with_caveat(independent == 1, "with one word, a chance root could make n - k look larger than it is"),
+        )
     };
     readings.filter(|_| evidence > 0.0).filter_map(candidate).collect()
-}
-
-fn binary_cyclic(words: &[&Vec<Symbol>]) -> Vec<Candidate> {
-    let (binary, n) = (Field::binary(), words[0].len());
-    let cyclic = Poly::monomial(n).sub(&binary, &Poly::one());
-    let g = words.iter().fold(cyclic, |common, word| Poly::from_high(word).gcd(&binary, &common));
-    let independent = Matrix::from_rows(words.iter().take(4 * MOST_WORDS).map(|word| word.to_vec())).rank(&binary);
-    let (spec, evidence) = (
-        format!("cyclic:q=2,n={n},g={}", poly_spec(&binary, &g)),
-        (g.degree() * independent) as f64 - (n as f64).log2(),
-    );
-    let caveat = (independent < 6)
-        .then_some("so few words may share a factor of x^n - 1 by chance, which would make g(x) too large");
-    Vec::from_iter((1..n).contains(&g.degree()).then_some(Candidate { spec, evidence, oddness: 0, caveat }))
 }

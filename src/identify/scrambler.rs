@@ -28,25 +28,13 @@ pub fn scrambler(responses: &ScramblerResponses, descrambles: bool) -> Option<Sc
     }
     let zeros = vec![0; to_zeros.len()];
     let seed = if descrambles && kind == ScramblerKind::SelfSync {
-        earlier_bits(&taps, &zeros, to_zeros)
+        Scrambler::line_before(&taps, &zeros, to_zeros)
     } else {
-        earlier_bits(&taps, to_zeros, &zeros)
+        Scrambler::line_before(&taps, to_zeros, &zeros)
     };
     let found = Scrambler { kind, taps, seed };
     let mut impulse = zeros.clone();
     impulse[0] = 1;
     let respond = |input: &[Symbol]| if descrambles { found.descramble(input) } else { found.scramble(input) };
     (respond(&zeros) == to_zeros && respond(&impulse) == to_impulse).then_some(found)
-}
-
-/// What a delay line held, newest first, if the bits `shifted_in` plus their tapped cells came to `sums`.
-fn earlier_bits(taps: &Poly, shifted_in: &[Symbol], sums: &[Symbol]) -> Vec<Symbol> {
-    let degree = taps.degree();
-    let mut line = [&vec![0; degree], &shifted_in[..degree]].concat();
-    // The longest delay is always tapped, so each sum, from the last, has one unknown cell.
-    for clock in (0..degree).rev() {
-        let tapped = (0..degree).map(|delay| taps.coefficient(delay) & line[degree + clock - delay]);
-        line[clock] = tapped.fold(sums[clock], |sum, bit| sum ^ bit);
-    }
-    line[..degree].iter().rev().copied().collect()
 }

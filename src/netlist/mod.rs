@@ -9,6 +9,7 @@ pub mod cost;
 pub mod expr;
 pub mod file;
 mod influence;
+pub mod instance;
 mod typing;
 pub mod unfold;
 mod validate;

@@ -7,7 +7,8 @@
 //! clock may end one frame's input part of the way through.
 
 use super::expr::{ONE, Signal, choose, mux};
-use super::{BlockId, Builder, Cell, Clocking, Expr, MOST_CELLS, Net, Netlist, Type};
+use super::instance::{Copies, within};
+use super::{Builder, Cell, Clocking, Expr, MOST_CELLS, Net, Netlist, Type};
 use crate::error::{Result, bail};
 use std::collections::HashMap;
 
@@ -43,13 +44,13 @@ pub fn unfold(serial: &Netlist, lanes: usize, rename: impl Fn(Net) -> String) ->
         let in_turn = |net: Net| mux(all_taken.clone(), net, 0);
         let about = format!("clock {lane} of every {lanes}");
         let copies = b.block(&b.unused_name(&format!("lane{lane}")), &about, |b| {
-            let mut copy = Lane { serial, copies: HashMap::new() };
+            let mut copy = Copies { source: serial, nets: HashMap::new() };
             copy.logic(
                 b,
                 &mut state,
                 |net| if Some(net) == valid { in_turn(inputs[&net]) } else { inputs[&net].into() },
             );
-            copy.copies
+            copy.nets
         });
         for &output in serial.outputs() {
             b.output(
@@ -73,39 +74,21 @@ pub fn unfold(serial: &Netlist, lanes: usize, rename: impl Fn(Net) -> String) ->
     Ok(unfolded)
 }
 
-/// Builds in the current block's copy of the serial circuit's `block`.
-fn within<T>(b: &mut Builder, serial: &Netlist, block: BlockId, build: impl FnOnce(&mut Builder) -> T) -> T {
-    fn descend<T>(b: &mut Builder, serial: &Netlist, path: &[BlockId], build: impl FnOnce(&mut Builder) -> T) -> T {
-        match path.split_first() {
-            Some((&block, rest)) => {
-                b.block(&serial[block].name, &serial[block].about, |b| descend(b, serial, rest, build))
-            }
-            None => build(b),
-        }
-    }
-    descend(b, serial, &serial.lineage(block), build)
-}
-
-struct Lane<'a> {
-    serial: &'a Netlist,
-    /// Each named net, as this lane sees it.
-    copies: HashMap<Net, Net>,
-}
-
-impl Lane<'_> {
+/// As one lane sees the serial circuit.
+impl Copies<'_> {
     /// One clock's logic. `state` goes in as it stands before that clock, and comes out as it stands after.
     fn logic(&mut self, b: &mut Builder, state: &mut HashMap<Net, Vec<Expr>>, input: impl Fn(Net) -> Expr) {
-        let serial = self.serial;
+        let serial = self.source;
         for net in serial.named_nets() {
             let (node, name) = (&serial[net], serial.local_name(net));
             let copy = within(b, serial, node.block, |b| match &node.cell {
                 Cell::Rom(_) => b.memory(name, node.cell.clone(), &node.ty),
                 _ => b.declare(name, &node.ty),
             });
-            self.copies.insert(net, copy);
+            self.nets.insert(net, copy);
         }
         for net in serial.named_nets() {
-            let (node, copy) = (&serial[net], self.copies[&net]);
+            let (node, copy) = (&serial[net], self.nets[&net]);
             let operand = |pin: usize| self.operand(node.operands[pin]);
             match node.cell {
                 Cell::Input => b.drive(copy, input(net)),
@@ -127,37 +110,20 @@ impl Lane<'_> {
 
     /// Drives a RAM's copy from `entries`, and returns them as the write leaves them.
     fn memory(&self, b: &mut Builder, ram: Net, entries: Vec<Expr>) -> Vec<Expr> {
-        let (node, name) = (&self.serial[ram], self.serial.local_name(ram));
+        let (node, name) = (&self.source[ram], self.source.local_name(ram));
         let mut named =
             |suffix: &str, ty: &Type, value: Expr| b.typed_wire(&b.unused_name(&format!("{name}_{suffix}")), ty, value);
         let entries: Vec<Net> =
             (0..).zip(entries).map(|(i, entry)| named(&format!("at{i}"), &node.ty, entry)).collect();
         let address =
-            |pin: usize| Type::Word(self.serial[node.operands[pin]].ty.bits().max(Type::holding(entries.len()).bits()));
+            |pin: usize| Type::Word(self.source[node.operands[pin]].ty.bits().max(Type::holding(entries.len()).bits()));
         let [read, write] = [(0, "read"), (1, "write")]
             .map(|(pin, port)| named(port, &address(pin), self.operand(node.operands[pin]).cast(&address(pin))));
         let (data, enable) = (
             named("data", &node.ty, self.operand(node.operands[2])),
             named("enable", &Type::BIT, self.operand(node.operands[3])),
         );
-        b.drive(self.copies[&ram], mux(read.below(entries.len()), choose(read, entries.clone()), 0));
+        b.drive(self.nets[&ram], mux(read.below(entries.len()), choose(read, entries.clone()), 0));
         (0..).zip(entries).map(|(i, entry): (usize, Net)| mux(enable & write.equals(i), data, entry)).collect()
-    }
-
-    fn operand(&self, net: Net) -> Expr {
-        self.copies.get(&net).map_or_else(|| self.cell(net), |&copy| copy.into())
-    }
-
-    fn cell(&self, net: Net) -> Expr {
-        let node = &self.serial[net];
-        let mut operands: Vec<Expr> = node.operands.iter().map(|&operand| self.operand(operand)).collect();
-        match node.cell {
-            Cell::Const(value) => Expr::Number(value).cast(&node.ty),
-            Cell::Wire => operands.remove(0),
-            Cell::Cast => operands.remove(0).cast(&node.ty),
-            Cell::Slice { low } => Expr::Slice(Box::new(operands.remove(0)), low + node.ty.bits() - 1, low),
-            Cell::Scale(factor) => Expr::Op(Cell::Mul, vec![Expr::Number(factor), operands.remove(0)]),
-            _ => Expr::Op(node.cell.clone(), operands),
-        }
     }
 }

@@ -3,7 +3,7 @@
 use super::{Answer, Frames, Role};
 use crate::algebra::{Field, Poly, Symbol};
 use crate::code::{BlockCode, Code, Crc, Lfsr, Method, Order, Received, Scrambler, Status};
-use crate::error::Result;
+use crate::error::{Result, bail};
 use std::ops::Range;
 
 /// What a frame going in is.
@@ -87,7 +87,11 @@ pub struct Contract {
 
 impl Contract {
     pub fn new(role: &Role, code: &Code) -> Result<Contract> {
-        (role.contract)(code)
+        let contract = (role.contract)(code)?;
+        if contract.input == Input::Stream && code.as_block().is_some_and(|block| block.mask.is_some()) {
+            bail!("a {} has no parity to add a mask to; leave the mask out", role.noun);
+        }
+        Ok(contract)
     }
 
     /// What a role starts from.
@@ -261,7 +265,12 @@ impl Contract {
 
     pub fn answer_to(&self, frames: &Frames, frame: usize) -> Result<Answer> {
         if let (0, Some(crc), Some(register)) = (frame, self.code.as_crc(), frames.resumed) {
-            return Ok(Answer::of(crc.finish(register, frames.frame(0))));
+            let rest = frames.frame(0);
+            return Ok(Answer::of(if self.checks_crc() {
+                vec![crc.accepts(register, rest).into()]
+            } else {
+                crc.finish(register, rest)
+            }));
         }
         self.answer(Received { symbols: frames.frame(frame), erasures: &frames.marks_in(frame) })
     }

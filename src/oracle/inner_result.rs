@@ -36,10 +36,13 @@ impl InnerResult {
             }
             InnerResult::Polynomial | InnerResult::Shifted => {
                 let (field, g) = contract.taps()?;
-                let missing = block.cyclic.as_ref().map_or(0, |cyclic| cyclic.length - block.n);
-                let shift = if self == InnerResult::Shifted { missing + g.degree() } else { 0 };
+                let shift = match (self, &block.cyclic) {
+                    (InnerResult::Shifted, Some(_)) => g.degree() as i64 - block.n as i64,
+                    (InnerResult::Shifted, None) => g.degree() as i64,
+                    _ => 0,
+                };
                 let remainder = Poly::from_high(&RegisterInvariant::stream(contract, word)).rem(&field, &g);
-                remainder.mul(&field, &Poly::monomial(1).pow_mod(&field, shift as u128, &g)).rem(&field, &g)
+                remainder.mul(&field, &g.power_of_x(&field, shift)).rem(&field, &g)
             }
         }))
     }

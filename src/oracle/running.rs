@@ -2,11 +2,13 @@
 
 use super::{Contract, OutputPart, TapUse};
 use crate::algebra::{Field, Poly, Symbol};
-use crate::code::{Received, Scrambler, ScramblerKind};
+use crate::code::{Form, Received, Scrambler, ScramblerKind};
 use std::collections::VecDeque;
 
 /// Finding a block code's responses takes about this many steps at most.
 const MOST_RESPONSE_WORK: usize = 1 << 33;
+/// Past so many, a systematic encoder's parity is found by division.
+const QUICK_RESPONSE_WORK: usize = 1 << 27;
 
 /// An element of a field, or something that stands for one.
 pub trait Element: Clone {
@@ -33,6 +35,8 @@ enum Method {
     /// It holds the remainder of x^r times the input. That gives each quotient symbol r symbols sooner, before it is
     /// known to belong to the quotient; or at the end, with `mask` added, a CRC.
     EarlyDivision { g: Poly, mask: Option<Vec<Symbol>> },
+    /// A long systematic code's: the remainder of x^r times the message so far.
+    Parity { g: Poly, sends_message: bool },
     /// It holds the next symbols to come.
     Sequence,
     /// It holds the delay line, the longest delay first.
@@ -55,14 +59,14 @@ struct ResponseSum {
 
 impl Responses {
     /// The reference is affine, so its answers to single units say everything.
-    fn of(contract: &Contract, part: OutputPart, length: usize) -> Option<Responses> {
+    fn of(contract: &Contract, part: OutputPart, length: usize, most_work: usize) -> Option<Responses> {
         let field = contract.input_field();
         let span = part.of(contract, length);
         let steps = contract
             .code
             .as_block()
             .map_or(length, |block| if block.is_systematic() { block.redundancy() } else { block.n });
-        if (length * field.degree() as usize).saturating_mul(length * steps.max(1)) > MOST_RESPONSE_WORK {
+        if (length * field.degree() as usize).saturating_mul(length * steps.max(1)) > most_work {
             return None;
         }
         let answer = |symbols: &[Symbol]| {
@@ -121,22 +125,35 @@ fn add_multiple<E: Element>(held: &mut [E], g: &Poly, factor: &E, field: &Field)
 }
 
 impl<'a> RunningCodec<'a> {
-    /// None for a decoder or a checker, and for a code that is too large.
+    /// None for a decoder, and for a code that is too large. A checker owes a bit for each of the CRC's, and the frame is
+    /// sound if they are all zero.
     pub fn new(contract: &'a Contract, part: OutputPart) -> Option<RunningCodec<'a>> {
         let zeros = vec![0; contract.extent];
         let g = || contract.code.generator().ok().filter(|g| g.degree() > 0).cloned();
-        let (method, first) = if contract.decodes() || contract.checks_crc() {
+        let (method, first) = if contract.decodes() {
             return None;
         } else if let Some(lfsr) = contract.sequence() {
             (Method::Sequence, lfsr.seed.clone())
         } else if let Some(scrambler) = contract.scrambler() {
             (Method::Scrambling(scrambler.clone()), scrambler.seed.iter().rev().copied().collect())
         } else if let Some(length) = contract.input_length {
-            let responses = Responses::of(contract, part, length)?;
-            let stores = responses.outputs.iter().filter(|output| output.store.is_some()).count();
-            (Method::Responses(responses), vec![0; stores])
+            let divisor =
+                contract.encoded_code().filter(|code| matches!(code.form, Form::Systematic)).and_then(|_| g());
+            let most_work = if divisor.is_some() { QUICK_RESPONSE_WORK } else { MOST_RESPONSE_WORK };
+            match Responses::of(contract, part, length, most_work) {
+                Some(responses) => {
+                    let stores = responses.outputs.iter().filter(|output| output.store.is_some()).count();
+                    (Method::Responses(responses), vec![0; stores])
+                }
+                None => {
+                    let g = divisor?.monic(contract.input_field());
+                    let first = vec![0; g.degree()];
+                    (Method::Parity { g, sends_message: part == OutputPart::Whole }, first)
+                }
+            }
         } else if let Some(crc) = contract.crc() {
-            let mask = Some(crc.bits_sent(crc.xorout));
+            let residue = Poly::from_digits(crc.register_when_sound(), 2).to_high(crc.width);
+            let mask = Some(if contract.checks_crc() { residue } else { crc.bits_sent(crc.xorout) });
             (Method::EarlyDivision { g: g()?, mask }, Poly::from_digits(crc.init, 2).to_high(crc.width))
         } else if contract.tap_use? == TapUse::Multiplies {
             (Method::Product(g()?), zeros)
@@ -202,6 +219,16 @@ impl<'a> RunningCodec<'a> {
                     Some(_) => {}
                 }
             }
+            Method::Parity { g, sends_message } => {
+                let top = shift(held, E::constant(0)).plus(&conventional(), field);
+                add_multiple(held, g, &scaled(&top, field, field.neg(1)), field);
+                if *sends_message {
+                    owed.push_back(symbol.clone());
+                }
+                if is_last {
+                    self.owe_parity(held, owed);
+                }
+            }
             Method::Scrambling(scrambler) => {
                 let key =
                     scrambler.delays().fold(E::constant(0), |sum, delay| sum.plus(&held[held.len() - delay], field));
@@ -221,6 +248,17 @@ impl<'a> RunningCodec<'a> {
             for (term, &first) in held.iter_mut().zip(&self.first) {
                 *term = E::constant(first);
             }
+        }
+    }
+
+    /// Minus the remainder, as it is sent.
+    fn owe_parity<E: Element>(&self, remainder: &[E], owed: &mut VecDeque<E>) {
+        let Some(code) = self.contract.encoded_code() else { return };
+        let field = &code.field;
+        let mask = code.masked(vec![0; code.n]);
+        let as_sent = |x: Symbol| code.basis.as_ref().map_or(field.neg(x), |basis| basis.sent(x));
+        for (term, &added) in remainder.iter().zip(&mask[code.k..]) {
+            owed.push_back(term.image(field, field, as_sent).plus(&E::constant(added), field));
         }
     }
 
@@ -293,8 +331,16 @@ mod tests {
     #[test]
     fn it_gives_what_the_reference_codec_gives() {
         let mut rng = Rng::with_seed(41);
-        let named =
-            ["poly:q=5,g=2x^3+4x+3", "poly:q=9,g=5x^2+7", "crc-5/usb", "crc-32", "crc-12/umts", "ccsds:n=40,k=8"];
+        let named = [
+            "poly:q=5,g=2x^3+4x+3",
+            "poly:q=9,g=5x^2+7",
+            "crc-5/usb",
+            "crc-32",
+            "crc-12/umts",
+            "ccsds:n=40,k=8",
+            "ccsds:interleave=3,mask=0x1234",
+            "rs:q=929,n=900,k=700",
+        ];
         let sequences = ["prbs7:feedback=xnor", "lfsr:q=9,poly=x^3+2x+5"];
         let mut codes: Vec<_> = named.into_iter().chain(sequences).map(code).collect();
         codes.extend((0..40).map(|_| random_block_code(&mut rng)));

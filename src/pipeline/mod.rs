@@ -1,5 +1,6 @@
 //! Taking a user's frames, a chunk at a time, through a circuit, the reference, or both.
 
+mod checked;
 mod printer;
 mod results;
 
@@ -65,7 +66,14 @@ impl<'a> Pipeline<'a> {
             compares,
             copies: Copies::Undecided,
             unfinished: None,
-            results: Results { contract, circuit, outputs: Outputs::default(), answers: vec![], matches: vec![] },
+            results: Results {
+                contract,
+                circuit,
+                is_by_reference: circuit.is_none(),
+                outputs: Outputs::default(),
+                answers: vec![],
+                matches: vec![],
+            },
             totals: Totals::default(),
         }
     }
@@ -125,6 +133,8 @@ impl<'a> Pipeline<'a> {
             }
             if self.process(&mut chunk, sink)? {
                 printer.print(&chunk, &self.results)?;
+            } else {
+                printer.print_piece(&chunk.frames)?;
             }
             read?;
         }
@@ -135,7 +145,7 @@ impl<'a> Pipeline<'a> {
     fn appetite(&mut self, last: &Frames, frame_length: Option<usize>) -> Result<usize> {
         let contract = self.results.contract;
         let chosen = frame_length.map(|length| length * contract.granule());
-        let length = contract.input_length.or(chosen).or(last.ends.first().copied());
+        let length = contract.input_length.or(chosen).or(last.ends.first().copied()).filter(|&length| length > 0);
         let (Stage::Unwatched(circuit, runner), Some(length), false) = (&mut self.stage, length, last.is_open) else {
             return Ok(CHUNK_SYMBOLS);
         };
@@ -159,6 +169,8 @@ impl<'a> Pipeline<'a> {
     pub fn process(&mut self, chunk: &mut Chunk, sink: CycleSink) -> Result<bool> {
         let unfinished = self.unfinished.take();
         chunk.frames.resumed = unfinished.map(|message| message.register);
+        self.results.is_by_reference = self.results.circuit.is_none() || chunk.is_empty_message();
+        self.totals.empty += usize::from(chunk.is_empty_message());
         self.run(&chunk.frames, sink)?;
         self.totals.add(chunk, &self.results);
         let mut first_report = self.results.outputs.reports.first_mut();
@@ -177,13 +189,16 @@ impl<'a> Pipeline<'a> {
     }
 
     fn run(&mut self, inputs: &Frames, sink: CycleSink) -> Result<()> {
-        let Results { contract, outputs, answers, matches, .. } = &mut self.results;
+        let Results { contract, outputs, answers, matches, is_by_reference, .. } = &mut self.results;
+        if *is_by_reference {
+            *answers = inputs.whole().map(|frame| contract.answer_to(inputs, frame)).collect::<Result<_>>()?;
+            outputs.frames = Frames::of(answers.iter().map(|answer| &answer.output));
+            matches.clear();
+            return Ok(());
+        }
         let totals = &mut self.totals;
         match &mut self.stage {
-            Stage::Reference => {
-                *answers = inputs.whole().map(|frame| contract.answer_to(inputs, frame)).collect::<Result<_>>()?;
-                outputs.frames = Frames::of(answers.iter().map(|answer| &answer.output));
-            }
+            Stage::Reference => {}
             Stage::Watched(circuit, monitor) => {
                 let expected = if self.compares { circuit.all_expected(inputs)? } else { vec![] };
                 monitor.run(inputs, Some(&expected), outputs, sink)?;

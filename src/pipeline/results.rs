@@ -12,6 +12,8 @@ use crate::text::counted;
 pub struct Results<'a> {
     pub(super) contract: &'a Contract,
     pub(super) circuit: Option<&'a Circuit>,
+    /// The reference stood alone, as it must for an empty message.
+    pub(super) is_by_reference: bool,
     pub outputs: Outputs,
     /// The reference's answers, when it stands alone.
     pub(super) answers: Vec<Answer>,
@@ -20,9 +22,13 @@ pub struct Results<'a> {
 }
 
 impl Results<'_> {
+    fn clocked(&self) -> Option<&Circuit> {
+        if self.is_by_reference { None } else { self.circuit }
+    }
+
     pub fn answer(&self, chunk: &Chunk, frame: usize) -> Answer {
         let answer = self
-            .circuit
+            .clocked()
             .map_or_else(|| self.answers[frame].clone(), |circuit| self.outputs.answer(circuit, &chunk.frames, frame));
         // The zeros in front of a short last word were never sent, so a correction there means too many errors.
         match answer.positions.first() {
@@ -38,6 +44,9 @@ impl Results<'_> {
 
     /// How many symbols a decoder corrected; nothing if it could not.
     fn corrections(&self, chunk: &Chunk, frame: usize) -> Option<usize> {
+        if self.contract.checks_crc() {
+            return (self.outputs.frames.frame(frame) == [1]).then_some(0);
+        }
         if self.circuit.is_some_and(|circuit| circuit.ports.outputs[0].corrected.is_some()) && chunk.padding == 0 {
             return (self.outputs.reports[frame].failed != Some(true))
                 .then(|| self.outputs.frames.marks_of(frame).len());
@@ -68,7 +77,7 @@ impl Results<'_> {
     }
 
     pub fn cycles(&self, frame: usize) -> Option<u64> {
-        self.circuit.map(|_| self.outputs.reports[frame].cycles())
+        self.clocked().map(|_| self.outputs.reports[frame].cycles())
     }
 
     pub fn matches(&self, frame: usize) -> Option<bool> {
@@ -79,6 +88,8 @@ impl Results<'_> {
 #[derive(Default)]
 pub struct Totals {
     pub frames: usize,
+    /// Messages of no bits, for a CRC.
+    pub empty: usize,
     pub corrected: usize,
     pub corrected_symbols: usize,
     pub uncorrectable: usize,
@@ -94,8 +105,8 @@ pub struct Totals {
 impl Totals {
     pub(super) fn add(&mut self, chunk: &Chunk, results: &Results) {
         self.disagreeing += results.matches.iter().filter(|&&matches| !matches).count();
-        if results.contract.decodes() {
-            for frame in 0..chunk.frames.len() {
+        if results.contract.decodes() || results.contract.checks_crc() {
+            for frame in chunk.frames.whole() {
                 let corrections = results.corrections(chunk, frame);
                 self.corrected_symbols += corrections.unwrap_or(0);
                 self.corrected += usize::from(corrections > Some(0));
@@ -112,9 +123,22 @@ impl Totals {
         self.disagreeing > 0 || self.mismatch.is_some()
     }
 
+    fn first_failure(&self) -> String {
+        self.first_uncorrectable.map_or(String::new(), |frame| format!(" (the first is frame {frame})"))
+    }
+
+    pub fn checking_summary(&self) -> String {
+        format!(
+            "{} clean, {} with a wrong CRC{}",
+            self.frames - self.uncorrectable,
+            self.uncorrectable,
+            self.first_failure()
+        )
+    }
+
     pub fn decoding_summary(&self) -> String {
         let clean = self.frames - self.corrected - self.uncorrectable;
-        let first = self.first_uncorrectable.map_or(String::new(), |frame| format!(" (the first is frame {frame})"));
+        let first = self.first_failure();
         let symbols = counted(self.corrected_symbols, "symbol");
         format!("{clean} clean, {} corrected ({symbols}), {} uncorrectable{first}", self.corrected, self.uncorrectable)
     }

@@ -2,7 +2,7 @@
 
 use super::Channel;
 use super::record::MOST_FRAMES;
-use super::statistics::word_error_rate;
+use super::statistics::{Strength, word_error_rate};
 use crate::code::BlockCode;
 use crate::error::{Result, bail};
 use crate::text::{plain, quoted};
@@ -73,10 +73,10 @@ pub fn parse(text: &str, channel: Channel, n: usize) -> Result<Vec<f64>> {
 
 /// From where so many frames begin to show word errors, to where most words are lost.
 pub fn usual(channel: Channel, code: &BlockCode, frames: u64) -> Result<Vec<f64>> {
-    let (sizes, reach) = ((code.n, code.field.size()), code.reach()?);
+    let strength = Strength::of(code)?;
     let level_for = |rate: f64| {
         let halve = |(low, high): (f64, f64), _| match (low * high).sqrt() {
-            middle if word_error_rate(channel, middle, sizes, reach) < rate => (middle, high),
+            middle if word_error_rate(channel, middle, strength) < rate => (middle, high),
             middle => (low, middle),
         };
         rounded((0..40).fold((1e-20, 1.0), halve).1)

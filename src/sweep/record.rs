@@ -2,7 +2,7 @@
 
 use super::Channel;
 use super::link::frames_a_block;
-use super::statistics::{interval, word_error_rate};
+use super::statistics::{Strength, interval, word_error_rate};
 use crate::code::Code;
 use crate::data::files::{read_text, shown};
 use crate::error::{Result, bail, error};
@@ -98,9 +98,9 @@ impl SweepPlan {
     /// The word-error rate of a bounded-distance decoder, at any level.
     pub fn theory(&self) -> Result<impl Fn(f64) -> f64 + use<>> {
         let code: Code = self.code.parse()?;
-        let (block, channel) = (code.block()?, self.channel);
-        let (sizes, reach) = ((block.n, block.field.size()), block.reach()?);
-        Ok(move |level| word_error_rate(channel, level, sizes, reach))
+        let channel = self.channel;
+        let strength = Strength::of(code.block()?)?;
+        Ok(move |level| word_error_rate(channel, level, strength))
     }
 }
 

@@ -1,6 +1,8 @@
 //! What a bounded-distance decoder should achieve, and how sure a measured rate is.
 
 use super::Channel;
+use crate::code::{BlockCode, Derivation};
+use crate::error::Result;
 
 /// The normal quantile for a 95% interval.
 const Z: f64 = 1.959_963_984_540_054;
@@ -28,16 +30,38 @@ fn binomial_tail(n: usize, p: f64, fewest: usize) -> f64 {
     f64::min(tail, 1.0)
 }
 
-/// The chance that a word of `n` symbols out of `q` ends up with 2·errors + erasures past `reach`.
-pub fn word_error_rate(channel: Channel, level: f64, (n, q): (usize, u32), reach: usize) -> f64 {
-    let (too_many, length) = (reach / 2 + 1, level as usize);
-    match channel {
+/// What a code's error rate depends on.
+#[derive(Clone, Copy)]
+pub struct Strength {
+    /// Of each codeword, of which a frame has `depth`.
+    n: usize,
+    q: u32,
+    reach: usize,
+    depth: usize,
+}
+
+impl Strength {
+    pub fn of(code: &BlockCode) -> Result<Strength> {
+        let depth = if let Some(Derivation::Interleaved(_, depth)) = code.derivation { depth } else { 1 };
+        Ok(Strength { n: code.n / depth, q: code.field.size(), reach: code.reach()?, depth })
+    }
+}
+
+/// The chance that some word of a frame ends up with 2·errors + erasures past its reach.
+pub fn word_error_rate(channel: Channel, level: f64, Strength { n, q, reach, depth }: Strength) -> f64 {
+    let too_many = reach / 2 + 1;
+    let of_word = |turn: usize| match channel {
         Channel::Symmetric => binomial_tail(n, level, too_many),
         Channel::Erasure => binomial_tail(n, level, reach + 1),
         Channel::Burst => {
-            binomial_tail(length.saturating_sub(2), 1.0 - 1.0 / f64::from(q), too_many.saturating_sub(length.min(2)))
+            // A burst's two ends are wrong for certain.
+            let length = level as usize;
+            let places = (turn..length).step_by(depth);
+            let ends = places.clone().filter(|&place| place == 0 || place + 1 == length).count();
+            binomial_tail(places.count() - ends, 1.0 - 1.0 / f64::from(q), too_many.saturating_sub(ends))
         }
-    }
+    };
+    (0..depth).map(of_word).fold(0.0, |any, one| any + (1.0 - any) * one)
 }
 
 #[cfg(test)]
@@ -55,7 +79,7 @@ mod tests {
             (Channel::Burst, 2.0, (15, 16), 4, 0.0),
             (Channel::Burst, 1.0, (15, 16), 1, 1.0),
         ] {
-            let rate = word_error_rate(channel, level, code, reach);
+            let rate = word_error_rate(channel, level, Strength { n: code.0, q: code.1, reach, depth: 1 });
             assert!((rate - expected).abs() <= 1e-9 * expected, "{channel:?} at {level}: {rate}");
         }
     }

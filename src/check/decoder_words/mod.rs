@@ -9,7 +9,7 @@ mod syndromes;
 use crate::algebra::{Matrix, Poly, Symbol};
 use crate::bench::received;
 use crate::bench::stimulus::Word;
-use crate::code::{Alternant, BlockCode};
+use crate::code::{Alternant, BlockCode, Derivation};
 use crate::text::{counted, joined, listed};
 use cases::{CASES, Case};
 use fastrand::Rng;
@@ -36,6 +36,14 @@ struct Maker<'a> {
 }
 
 pub fn build(code: &BlockCode, reach: usize, with_erasures: bool, count: usize, rng: &mut Rng) -> Built {
+    if let Some(Derivation::Interleaved(_, depth)) = code.derivation
+        && let Some(base) = code.base()
+    {
+        let Built { words, description } = build(base, reach, with_erasures, count, rng);
+        let words =
+            words.into_iter().map(|word| received::among_others(code, (base, depth), reach, word, rng)).collect();
+        return Built { words, description };
+    }
     let checks = code.locating_checks().ok().filter(|checks| checks.count <= MOST_CHECKS);
     let solver =
         checks.filter(|checks| checks.embedding.is_empty() && checks.count == code.redundancy()).and_then(|checks| {
@@ -160,9 +168,11 @@ impl Maker<'_> {
             })
             .collect();
         // An error in the part that was shortened away leaves the syndrome of its remainder.
-        if let Some(cyclic) = self.code.cyclic.as_ref().filter(|cyclic| cyclic.length > self.code.n) {
+        if let Some(cyclic) = &self.code.cyclic
+            && cyclic.length != Some(self.code.n)
+        {
             let field = &self.code.field;
-            let degree = self.rng.usize(self.code.n..cyclic.length);
+            let degree = self.rng.usize(self.code.n..cyclic.length.unwrap_or(2 * self.code.n));
             let remainder = Poly::monomial(1).pow_mod(field, degree as u128, &cyclic.generator);
             let (mut word, erased) = received::word(self.code, (self.rng.usize(..t.max(1)), erasures), 0, self.rng);
             for (symbol, &error) in word.iter_mut().rev().zip(remainder.coefficients()) {

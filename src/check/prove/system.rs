@@ -347,6 +347,18 @@ impl<'a> System<'a> {
                 break;
             }
             let lane = &circuit.ports.outputs[lane];
+            if circuit.contract.checks_crc() {
+                let width = circuit.contract.extent;
+                if owed.len() < width {
+                    return Err(self.doubt(lane.valid.unwrap_or(lane.data), None));
+                }
+                let syndrome: Vec<Value> = owed.drain(..width).collect();
+                if !self.machine.get(lane.data).is_zero_test_of(&syndrome) {
+                    return Err(self.doubt(lane.data, None));
+                }
+                ledger.overdue = ledger.overdue.saturating_sub(width);
+                continue;
+            }
             let Some(symbol) = self.codec.generate(held).or_else(|| owed.pop_front()) else {
                 return Err(self.doubt(lane.valid.unwrap_or(lane.data), None));
             };

@@ -3,9 +3,9 @@
 use super::Facts;
 use crate::algebra::notation::{Notation, element_text, poly_spec, poly_text, poly_text_in};
 use crate::algebra::{Field, Matrix, Poly, Symbol};
-use crate::code::{BlockCode, Code, Family, Form, Order};
+use crate::code::{BlockCode, Code, Derivation, Family, Form, Order};
 use crate::error::Result;
-use crate::text::joined;
+use crate::text::{counted, joined};
 use serde_json::{Value, json};
 
 /// Sizes past which a matrix is left out: of a table, of JSON, and even with `--full`.
@@ -85,22 +85,61 @@ impl Describer {
         self.facts.line(name, joined(matrix.rows().iter().map(row), "\n"));
     }
 
+    fn derivations(&mut self, block: &BlockCode) {
+        if let Some(base) = block.base() {
+            self.derivations(base);
+        }
+        match &block.derivation {
+            Some(Derivation::Extended(_)) => {
+                self.facts.add(
+                    "extended",
+                    "a last symbol makes the sum zero; g(x) and the roots are those of the rest",
+                    "extended",
+                    true,
+                );
+            }
+            Some(derivation @ Derivation::Interleaved(_, depth)) => {
+                let base = derivation.block();
+                let burst = base
+                    .radius()
+                    .map_or(String::new(), |t| format!("; any burst of {} is corrected", counted(t * depth, "symbol")));
+                let text = format!(
+                    "{depth} words of ({}, {}), symbol by symbol; d, t and the roots are each word's{burst}",
+                    base.n, base.k
+                );
+                self.facts.add("interleaved", text, "interleave", *depth);
+            }
+            None => {}
+        }
+        if let Some(mask) = &block.mask {
+            let parity = self.order.arranged(&mask.word[block.k..]);
+            let text = joined(&parity, if block.field.size() == 2 { "" } else { " " });
+            self.facts.add("mask", format!("{text}, added to the parity; G and H are without it"), "mask", parity);
+        }
+    }
+
     fn block(&mut self, block: &BlockCode) {
         let (field, n, k, order, distance) = (&block.field, block.n, block.k, self.order, block.distance());
-        let form = match block.form {
+        let plain = std::iter::successors(Some(block), |block| block.base()).last().unwrap_or(block);
+        let form = match plain.form {
             Form::Systematic | Form::Solomon(_) => "systematic",
             Form::Product => "c(x) = u(x)g(x)",
             Form::Evaluation { .. } => "c_i = u(α^i)",
             Form::Matrix(_) => "c = uG",
+            Form::Derived => unreachable!("it is made from no other code"),
         };
         let full_length =
-            block.cyclic.as_ref().map(|cyclic| cyclic.length).or(block.solomon().map(|solomon| solomon.length));
-        let cut = match (full_length, &block.form) {
-            (Some(length), _) if length > n => format!(", shortened from ({length}, {})", length - n + k),
+            plain.cyclic.as_ref().map(|cyclic| cyclic.length).or(plain.solomon().map(|solomon| Some(solomon.length)));
+        let cut = match (full_length, &plain.form) {
+            (Some(Some(length)), _) if length > plain.n => {
+                format!(", shortened from ({length}, {})", length - plain.redundancy())
+            }
+            (Some(None), _) => ", shortened".into(),
             (None, Form::Evaluation { .. }) => ", punctured".into(),
             _ => String::new(),
         };
         self.facts.add("family", format!("{}, {form}{cut}", block.kind), "family", block.kind);
+        self.derivations(block);
         if block.basis.is_some() {
             self.facts.line("basis", "symbols are sent in another basis; what follows is in the conventional one");
         }
@@ -121,9 +160,13 @@ impl Describer {
             "t",
             block.radius().ok(),
         );
-        if let (Some(cyclic), Ok(h)) = (&block.cyclic, block.check_polynomial()) {
+        if let Some(cyclic) = block.cyclic.as_ref().or(plain.cyclic.as_ref()) {
             self.poly("g", field, &cyclic.generator);
-            self.poly("h", field, &h);
+            if cyclic.length.is_some()
+                && let Ok(h) = block.check_polynomial()
+            {
+                self.poly("h", field, &h);
+            }
         }
         if let Some(solomon) = block.solomon() {
             let (binary, g, big) = (Field::binary(), &solomon.generator, &solomon.big_field);
@@ -136,7 +179,7 @@ impl Describer {
             self.poly("g", &binary, g);
             self.poly("h", &binary, &Poly::monomial(period).sub(&binary, &Poly::one()).div_rem(&binary, g).0);
         }
-        if let Some((checks, roots)) = block.checks().ok().and_then(|checks| Some((checks, checks.roots()?))) {
+        if let Some((checks, roots)) = plain.checks().ok().and_then(|checks| Some((checks, checks.roots()?))) {
             let exponents: Vec<u32> = roots.iter().filter_map(|&root| checks.field.log(root)).collect();
             let (letter, place) = if checks.field == *field {
                 ("α", String::new())

@@ -58,6 +58,8 @@ pub fn lfsr(facts: &mut Facts, lfsr: &Lfsr) {
         format!("Fibonacci {}, Galois {}", lfsr.state_text(outputs), lfsr.state_text(&lfsr.galois_state(outputs)))
     };
     facts.add("seed", both_forms(&lfsr.seed) + " (last stage first)", "seed", json!(lfsr.seed));
+    facts.value("state", lfsr.state_text(&lfsr.seed));
+    facts.value("galois_state", lfsr.state_text(&lfsr.galois_state(&lfsr.seed)));
     facts.value("galois_seed", json!(lfsr.galois_state(&lfsr.seed)));
     let stuck = lfsr.lock_up();
     let warning = if stuck.as_ref() == Some(&lfsr.seed) { "; the seed is that state" } else { "" };

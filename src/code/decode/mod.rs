@@ -1,12 +1,13 @@
 //! The reference decoders. Each is bounded-distance: the one codeword within reach, or nothing.
 
+mod derived;
 mod locator;
 mod table;
 mod trapping;
 
 pub use table::SyndromeTable;
 
-use super::BlockCode;
+use super::{BlockCode, Derivation};
 use crate::algebra::Symbol;
 use crate::error::{Result, bail};
 
@@ -46,7 +47,7 @@ impl Status {
 pub struct Decoded {
     /// Whether the word was clean, corrected or neither.
     pub status: Status,
-    /// The codeword, or the received word if it was uncorrectable.
+    /// The codeword, or the received word if it was uncorrectable. Of interleaved words, each is one or the other.
     pub codeword: Vec<Symbol>,
     /// The places that were in error or erased, counted from 0, in increasing order.
     pub positions: Vec<usize>,
@@ -68,16 +69,20 @@ impl BlockCode {
     pub fn decode(&self, method: Method, word: Received) -> Result<Decoded> {
         let decoded =
             self.decode_conventional(method, Received { symbols: &self.conventional(word.symbols), ..word })?;
-        Ok(Decoded { codeword: self.in_sent_basis(decoded.codeword), ..decoded })
+        Ok(Decoded { codeword: self.as_sent(decoded.codeword), ..decoded })
     }
 
     fn decode_conventional(&self, method: Method, word: Received) -> Result<Decoded> {
+        if let Some(Derivation::Interleaved(base, depth)) = &self.derivation {
+            return derived::word_by_word(base.block()?, *depth, method, word);
+        }
         let reach = self.reach()?;
         if method == Method::Trapping && !word.erasures.is_empty() {
             bail!("error trapping takes no erasures");
         }
         let errors = match (method, &self.checks) {
             _ if word.erasures.len() > reach => None,
+            _ if self.derivation.is_some() => derived::extended(self, method, word)?,
             (Method::Usual, Some(checks)) => locator::by_key_equation(checks, word),
             (Method::ErrorLocator, _) => locator::by_linear_systems(self.locating_checks()?, word),
             (Method::Usual, None) if self.locating_checks().is_ok_and(|checks| checks.count == reach) => {

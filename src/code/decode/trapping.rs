@@ -9,7 +9,7 @@ pub fn trap(code: &BlockCode, word: &[Symbol]) -> Result<Errors> {
     let (field, n, t, cyclic) = (&code.field, code.n, code.radius()?, code.cyclic()?);
     let g = &cyclic.generator;
     // The ends of a shortened word are not neighbours, so its window does not wrap round.
-    let shifts = if n == cyclic.length { n } else { code.k + 1 };
+    let shifts = if cyclic.length == Some(n) { n } else { code.k + 1 };
     let mut remainder = Poly::from_high(word).rem(field, g);
     for shift in 0..shifts {
         // The lecture stops on w(v - r) <= n - k, which holds only when the quotient is zero.

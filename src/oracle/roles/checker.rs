@@ -13,6 +13,6 @@ fn contract(code: &Code) -> Result<Contract> {
 
 fn answer(contract: &Contract, word: Received) -> Result<Answer> {
     let crc = contract.code.crc_model()?;
-    let (message, sent) = word.symbols.split_at(word.symbols.len().saturating_sub(crc.width));
-    Ok(Answer::of(vec![(crc.finish(crc.init, message) == sent).into()]))
+
+    Ok(Answer::of(vec![crc.accepts(crc.init, word.symbols).into()]))
 }

@@ -17,7 +17,7 @@ fn contract(code: &Code) -> Result<Contract> {
         Family::Block(block) => block,
     };
     let tap_use = match block.form {
-        _ if block.basis.is_some() => None,
+        _ if block.basis.is_some() || block.mask.is_some() => None,
         Form::Product => Some(TapUse::Multiplies),
         Form::Systematic => Some(TapUse::DividesShifted),
         _ => None,

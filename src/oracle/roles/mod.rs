@@ -41,6 +41,7 @@ static ROLES: &[&Role] = &[
     &remainder::REMAINDER,
     &syndromes::SYNDROMES,
     &crc::CRC,
+    &CHECKER,
     &GENERATOR,
     &scrambler::SCRAMBLER,
     &DESCRAMBLER,
@@ -49,7 +50,7 @@ static ROLES: &[&Role] = &[
 ];
 
 /// Designs and traces may have these too.
-static DESIGN_ROLES: &[&Role] = &[&APPENDER, &CHECKER];
+static DESIGN_ROLES: &[&Role] = &[&APPENDER];
 
 impl Role {
     pub fn named(name: &str) -> Result<&'static Role> {

@@ -22,6 +22,8 @@ pub struct Bits {
     table: Option<Table>,
     /// If present, the word is only a guess: it is known to be right unless these all vanish, or something like that.
     pub exception: Option<Rc<Vec<Form>>>,
+    /// The guess is one constant bit, and is wrong exactly when the exception holds.
+    is_exact: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -100,7 +102,8 @@ impl Bits {
                 targets &= targets - 1;
             }
         }
-        let mut image = Bits { forms, table: None, exception: self.exception.clone() };
+        let is_exact = self.is_exact && columns == [1] && width == 1;
+        let mut image = Bits { forms, table: None, exception: self.exception.clone(), is_exact };
         if let Some(table) = &self.table {
             let apply = |&value: &u64| {
                 columns.iter().enumerate().fold(0, |sum, (bit, column)| sum ^ (column * (value >> bit & 1)))
@@ -131,6 +134,7 @@ impl Bits {
 
     /// The exclusive or, unless both have tables that are too large together.
     pub fn plus(mut self, other: &Bits) -> Option<Bits> {
+        self.is_exact = (self.is_exact && other.known().is_some()) || (other.is_exact && self.known().is_some());
         self.forms.iter_mut().zip(&other.forms).for_each(|(form, other)| form.add(other));
         self.exception = self.exception.or(other.exception.clone());
         match (self.table.take(), other.table.clone()) {
@@ -159,7 +163,26 @@ impl Bits {
             return Some(Bits::constant(1, 1));
         }
         let can_be = self.is_affine().then(|| Equations::of(&self.forms).is_some())?;
-        Some(Bits { exception: can_be.then(|| Rc::new(self.forms.clone())), ..Bits::constant(0, 1) })
+        Some(Bits { exception: can_be.then(|| Rc::new(self.forms.clone())), is_exact: can_be, ..Bits::constant(0, 1) })
+    }
+
+    /// The forms, if this is a bit that is 1 just when they all vanish.
+    fn tested_forms(&self) -> Option<&[Form]> {
+        if self.is_exact && self.constant_part() == 0 { self.exception.as_deref().map(Vec::as_slice) } else { None }
+    }
+
+    /// Whether this is certainly a bit that is 1 just when all of `forms` vanish.
+    pub fn is_zero_test_of(&self, forms: &[Form]) -> bool {
+        let Some(wanted) = Equations::of(forms) else { return self.known() == Some(0) };
+        if let Some(tested) = self.tested_forms() {
+            let implies =
+                |equations: &Equations, forms: &[Form]| forms.iter().all(|form| equations.simplify(form).words() == 0);
+            return implies(&wanted, tested) && Equations::of(tested).is_some_and(|own| implies(&own, forms));
+        }
+        let independent = Bits::of_forms(wanted.forms().cloned().collect());
+        let differs = |values: &[u64]| u64::from(values[0] != u64::from(values[1] == 0));
+        independent.forms.len() <= LARGEST_CONE
+            && Bits::function_of(&[self, &independent], 1, differs).is_some_and(|wrong| wrong.known() == Some(0))
     }
 
     /// The value that it mostly has, and equations under which it has another. None if it is not mostly one value.
@@ -180,12 +203,15 @@ impl Bits {
     /// `select ? self : 0` where that is too large to tabulate: a guess that takes the select at its usual value,
     /// with equations for when the other value would matter.
     pub fn gated_by_guess(&self, select: &Bits) -> Option<Bits> {
+        if let (Some(own), Some(other)) = (self.tested_forms(), select.tested_forms()) {
+            return Bits::of_forms([own, other].concat()).is_zero();
+        }
         let (usual, mut equations) = select.mostly()?;
         if let Some((0, more)) = self.mostly() {
             equations.extend(more);
         }
         let guess = if usual == 1 { self.clone() } else { Bits::constant(0, self.forms.len() as u32) };
-        Some(Bits { exception: Some(Rc::new(equations)), ..guess })
+        Some(Bits { exception: Some(Rc::new(equations)), is_exact: false, ..guess })
     }
 
     /// Some sets of forms to vanish, under each of which it is simpler, and which between them give its main outcomes.

@@ -130,6 +130,15 @@ impl Value {
         }
     }
 
+    /// Whether this is certainly a bit that is 1 just when all of `bits`, which are affine, are 0.
+    pub fn is_zero_test_of(&self, bits: &[Value]) -> bool {
+        let forms = bits.iter().map(|bit| bit.bits(1).filter(|bit| bit.is_affine()).map(|bit| bit.forms[0].clone()));
+        match (self.bits(1), forms.collect::<Option<Vec<Form>>>()) {
+            (Some(flag), Some(forms)) => flag.is_zero_test_of(&forms),
+            _ => false,
+        }
+    }
+
     /// As `Bits::cases`.
     pub fn cases(&self, rng: &mut Rng) -> Vec<Vec<Form>> {
         match self {
