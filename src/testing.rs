@@ -73,6 +73,33 @@ pub fn random_block_code(rng: &mut Rng) -> Code {
     }
 }
 
+/// A small block code that is shortened, extended, masked or interleaved, or several of those.
+pub fn random_derived_code(rng: &mut Rng) -> Code {
+    let bases = [
+        "bch:n=15,k=7",
+        "bch:n=12,k=4,form=product",
+        "cyclic:q=2,n=12,g=0x1d1",
+        "cyclic:q=2,n=20,g=0x11021",
+        "cyclic:q=3,n=9,g=x^5+x^4+2x^3+x^2+2",
+        "rs:q=8,n=7,k=3",
+        "rs:q=8,n=6,k=3",
+        "rs:q=7,n=6,k=4,fcr=2",
+        "rs:q=5,n=4,k=2,form=evaluation",
+        "rs:q=16,n=9,k=7,basis=reversed",
+        "tetracode:order=low",
+        "solomon:m=2,e=1",
+    ];
+    loop {
+        let mask = format!(",mask={}", rng.u8(1..4));
+        let depth = format!(",interleave={}", rng.u8(2..6));
+        let mut spec = rng.choice(bases).unwrap().to_string();
+        spec.extend([",extend=true", &mask, &depth].into_iter().filter(|_| rng.bool()));
+        if let Ok(code) = spec.parse() {
+            return code;
+        }
+    }
+}
+
 /// A random codeword, a copy with errors and erasures, and where the erasures are.
 pub fn damaged(
     rng: &mut Rng,
@@ -271,7 +298,11 @@ fn assert_same_in_lanes(circuit: &Circuit, frames: &Frames, rng: &mut Rng) {
     };
     let (mut alone, mut together) = (Outputs::default(), Outputs::default());
     Driver::new(circuit, Engine::Compiled, &[]).run(&alike, &mut alone).unwrap();
-    let said = |outputs: &Outputs| outputs.reports.iter().map(|r| (r.cycles(), r.failed, r.errors)).collect::<Vec<_>>();
+    // An interleaved circuit takes a frame's first symbols early, so a lane's first frame is quicker than the rest.
+    let is_timed = !circuit.contract.code.to_string().contains("interleave");
+    let said = |outputs: &Outputs| {
+        outputs.reports.iter().map(|r| (is_timed.then(|| r.cycles()), r.failed, r.errors)).collect::<Vec<_>>()
+    };
     for _ in 0..2 {
         pool.run(&alike, &mut together).expect(&context);
         assert_eq!((&together.frames, said(&together)), (&alone.frames, said(&alone)), "{context}");

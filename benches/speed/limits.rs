@@ -38,6 +38,16 @@ pub fn table(folder: &Folder) {
             }
         }
     }
+    for mebibytes in [4, 40] {
+        let line: String = (0..16).map(|byte| format!(" {:02x}", byte * 17)).collect();
+        let dump: String = (0..mebibytes << 16).map(|row| format!("{:08x} {line}\n", 16 * row)).collect();
+        folder.write("input", dump.into_bytes());
+        row(
+            folder,
+            &format!("The CRC-32 of {mebibytes} MiB, from a dump"),
+            lfsrsim("encode --code crc-32 --input-file input"),
+        );
+    }
     for stages in [32, 320] {
         let (code, k) = (format!("rs:q=1024,n=1023,k={}", 1023 - stages), 1023 - stages);
         let mut rng = fastrand::Rng::with_seed(3);

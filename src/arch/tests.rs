@@ -4,7 +4,9 @@ use crate::algebra::notation::poly_text;
 use crate::bench::Circuit;
 use crate::netlist::file;
 use crate::sim::{Engine, Simulator};
-use crate::testing::{assert_agrees, code, random_block_code, random_field, random_scrambler, random_symbols};
+use crate::testing::{
+    assert_agrees, code, random_block_code, random_derived_code, random_field, random_scrambler, random_symbols,
+};
 use fastrand::Rng;
 
 fn build(architecture: &str, code: &Code, options: &Options) -> Result<Circuit> {
@@ -262,4 +264,35 @@ fn unfolded_circuits_agree_and_take_a_share_of_the_clocks() {
             "{architecture}"
         );
     }
+}
+
+#[test]
+fn derived_codes_agree_in_every_architecture() {
+    let mut rng = Rng::with_seed(62);
+    let mut built = std::collections::HashMap::new();
+    for _ in 0..60 {
+        let code = random_derived_code(&mut rng);
+        let options = Options { erasures_may_come: rng.bool(), ..Options::default() };
+        for usual in [Architecture::usual_encoder, Architecture::usual_decoder] {
+            usual(&code).unwrap().build(&code, &options).unwrap_or_else(|error| panic!("{code}: {error}"));
+        }
+        for architecture in
+            ARCHITECTURES.iter().filter(|a| a.sends_codewords() || ["remainder", "syndromes"].contains(&a.role))
+        {
+            if let Ok(circuit) = build(architecture.name, &code, &options) {
+                assert_agrees(&circuit, &mut rng);
+                *built.entry(architecture.name).or_insert(0) += 1;
+            }
+        }
+    }
+    assert!(built.len() >= 14, "{built:?}");
+}
+
+#[test]
+fn an_interleaved_decoder_has_one_words_multipliers_and_takes_a_symbol_a_clock() {
+    let [one, five] =
+        ["ccsds", "ccsds:interleave=5"].map(|spec| build("ribm-decoder", &code(spec), &Options::default()).unwrap());
+    let multipliers = |circuit: &Circuit| crate::netlist::cost::Cost::of(&circuit.netlist).cells["multiplier"];
+    assert_eq!(multipliers(&five), multipliers(&one));
+    assert_eq!(five.pace().unwrap().period, 5 * 255);
 }

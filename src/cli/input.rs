@@ -1,6 +1,7 @@
 //! Which input the flags name.
 
 use super::{args, progress};
+use crate::code::presets;
 use crate::data::files::{self, shown};
 use crate::data::{BitOrder, Reader, Reading, Remark, Shape, Spelling};
 use crate::error::{Result, bail};
@@ -38,6 +39,14 @@ impl args::Input {
     /// A generator takes no input, and gets a count instead.
     pub fn reader_for(&self, contract: &Contract, takes_erasures: bool, show_progress: bool) -> Result<Reader> {
         let Some(lfsr) = contract.sequence() else {
+            if self.packed
+                && !self.lsb_first
+                && let Some(name) = presets::low_bit_first(&contract.code)
+            {
+                super::warn(format!(
+                    "bytes were read top bit first; {name} sends the low bit first, as --lsb-first does"
+                ));
+            }
             return self.reader(Shape::of(contract, takes_erasures), show_progress);
         };
         if !self.input.is_empty() || self.frame_length.is_some() || self.input_file.is_some() || self.text.is_some() {

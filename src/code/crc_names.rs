@@ -85,6 +85,13 @@ pub fn suggestion(name: &str) -> Option<String> {
             && last_word(known) >= 4
     };
     let slip = near.iter().find(|(known, _)| is_slip(known));
+    let mut completions = every_name().filter(|(known, _)| known.starts_with(&format!("{}-", name.to_lowercase())));
+    if let Some((known, entry)) = completions.next()
+        && name.contains('/')
+        && completions.all(|(_, other)| std::ptr::eq(other, entry))
+    {
+        return Some(format!("; did you mean `{known}`?"));
+    }
     match slip {
         Some((known, entry)) if near.iter().all(|(_, other)| std::ptr::eq(*other, *entry)) => {
             Some(format!("; did you mean `{known}`?"))
@@ -119,6 +126,7 @@ mod tests {
         ] {
             assert!(!suggestion(unknown).unwrap().contains("did you mean"), "{unknown}");
         }
+        assert_eq!(suggestion("crc-32/mpeg").unwrap(), "; did you mean `crc-32/mpeg-2`?");
         assert_eq!(suggestion("crc-16/modbsu").unwrap(), "; did you mean `crc-16/modbus`?");
         assert_eq!(suggestion("crc-16/ccitt-flase").unwrap(), "; did you mean `crc-16/ccitt-false`?");
     }

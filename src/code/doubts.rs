@@ -19,6 +19,7 @@ pub fn doubts(spec: &str, code: &Code) -> Vec<String> {
     if let Some(block) = std::iter::successors(code.as_block(), |block| block.base()).last() {
         doubts.extend(of_resized_preset(&name, &given, code, block));
         doubts.extend(of_nand_field(&name, &given, block));
+        doubts.extend(of_linux_size(&name, &given, block));
         let bits = block.redundancy() * block.field.bits() as usize;
         if block.field.characteristic() == 2 && given.text("mask").is_some_and(|text| text.len() != bits) {
             doubts.extend(of_decimal(&given, "mask", bits));
@@ -108,6 +109,15 @@ fn of_resized_preset(name: &str, given: &Keys, code: &Code, block: &BlockCode) -
         }
         _ => None,
     }
+}
+
+/// Linux keeps m·t bits for the parity, even where g(x) has a lower degree.
+fn of_linux_size(name: &str, given: &Keys, block: &BlockCode) -> Option<String> {
+    let t: usize = given.text("t")?.parse().ok()?;
+    let theirs = (block.checks.as_ref()?.field.degree() as usize * t).div_ceil(8);
+    let ours = block.redundancy().div_ceil(8);
+    (["linux-bch", "nand-bch"].contains(&name) && theirs > ours)
+        .then(|| format!("the parity takes {ours} bytes here; Linux fills it up to {theirs}"))
 }
 
 fn of_nand_field(name: &str, given: &Keys, block: &BlockCode) -> Option<String> {

@@ -203,6 +203,12 @@ fn seed_from_channel(keys: &mut Keys) -> Result<()> {
     Ok(())
 }
 
+/// The name of a standard's scrambler, if that standard sends each byte's low bit first.
+pub fn low_bit_first(code: &Code) -> Option<String> {
+    code.as_scrambler()?;
+    name_of(code).filter(|name| ["pn9", "ieee802.11", "ble", "64b66b"].iter().any(|known| name.starts_with(known)))
+}
+
 /// What a preset would call this code. A sequence is named whatever its seed, unless its standard fixes one.
 pub fn name_of(code: &Code) -> Option<String> {
     let spec = code.to_string();

@@ -1,7 +1,7 @@
 use super::patterns::nth_word;
 use super::*;
 use crate::algebra::notation::{poly_spec, poly_text};
-use crate::testing::{code, damaged, random_block_code, random_symbols};
+use crate::testing::{code, damaged, random_block_code, random_derived_code, random_symbols};
 use crate::text::joined;
 use fastrand::Rng;
 
@@ -154,6 +154,11 @@ fn fuzzed_specs_and_polynomials_are_read_or_refused() {
         "lfsr:q=3,poly=x^4+x+2,seed=1 0 0 2",
         "prbs7:galois-seed=0x41,feedback=xnor",
         "ccsds:n=40,k=8",
+        "bch:m=5,t=2,extend=true,mask=0x5,interleave=2",
+        "nand-bch:k=64,t=2",
+        "ble:channel=37",
+        "pn9:seed=0x1",
+        "rs:q=7,n=6,k=4,mask=1 2,order=low",
     ];
     let mut rng = Rng::with_seed(17);
     for _ in 0..crate::testing::fuzz_rounds(3000) {
@@ -192,11 +197,85 @@ fn periods_are_those_found_by_clocking() {
         );
         assert_eq!(crate::testing::code(&galois).lfsr().unwrap().seed, lfsr.seed);
     }
-    for preset in presets::all().filter(|preset| preset.name.starts_with("prbs")) {
+    for preset in presets::all().filter(|preset| preset.name.starts_with("prbs") && !preset.name.contains('-')) {
         assert_eq!(
             code(&preset.name).lfsr().unwrap().period(),
             Some((1 << preset.name[4..].parse::<u32>().unwrap()) - 1)
         );
     }
     assert_eq!(code("lfsr:taps=x^128+x^126+x^101+x^99+1").lfsr().unwrap().period(), Some(u128::MAX));
+}
+
+#[test]
+fn derived_codes_decode_to_the_one_codeword_within_reach() {
+    let mut rng = Rng::with_seed(63);
+    for _ in 0..200 {
+        let code = random_derived_code(&mut rng);
+        let block = code.block().unwrap();
+        let (field, reach) = (&block.field, block.reach().unwrap());
+        let message = random_symbols(&mut rng, field, block.k);
+        let codeword = block.encode(&message);
+        assert_eq!(block.message_of(&codeword), message, "{code}");
+        assert_eq!(
+            block.check_matrix().apply(field, &block.conventional(&codeword)),
+            vec![0; block.redundancy()],
+            "{code}"
+        );
+        assert_eq!(crate::testing::code(&code.to_string()).block().unwrap().encode(&message), codeword, "{code}");
+        if crate::algebra::integers::saturating_power(field.size(), block.k) < 5000 {
+            let least = distance::by_codebook(block);
+            assert_eq!((block.distance().value, reach), (least, least - 1), "{code}");
+        }
+        for _ in 0..20 {
+            let errors = rng.usize(..=reach / 2);
+            let (sent, symbols, erasures) = damaged(&mut rng, block, errors, reach - 2 * errors);
+            assert_eq!(
+                block.decode(Method::Usual, Received { symbols: &symbols, erasures: &erasures }).unwrap().codeword,
+                sent,
+                "{code}"
+            );
+        }
+    }
+}
+
+#[test]
+fn skipping_ahead_is_clocking_on() {
+    for spec in [
+        "prbs7:feedback=xnor",
+        "lfsr:poly=x^3+x^2+x+1,feedback=xnor",
+        "lfsr:q=9,poly=x^3+2x+5",
+        "lfsr:poly=x^521+x^32+1",
+    ] {
+        let lfsr = code(spec).lfsr().unwrap().clone();
+        for steps in [0, 1, 2, 700, 1999] {
+            assert_eq!(lfsr.advanced(steps as u128).sequence(600), lfsr.sequence(2600)[steps..steps + 600], "{spec}");
+        }
+    }
+    assert_eq!(code("prbs31").advanced(((1 << 31) - 1) << 90).unwrap().to_string(), code("prbs31").to_string());
+}
+
+#[test]
+fn likely_slips_in_a_spec_are_named_and_right_specs_pass_in_silence() {
+    for (spec, other) in [
+        ("crc:width=16,poly=1021", "poly=0x1021"),
+        ("crc:width=16,poly=0xa001,init=0xffff", "poly=0x8005,refin=true"),
+        ("crc:width=32,poly=0x82608edb", "poly=0x4c11db7"),
+        ("crc-16/ccitt", "ccitt-false"),
+        ("ccsds:k=239", "fcr=120"),
+        ("dvb:k=100", "give both n and k"),
+        ("rs:q=256,n=12,k=9,mask=969696", "mask=0x969696"),
+        ("bch:m=14,t=24,k=8192", "0x402b"),
+    ] {
+        assert!(doubts(spec, &code(spec)).concat().contains(other), "{spec}");
+    }
+    for spec in [
+        "crc:width=16,poly=4129,init=65535",
+        "crc:width=8,poly=7",
+        "ccsds:k=239,fcr=120",
+        "ccsds:n=100,k=68",
+        "kr4:n=544",
+        "bch:m=13,t=8,k=4096",
+    ] {
+        assert_eq!(doubts(spec, &code(spec)), [""; 0], "{spec}");
+    }
 }

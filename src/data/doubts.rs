@@ -5,7 +5,7 @@ use super::framer::{Framer, Unit};
 use super::numerals::Numerals;
 use super::opening::{Decision, Scanned, place};
 use super::tokens::{Token, is_hexadecimal};
-use super::{Reading, Remark};
+use super::{Reading, Remark, Shape};
 use crate::error::Result;
 use crate::text::{counted, number_in_radix, quoted};
 use std::collections::VecDeque;
@@ -14,6 +14,7 @@ use std::io::{Cursor, Read};
 /// The bytes a line at which tools wrap a stream.
 const USUAL_WIDTHS: [usize; 7] = [8, 12, 16, 30, 32, 40, 64];
 const BYTES_SAMPLED: u64 = 256;
+const FOR_EIGHT_BITS: &str = "for eight bits a byte, give --packed";
 
 /// A line of the opening that has data.
 pub struct Row {
@@ -47,6 +48,8 @@ pub fn rows(scanned: &VecDeque<Scanned>, numerals: &Numerals, origin: &str) -> R
                 {
                     return Err(error.within(place(origin, line.line)));
                 }
+                // Nor from the frames that stand before a fault in the first row.
+                Err(error) if rows.is_empty() => return Err(error.within(place(origin, line.line))),
                 Err(_) => return Ok(rows),
                 Ok(()) => {}
             }
@@ -70,6 +73,13 @@ pub fn of_text(decision: &Decision, rows: &[Row], reading: &Reading, framer: &Fr
     }
     if takes_bytes && decision.form.radix.is_none() && (numerals.radix != Some(16) || reading.packing.is_none()) {
         doubts.extend(bits_as_bytes(&words, numerals.radix));
+    }
+    if numerals.radix == Some(16)
+        && numerals.field.size() == 2
+        && words.iter().any(|word| word.len() > 2 || word == &"00")
+        && !words.iter().any(|word| word.contains('1'))
+    {
+        doubts.push(format!("each two digits were read as one bit; {FOR_EIGHT_BITS}"));
     }
     if decision.form.flow.is_none() && !reading.lines_are_frames {
         doubts.extend(line_breaks(decision.flow, rows, framer));
@@ -125,8 +135,10 @@ fn line_breaks(flow: Flow, rows: &[Row], framer: &Framer) -> Option<String> {
     }
     let is_memory =
         rows.iter().all(|row| row.words.len() == 1) && width <= 8 * a_word && (width / a_word).is_power_of_two();
-    let is_wrapped =
-        is_even && (is_memory || width == a_word || rest[0].ends_in_comma || USUAL_WIDTHS.contains(&(width / a_word)));
+    // A few whole lines, or frames that each have their CRC, may have such a width by chance.
+    let may_be_frames = last.units == width && (rows.len() <= 4 || framer.shape.fewest > 1) && width < 16 * a_word;
+    let has_usual_width = USUAL_WIDTHS.contains(&(width / a_word)) && !may_be_frames;
+    let is_wrapped = is_even && (is_memory || width == a_word || rest[0].ends_in_comma || has_usual_width);
     match framer.size() {
         _ if is_wrapped || width > 1 << 15 => None,
         None => Some(format!(
@@ -145,7 +157,7 @@ fn line_breaks(flow: Flow, rows: &[Row], framer: &Framer) -> Option<String> {
 }
 
 /// The same bytes, after a look at whether they are text that spells out numbers.
-pub fn of_bytes(mut source: Box<dyn Read>, origin: &str, reading: &Reading) -> Result<Box<dyn Read>> {
+pub fn of_bytes(mut source: Box<dyn Read>, origin: &str, shape: &Shape, reading: &Reading) -> Result<Box<dyn Read>> {
     let mut start = Vec::new();
     source.by_ref().take(BYTES_SAMPLED).read_to_end(&mut start)?;
     let text = String::from_utf8_lossy(&start);
@@ -172,6 +184,10 @@ pub fn of_bytes(mut source: Box<dyn Read>, origin: &str, reading: &Reading) -> R
         (reading.notify)(Remark::Warning(format!(
             "{origin}: its characters were taken as bytes, and look like {other}"
         )));
+    }
+    if shape.field.size() == 2 && reading.packing.is_none() && !start.is_empty() && start.iter().all(|&byte| byte == 0)
+    {
+        (reading.notify)(Remark::Warning(format!("{origin}: each byte was read as one bit; {FOR_EIGHT_BITS}")));
     }
     Ok(Box::new(Cursor::new(start).chain(source)))
 }

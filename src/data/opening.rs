@@ -87,12 +87,17 @@ impl Decision {
             && words().any(|word| word.len() > 5)
         {
             framer.shape.field = Field::binary();
+        } else if framer.shape.may_be_bits && form.words_are_bytes {
+            framer.shape.field = Field::of_size(256)?;
         }
         let numerals = Numerals::new(framer, reading, &form)?;
         let rows = doubts::rows(&scanned, &numerals, origin)?;
         let flow = choose_flow(&form, &rows, &numerals, reading, framer);
-        let is_blank =
-            is_exhausted && opening.iter().all(|line| line.text.chars().all(|c| c.is_whitespace() || "[]".contains(c)));
+        let is_blank = is_exhausted
+            && opening.iter().all(|line| {
+                line.text.chars().all(|c| c.is_whitespace() || "[]".contains(c))
+                    || ["b''", "b\"\""].contains(&line.text.trim())
+            });
         let mut remarks = std::mem::take(&mut form.remarks);
         let decision =
             Decision { form, flow, numerals, scanned, is_exhausted, is_blank, is_for_crc: framer.shape.crc.is_some() };

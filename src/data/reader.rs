@@ -99,7 +99,7 @@ impl Reader {
                 "this code fixes a {noun} at {letter} = {length} symbols; leave out --frame-length, or shorten the code"
             );
         }
-        let source = super::doubts::of_bytes(source, origin, reading).map_err(|error| error.within(origin))?;
+        let source = super::doubts::of_bytes(source, origin, &shape, reading).map_err(|error| error.within(origin))?;
         let source = match reading.packing {
             Some(order) if shape.crc.is_none() => {
                 Source::Packed(Box::new(PackedReader::new(source, origin, shape.clone(), order, reading)))

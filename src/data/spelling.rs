@@ -63,6 +63,7 @@ impl Spelling {
         match self.radix {
             Some(2) => out.extend(format!("0b{value:0width$b}").bytes()),
             Some(8) => out.extend(format!("{value:#o}").bytes()),
+            Some(16) => out.extend(format!("0x{value:00$x}", width.div_ceil(4)).bytes()),
             Some(10) => out.extend(value.to_string().bytes()),
             // Like `{:#x}`, which takes longer than the batch engine needs for a short frame.
             _ => {

@@ -46,6 +46,8 @@ pub fn split(line: &str) -> Result<Vec<Token>> {
         match c {
             '(' | '{' if word.ends_with('^') => in_exponent = true,
             ')' | '}' if in_exponent => in_exponent = false,
+            // VHDL's x"f5".
+            '"' if word == "x" || word == "X" => word = "0x".into(),
             // The quote of a Verilog number, as in 8'hff.
             '\'' if !word.is_empty()
                 && word.bytes().all(|c| c.is_ascii_digit())
@@ -77,7 +79,7 @@ pub fn is_title(field: &Field, line: &str) -> bool {
     let cells: Vec<&str> =
         line.split(|c: char| c.is_whitespace() || ",;|\"".contains(c)).filter(|cell| !cell.is_empty()).collect();
     let is_number = |cell: &str| {
-        let bare = cell.trim_start_matches(['[', '(', '{', '-', '+']);
+        let bare = cell.trim_start_matches(['[', '(', '{', '-', '+', '\'']);
         bare.starts_with(|c: char| c.is_ascii_digit() || "?#".contains(c))
             || bare.parse::<f64>().is_ok()
             || parse_element(field, bare).is_ok()
@@ -85,7 +87,8 @@ pub fn is_title(field: &Field, line: &str) -> bool {
     let prose: Vec<&str> = cells.iter().copied().filter(|cell| !is_number(cell)).collect();
     let is_hexadecimal = |word: &&str| word.chars().all(|c| !c.is_alphanumeric() || c.is_ascii_hexdigit());
     let is_substantial = prose.len() > 1 || prose.iter().any(|word| word.len() > 3);
-    2 * prose.len() > cells.len() && is_substantial && !prose.iter().all(is_hexadecimal)
+    let has_vhdl_number = [" x\"", "(x\""].iter().any(|start| format!(" {line}").to_lowercase().contains(start));
+    !has_vhdl_number && 2 * prose.len() > cells.len() && is_substantial && !prose.iter().all(is_hexadecimal)
 }
 
 /// The symbols of a word with no radix given. `lone_length` is the frame's, or any, if the word is all of the frame.

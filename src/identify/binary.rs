@@ -1,6 +1,6 @@
 //! From binary codewords to a cyclic or BCH code, shortened or not. The words are all multiples of g(x).
 
-use super::Candidate;
+use super::{Candidate, witnesses};
 use crate::algebra::notation::poly_spec;
 use crate::algebra::{Field, Matrix, Poly, Symbol};
 use crate::code::Code;
@@ -19,7 +19,9 @@ pub fn codes(words: &[Vec<Symbol>]) -> Vec<Candidate> {
         return vec![];
     }
     let independent = Matrix::from_rows(words.iter().take(MOST_WORDS).cloned()).rank(&binary);
-    let evidence = |checks: usize, cost: f64| (checks * independent) as f64 - cost - (n as f64).log2();
+    let evidence = |checks: usize, cost: f64| {
+        (checks * witnesses(words.len(), independent, n - checks.min(n))) as f64 - cost - (n as f64).log2()
+    };
     let cyclic = |g: &Poly, cost: f64, oddness: u32| {
         let spec = format!("cyclic:q=2,n={n},g={}", poly_spec(&binary, g));
         let spec = if spec.parse::<Code>().is_ok() { spec } else { spec + ",t=0" };

@@ -58,6 +58,12 @@ fn ranked(mut candidates: Vec<Candidate>) -> Vec<Candidate> {
     candidates
 }
 
+/// How many of `count` different words speak for a code of this dimension. Sums of codewords are codewords anyway, so
+/// only the independent ones do; but once they span the code, every further word might have left it.
+fn witnesses(count: usize, independent: usize, dimension: usize) -> usize {
+    if independent == dimension { count } else { independent }
+}
+
 /// The field sizes that symbols up to `largest` suggest, if at least `least` elements are needed.
 fn likely_sizes(largest: Symbol, least: u32) -> Vec<u32> {
     let least = least.max(u32::from(largest) + 1).max(2);
@@ -85,13 +91,15 @@ fn unpacked(words: &[Vec<Symbol>], width: usize, order: BitOrder) -> Vec<Vec<Sym
         bits.chunks_exact(width).map(|bits| order.symbol_of(bits.iter().copied())).collect()
     };
     let mut symbols: Vec<Vec<Symbol>> = words.iter().map(unpack).collect();
-    for _ in 0..7 / width {
-        let is_fill = |fill: Symbol| symbols.iter().all(|word| word.len() > 1 && word.last() == Some(&fill));
-        if (words.len() > 1 || width > 1) && (is_fill(0) || (width == 1 && words.len() > 7 && is_fill(1))) {
-            for word in &mut symbols {
-                word.pop();
-            }
-        }
+    let run_of = |fill: Symbol| {
+        let is_fill =
+            |back: &usize| symbols.iter().all(|word| word.len() > back + 1 && word[word.len() - 1 - back] == fill);
+        (0..7 / width).take_while(is_fill).count()
+    };
+    let zeros = if words.len() > 1 || width > 1 { run_of(0) } else { 0 };
+    let ones = if width == 1 && run_of(1) * words.len() > 7 { run_of(1) } else { 0 };
+    for word in &mut symbols {
+        word.truncate(word.len() - zeros.max(ones));
     }
     symbols
 }
@@ -99,6 +107,27 @@ fn unpacked(words: &[Vec<Symbol>], width: usize, order: BitOrder) -> Vec<Vec<Sym
 /// Tries everything: codewords of one length, messages that each end in their CRC, or one generator's output; as
 /// symbols, and if they are bytes, as a stream of bits.
 pub fn from_words(words: &[Vec<Symbol>], size: Option<u32>) -> Vec<Candidate> {
+    let mut candidates = as_symbols_or_bits(words, size);
+    if words.len() > 1 && candidates.first().is_none_or(|best| best.evidence < ENOUGH_EVIDENCE) {
+        candidates.extend(wrapped_sequences(&words.concat(), size));
+    }
+    ranked(candidates)
+}
+
+/// For lines that have been joined.
+fn wrapped_sequences(terms: &[Symbol], size: Option<u32>) -> Vec<Candidate> {
+    let mut candidates = sequences(terms, size);
+    if size.is_none() && terms.iter().max().is_some_and(|largest| (16..256).contains(largest)) {
+        for order in [BitOrder::HighFirst, BitOrder::LowFirst] {
+            let bits: Vec<Symbol> = terms.iter().flat_map(|&byte| order.bits_of(byte as u8)).collect();
+            candidates
+                .extend(sequences(&bits, Some(2)).into_iter().map(|found| Candidate { packing: Some(order), ..found }));
+        }
+    }
+    candidates.into_iter().map(|found| found.with_caveat(true, "the lines were joined into one sequence")).collect()
+}
+
+fn as_symbols_or_bits(words: &[Vec<Symbol>], size: Option<u32>) -> Vec<Candidate> {
     let mut candidates = ranked(as_they_are(words, size));
     let largest = words.iter().flatten().copied().max().unwrap_or(0);
     // A code over bytes is a binary code too, but a longer story. A sequence of bytes is often a shorter one in bits.

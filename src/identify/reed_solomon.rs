@@ -1,7 +1,7 @@
 //! From codewords to a Reed-Solomon code. In the right field, with the symbols read the right
 //! way, all the words share a run of evenly spaced roots.
 
-use super::{Candidate, likely_sizes, ranked};
+use super::{Candidate, likely_sizes, ranked, witnesses};
 use crate::algebra::notation::modulus_spec;
 use crate::algebra::{Field, Matrix, Poly, Symbol, moduli};
 use crate::code::Basis;
@@ -90,7 +90,9 @@ fn in_field(field: &Field, basis: &str, words: &[Vec<Symbol>], tried: f64) -> Ve
         choice_cost(first == 0 || first == step, period as f64) + choice_cost(is_usual_step, period as f64) + 2.0
     };
     let least_cost = runs.iter().filter(|&&(count, ..)| count == longest).map(run_cost).fold(f64::MAX, f64::min);
-    let evidence = (longest * independent) as f64 * f64::from(field.size()).log2() - tried - least_cost;
+    let evidence = (longest * witnesses(words.len(), independent, n - longest)) as f64 * f64::from(field.size()).log2()
+        - tried
+        - least_cost;
     let usual_field =
         field.degree() == 1 || *field.modulus() == moduli::customary(field.characteristic(), field.degree());
     // Read from its other end, a word has the inverse roots.

@@ -50,6 +50,14 @@ fn all_scramblers() -> impl Iterator<Item = presets::Preset> {
     presets::all().filter(|preset| preset.spec.starts_with("scrambler"))
 }
 
+/// In bits a term.
+fn entropy(terms: &[Symbol]) -> f64 {
+    let mut sorted = terms.to_vec();
+    sorted.sort_unstable();
+    let shares = sorted.chunk_by(|a, b| a == b).map(|run| run.len() as f64 / terms.len() as f64);
+    shares.map(|share| -share * share.log2()).sum()
+}
+
 pub fn sequences(terms: &[Symbol], size: Option<u32>) -> Vec<Candidate> {
     let largest = terms.iter().copied().max().unwrap_or(0);
     let sizes = size.map_or_else(|| if largest < 2 { vec![2] } else { likely_sizes(largest, 2) }, |size| vec![size]);
@@ -58,7 +66,9 @@ pub fn sequences(terms: &[Symbol], size: Option<u32>) -> Vec<Candidate> {
         let errors = lfsr.sequence(terms.len()).iter().zip(terms).filter(|(a, b)| a != b).count();
         let an_error = (std::f64::consts::E * terms.len() as f64 / errors.max(1) as f64).log2() + bits_a_term;
         let spare = terms.len() as f64 - 2.0 * lfsr.degree() as f64 - 2.0;
-        let evidence = spare * bits_a_term - errors as f64 * an_error - (sizes.len() as f64).log2();
+        // Errors could explain any data that is mostly one symbol, so there only its entropy counts.
+        let explained = spare * if errors == 0 { bits_a_term } else { entropy(terms).min(bits_a_term) };
+        let evidence = explained - errors as f64 * an_error - (sizes.len() as f64).log2();
         let oddness = lfsr.field.size().ilog2() + lfsr.field.degree();
         (errors * SYMBOLS_AN_ERROR <= terms.len() && evidence > 0.0).then(|| {
             let found = Candidate::new(format!("lfsr:{}", lfsr.keys()), evidence, oddness);

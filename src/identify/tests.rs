@@ -85,3 +85,97 @@ fn noise_and_scraps_identify_nothing_with_confidence() {
     }
     assert!(from_words(&[vec![0; 15]], None).is_empty());
 }
+
+fn codewords(code: &Code, count: usize, rng: &mut Rng) -> Vec<Vec<Symbol>> {
+    let block = code.block().unwrap();
+    (0..count).map(|_| block.encode(&random_symbols(rng, &block.field, block.k))).collect()
+}
+
+#[test]
+fn interleaving_masks_extension_and_shortening_are_undone() {
+    let mut rng = Rng::with_seed(64);
+    for (spec, count) in [
+        ("ccsds:interleave=4", 1),
+        ("rs:q=256,n=20,k=16,interleave=2", 3),
+        ("rs:q=256,n=12,k=9,mask=0x969696", 4),
+        ("golay:extend=true", 12),
+        ("bch:n=88,k=67", 8),
+        ("cyclic:q=2,n=40,g=0x1539", 12),
+        ("bch:n=40,k=28,interleave=3", 8),
+        ("nand-bch:k=4096,t=4", 3),
+    ] {
+        let sent = code(spec);
+        let found = best(&codewords(&sent, count, &mut rng));
+        let fresh = codewords(&sent, 1, &mut rng).remove(0);
+        assert_eq!(found.encode(&fresh[..sent.k().unwrap()]), Ok(fresh), "{spec}: {found}");
+    }
+}
+
+#[test]
+fn bytes_are_tried_as_bits_and_as_small_symbols() {
+    let mut rng = Rng::with_seed(65);
+    for (spec, order) in [
+        ("bch:n=88,k=67", BitOrder::LowFirst),
+        ("bch:n=60,k=42", BitOrder::HighFirst),
+        ("rs:q=16,n=15,k=9", BitOrder::HighFirst),
+    ] {
+        let sent = code(spec);
+        let pack =
+            |word: Vec<Symbol>| order.pack(&word, sent.field().bits(), 0).into_iter().map(Symbol::from).collect();
+        let words: Vec<Vec<Symbol>> = codewords(&sent, 10, &mut rng).into_iter().map(pack).collect();
+        let found = from_words(&words, None).remove(0);
+        assert_eq!((found.spec, found.packing), (sent.to_string(), Some(order)));
+    }
+}
+
+#[test]
+fn a_sequence_is_found_through_errors_which_are_counted() {
+    let mut terms = code("prbs15-inverted").lfsr().unwrap().advanced(999).sequence(400);
+    let clean = best(&[terms.clone()]).to_string();
+    for place in [0, 30, 31, 200, 399] {
+        terms[place] ^= 1;
+    }
+    let found = from_words(&[terms], None).remove(0);
+    assert_eq!((found.spec, found.errors), (clean, 5));
+}
+
+#[test]
+fn serial_crcs_get_their_names_and_equivalent_models_are_listed() {
+    let mut rng = Rng::with_seed(66);
+    let can = code("crc-15/can");
+    let mut frame = |length: usize| {
+        let message = random_symbols(&mut rng, can.field(), length);
+        [message.clone(), can.as_crc().unwrap().finish(0, &message)].concat()
+    };
+    assert_eq!(presets::name_of(&best(&[frame(19), frame(27), frame(83)])).unwrap(), "crc-15/can");
+
+    let found = crcs(&[(b"123456789".to_vec(), 0x4b37)], 16);
+    assert_eq!(found.len(), 2);
+    for model in found.iter().map(|found| code(&found.spec)) {
+        assert_eq!(model.crc(&[1, 3, 0, 0, 0, 10]), Ok(0xcdc5), "{model}");
+    }
+}
+
+#[test]
+fn the_strongest_code_wins_once_the_words_span_it() {
+    let mut rng = Rng::with_seed(67);
+    let deep = code("rs:q=256,n=14,k=10,fcr=0,interleave=16");
+    assert_eq!(best(&codewords(&deep, 4, &mut rng)).to_string(), deep.to_string());
+    let format = code("bch:n=15,k=5,mask=0x255");
+    let bits = |value: u16| (0..5).map(|place| value >> place & 1).collect::<Vec<_>>();
+    let words: Vec<_> = (0..32).map(|value| format.encode(&bits(value)).unwrap()).collect();
+    assert_eq!(best(&words).encode(&bits(9)).as_ref(), Ok(&words[9]));
+}
+
+#[test]
+fn biased_noise_is_no_sequence_and_a_wrapped_sequence_is_one() {
+    let mut rng = Rng::with_seed(68);
+    for ones in [5, 5, 5, 95] {
+        let noise: Vec<Symbol> = (0..2000).map(|_| (rng.u8(..100) < ones).into()).collect();
+        assert!(sequences(&noise, None).iter().all(|found| found.evidence < ENOUGH_EVIDENCE));
+    }
+    let mut terms = code("prbs15").lfsr().unwrap().sequence(800);
+    terms[444] ^= 1;
+    let found = from_words(&terms.chunks(80).map(<[_]>::to_vec).collect::<Vec<_>>(), None).remove(0);
+    assert_eq!((code(&found.spec).to_string(), found.errors), (code("prbs15").to_string(), 1));
+}

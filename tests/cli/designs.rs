@@ -177,7 +177,7 @@ fn identify_names_presets_and_admits_thin_evidence() {
     );
     let scrap = lfsrsim("identify --input '4 2 3 3 5 4 5' --json").expect(0).json();
     assert_eq!(scrap["confident"], false);
-    assert_says(&scrap["note"], "too thin");
+    assert_says(&scrap["note"], "give four or more words");
 }
 
 #[test]

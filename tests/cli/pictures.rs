@@ -12,7 +12,7 @@ pub fn codes_for(architecture: &str) -> [&'static str; 2] {
         "evaluation-encoder" => ["rs:q=9,n=7,k=3,form=evaluation", "rs:q=256,n=255,k=223,form=evaluation"],
         "solomon-encoder" | "solomon-decoder" => ["solomon:m=2,e=1", "solomon:m=8,e=16"],
         "table-decoder" | "meggitt-decoder" => ["rs:q=5,n=4,k=2", "rs:q=256,n=255,k=253"],
-        "crc" => ["crc-5/usb", "crc-82/darc"],
+        "crc" | "crc-checker" => ["crc-5/usb", "crc-82/darc"],
         "galois-lfsr" | "fibonacci-lfsr" => ["lfsr:q=3,poly=x^4+x+2", "prbs31"],
         "scrambler" | "descrambler" => {
             ["scrambler:kind=additive,taps=x^7+x^4+1", "scrambler:kind=self-sync,taps=x^58+x^39+1"]

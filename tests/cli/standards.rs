@@ -44,7 +44,13 @@ fn info_on_a_sequence() {
 fn every_preset_runs_through_its_circuit() {
     let presets = lfsrsim("list presets --json").json()["presets"].as_array().unwrap().clone();
     for name in presets.iter().map(|preset| preset["name"].as_str().unwrap()).filter(|name| !name.starts_with("crc")) {
-        let keys = if ["qr", "datamatrix", "pdf417"].contains(&name) { ":n=12,k=4" } else { "" };
+        let keys = match name {
+            "qr" | "datamatrix" | "pdf417" => ":n=12,k=4",
+            "dvb-s2" => ":n=3240,k=3072",
+            "nand-bch" | "linux-bch" => ":k=512,t=2",
+            "ble" => ":channel=37",
+            _ => "",
+        };
         lfsrsim(&format!("run --code {name}{keys} --quiet")).expect(0);
     }
     // The customary Data Matrix example: "123456" in a 10 by 10 symbol.

@@ -68,6 +68,13 @@ fn standards_and_pitfalls_through_circuits() {
 }
 
 #[test]
+fn shortened_extended_masked_and_interleaved_codes() {
+    for flags in ["", "--reference"] {
+        assert_eq!(replay(&["derived"], "encode", flags, false) + replay(&["derived"], "decode", flags, false), 20);
+    }
+}
+
+#[test]
 fn the_lectures_three_tables() {
     // The codewords in the order of their labels 00, 01, ..., 44.
     let first = "0000 1243 2431 3124 4312 1111 2304 3042 4230 0423 2222 3410 4103 0341 1034 3333 4021 0214 1402 2140 4444 0132 1320 2013 3201";

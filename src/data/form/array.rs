@@ -1,13 +1,15 @@
 //! Arrays in source code and printouts: C, Rust, Python, numpy and the like. Each array, or each row of one, ends a frame.
 
 use super::{Clues, Flow, Form, Layout};
-use crate::data::Remark;
 use crate::data::lines::{Comments, Line};
 use crate::data::tokens::{self, Token};
+use crate::data::{LONGEST_FRAME, Remark};
 use crate::error::{Result, bail};
 use crate::text::{quoted, whole_number};
 
 const WIDE_TYPES: [&str; 6] = ["int16", "int32", "int64", "u16", "u32", "u64"];
+
+const CASTS: [&str; 5] = ["(byte)", "(char)", "(uint8_t)", "(u8)", "(unsigned char)"];
 
 #[derive(Default)]
 struct Array {
@@ -20,6 +22,8 @@ struct Array {
     /// The size that the declaration gives, and the elements so far.
     declared: Option<usize>,
     count: usize,
+    /// Braces hold objects, and not arrays.
+    is_json: bool,
 }
 
 /// The product of the sizes in `name[2][3]`, if they are all numbers.
@@ -27,6 +31,33 @@ fn declared_size(declaration: &str) -> Option<usize> {
     let (_, sizes) = declaration.split_once('[')?;
     let size = |text: &str| usize::try_from(whole_number(text.split(']').next()?.trim())?).ok();
     sizes.split('[').try_fold(1usize, |product, text| product.checked_mul(size(text)?))
+}
+
+/// The element and count of Rust's `[0u8; 32]`.
+pub fn repetition(array: &str) -> Option<(&str, usize)> {
+    let (element, count) = array.strip_prefix('[')?.strip_suffix(']')?.split_once(';')?;
+    let count = usize::try_from(whole_number(count.trim())?).ok()?;
+    (!element.trim().contains([' ', ','])).then_some((element.trim(), count))
+}
+
+/// The text with no casts, and with each `np.uint8(1)` and C's `'1'` as its number.
+fn in_plain_numbers(text: &str, is_c: bool) -> Result<String> {
+    let mut text = CASTS.iter().fold(text.to_string(), |text, cast| text.replace(cast, " "));
+    let mut parts = text.split("np.");
+    let before = parts.next().unwrap_or_default().to_string();
+    let unwrapped = |part: &str| part.split_once('(').map_or(part.into(), |(_, rest)| rest.replacen(')', "", 1));
+    text = before + &parts.map(unwrapped).collect::<String>();
+    if !text.contains('\'') || !(is_c || text.contains("b'")) || text.contains("'h") && !text.contains("'h'") {
+        return Ok(text);
+    }
+    let number = |(index, part): (usize, &str)| match part.as_bytes() {
+        _ if index % 2 == 0 => {
+            Ok(part.strip_suffix('b').filter(|rest| !rest.ends_with(char::is_alphanumeric)).unwrap_or(part).to_string())
+        }
+        [character] => Ok(character.to_string()),
+        _ => bail!("{} is not one plain character; write its number", quoted(part)),
+    };
+    text.split('\'').enumerate().map(number).collect()
 }
 
 impl Array {
@@ -41,13 +72,16 @@ impl Array {
             text = &text[equals + 1..];
         }
         let opens = |&(at, c): &(usize, char)| {
-            c == '{' || (c == '[' && !text[..at].ends_with(|c: char| c.is_alphanumeric() || c == ']'))
+            (c == '{' && !self.is_json)
+                || (c == '[' && !text[..at].ends_with(|c: char| c.is_alphanumeric() || c == ']'))
         };
         if let Some((at, bracket)) = text.char_indices().find(opens) {
             self.is_assigning = false;
             self.is_c = bracket == '{';
             self.count = 0;
             return Ok(&text[at..]);
+        } else if text.trim_start().starts_with(['*', '+']) && !self.is_assigning {
+            bail!("the array is part of an expression; print its value");
         } else if !self.is_assigning && text.trim_start().starts_with(|c: char| c.is_ascii_digit()) {
             bail!("{} is outside any array", quoted(text.trim()));
         }
@@ -82,7 +116,14 @@ impl Array {
                 break;
             }
         }
-        for token in tokens::split(&text[..end])? {
+        if let Some((element, count)) = repetition(&text[..end]) {
+            if count > LONGEST_FRAME {
+                bail!("the array is past the limit of {LONGEST_FRAME} symbols");
+            }
+            out.extend([Token::Repeated(self.element(element), count), Token::EndOfFrame]);
+            return Ok(&text[end..]);
+        }
+        for token in tokens::split(&in_plain_numbers(&text[..end], self.is_c)?)? {
             self.count += usize::from(token.word().is_some());
             out.push(token.word().map(|word| Token::Word(self.element(word))).unwrap_or(token));
         }
@@ -97,7 +138,11 @@ impl Array {
 
 impl Layout for Array {
     fn scan(&mut self, line: &Line, out: &mut Vec<Token>) -> Result<()> {
-        let stripped = self.comments.strip(line);
+        if self.depth > 0 && ["#if", "#el"].iter().any(|directive| line.text.trim_start().starts_with(directive)) {
+            bail!("which elements the array has is up to the preprocessor; keep only those that count");
+        }
+        // Go's type comes between the `=` and the value.
+        let stripped = self.comments.strip(line).replace("[]byte{", "{").replace("[]uint8{", "{");
         let mut text = stripped.as_str();
         while !text.is_empty() {
             if self.depth == 0 {
@@ -125,10 +170,17 @@ pub fn recognise(clues: &Clues) -> Result<Option<Form>> {
                 && (value.contains(['{', '[']) || (value.trim().is_empty() && name.contains('[')))
         })
     };
-    let Some(head) = clues.content.iter().find(|line| is_call(&line.text) || is_declaration(&line.text)) else {
+    let is_json = |text: &str| text.contains("\":[") || text.contains("\": [");
+    let has_own_mark =
+        |text: &str| ["{'", "{ '", "[np.", "[]byte{", "vec![", "{(byte)"].iter().any(|mark| text.contains(mark));
+    if clues.content.last().is_some_and(|line| line.text.contains("dtype: ")) {
+        bail!("this is a pandas Series with its index; print it with tolist()");
+    }
+    let opens = |text: &str| is_call(text) || is_declaration(text) || is_json(text) || has_own_mark(text);
+    let Some(head) = clues.content.iter().find(|line| opens(&line.text)) else {
         return Ok(None);
     };
-    let mut form = Form::named("an array", Array::default());
+    let mut form = Form::named("an array", Array { is_json: is_json(&head.text), ..Array::default() });
     let wide = WIDE_TYPES
         .iter()
         .find(|name| head.text.split('=').next().is_some_and(|declaration| declaration.contains(*name)));

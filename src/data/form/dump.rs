@@ -7,6 +7,8 @@ use crate::data::tokens::{self, Token, is_hexadecimal};
 use crate::error::{Result, bail};
 use crate::text::{number_in_radix, quoted};
 
+const RADICES: [(u32, &str); 4] = [(16, "hexadecimal"), (2, "binary"), (10, "decimal"), (8, "octal")];
+
 /// A line's offset, and what follows it.
 struct Split<'a> {
     offset: &'a str,
@@ -40,6 +42,11 @@ struct Dump {
     /// The last line's offset, and its bytes and words.
     last: Option<(String, usize, usize)>,
     word_digits: Option<usize>,
+    /// How many offsets and columns of characters have borne this reading out.
+    confirmations: usize,
+    /// A word of more than two bytes would differ the other way round, and the characters have not told which is meant.
+    has_wide_words: bool,
+    has_shown_order: bool,
 }
 
 impl Dump {
@@ -47,7 +54,35 @@ impl Dump {
         let numberings = [16, 8, 10]
             .into_iter()
             .flat_map(|radix| [false, true].map(|counts_words| Numbering { radix, counts_words }));
-        Dump { radix, numberings: numberings.collect(), last: None, word_digits: None }
+        Dump {
+            radix,
+            numberings: numberings.collect(),
+            last: None,
+            word_digits: None,
+            confirmations: 0,
+            has_wide_words: false,
+            has_shown_order: false,
+        }
+    }
+
+    /// The state after these lines, if they are bytes as some tool writes them in this radix.
+    fn after<'a>(radix: u32, lines: impl IntoIterator<Item = &'a Line>) -> Option<Dump> {
+        let mut dump = Dump::new(radix);
+        let mut tokens = Vec::new();
+        let mut is_from_gdb = false;
+        for line in lines {
+            dump.scan(line, &mut tokens).ok()?;
+            is_from_gdb |= line.text.starts_with("0x") && line.text.contains(":\t");
+        }
+        let is_byte = |word: &str| number_in_radix(word, radix).is_some_and(|value| value < 256);
+        let is_usual = |word: &str| match radix {
+            16 => !is_from_gdb || word.starts_with("0x"),
+            10 => is_byte(word) && (word == "0" || !word.starts_with('0')),
+            8 if is_from_gdb => is_byte(word) && word.starts_with('0'),
+            8 => is_byte(word) && word.len() == 3,
+            _ => word.len() == 8,
+        };
+        tokens.iter().filter_map(Token::word).all(is_usual).then_some(dump)
     }
 
     fn digits_a_byte(&self) -> Option<usize> {
@@ -67,7 +102,7 @@ impl Dump {
     }
 
     /// The words before the column of characters, which may look like more of them.
-    fn data_of<'a>(&self, mut rest: &'a str) -> Result<Vec<&'a str>> {
+    fn data_of<'a>(&mut self, mut rest: &'a str) -> Result<Vec<&'a str>> {
         let shown = |bytes: &[u8]| -> String {
             bytes
                 .iter()
@@ -83,6 +118,8 @@ impl Dump {
             let gap = rest.len() - text.len();
             let characters = text.replace(' ', "");
             if gap >= 2 && !words.is_empty() && characters == shown(&bytes) {
+                self.confirmations += 1;
+                self.has_shown_order |= characters != shown(&swapped);
                 return Ok(words);
             } else if gap >= 2 && !words.is_empty() && characters == shown(&swapped) {
                 bail!(
@@ -101,6 +138,7 @@ impl Dump {
                 }
                 return Ok(words);
             };
+            self.has_wide_words |= more.len() > 2 && !more.iter().eq(more.iter().rev());
             words.push(word);
             swapped.extend(more.iter().rev());
             bytes.extend(more);
@@ -125,6 +163,7 @@ impl Dump {
                 quoted(last)
             );
         }
+        self.confirmations += 1;
         Ok(false)
     }
 }
@@ -167,6 +206,26 @@ impl Layout for Dump {
     }
 }
 
+/// The radix that the offsets and characters bear out best, and what they leave open.
+fn choose_radix(clues: &Clues) -> (u32, Vec<String>) {
+    let given = clues.reading.radix;
+    let allowed = RADICES.iter().filter(|(radix, _)| given.is_none_or(|given| given == *radix));
+    let mut readings: Vec<(Dump, &str)> =
+        allowed.filter_map(|&(radix, name)| Some((Dump::after(radix, clues.lines)?, name))).collect();
+    let most = readings.iter().map(|(dump, _)| dump.confirmations).max();
+    readings.retain(|(dump, _)| Some(dump.confirmations) == most);
+    let Some((best, name)) = readings.first() else { return (given.unwrap_or(16), vec![]) };
+    let mut doubts = Vec::new();
+    if let Some((other, other_name)) = readings.get(1) {
+        doubts.push(format!("the dump was read as {name}; if it is {other_name}, give --radix {}", other.radix));
+    }
+    if best.has_wide_words && !best.has_shown_order {
+        doubts
+            .push("each word of the dump was read from its left; if it is from xxd -e, make it with plain xxd".into());
+    }
+    (best.radix, doubts)
+}
+
 pub fn recognise(clues: &Clues) -> Result<Option<Form>> {
     let mut lines = clues
         .lines
@@ -183,13 +242,15 @@ pub fn recognise(clues: &Clues) -> Result<Option<Form>> {
     let is_wider = word.len() < first.offset.len();
     let is_spaced = first.rest.starts_with("  ") || first.rest.starts_with('\t');
     let has_bits_only = clues.reading.bits || (clues.shape.field.size() == 2 && clues.reading.packing.is_none());
-    let radix = clues.reading.radix.unwrap_or(16);
     let advances = || {
-        let mut dump = Dump::new(radix);
-        let mut scan = |text: String| dump.scan(&Line { text, number: 0, continues: false }, &mut vec![]).is_ok();
+        let marked = Line { text: format!("{}: {}", first.offset, first.rest), number: 0, continues: false };
+        let follows_in = |radix: &u32| Dump::after(*radix, [&marked].into_iter().chain(second)).is_some();
+        let follows_as_given = |radix: u32| {
+            let mut dump = Dump::new(radix);
+            [&marked].into_iter().chain(second).all(|line| dump.scan(line, &mut vec![]).is_ok())
+        };
         next_offset.as_ref().is_some_and(|next| next.offset.len() == first.offset.len() && next.offset != first.offset)
-            && scan(format!("{}: {}", first.offset, first.rest))
-            && second.is_some_and(|line| scan(line.text.clone()))
+            && clues.reading.radix.map_or_else(|| RADICES.iter().any(|(radix, _)| follows_in(radix)), follows_as_given)
     };
     let is_dump = match first.is_marked {
         true => first.offset.starts_with(|c: char| c.is_ascii_digit()) || first.offset.len() >= 6,
@@ -202,17 +263,9 @@ pub fn recognise(clues: &Clues) -> Result<Option<Form>> {
     if !is_dump {
         return Ok(None);
     }
-    // Without its characters, a dump of two-digit numbers could as well be decimal.
-    let is_surely_hexadecimal = clues
-        .lines
-        .iter()
-        .filter_map(|line| split(&line.text))
-        .any(|line| line.rest.contains(|c: char| !c.is_ascii_digit() && c != ' '));
+    let (radix, doubts) = choose_radix(clues);
     let mut form = Form::named("a dump", Dump::new(radix));
-    if clues.reading.radix.is_none() && !is_surely_hexadecimal {
-        form.remarks
-            .push(Remark::Warning("the dump was read as hexadecimal; if it is decimal, give --radix 10".into()));
-    }
+    form.remarks.extend(doubts.into_iter().map(Remark::Warning));
     if !first.is_marked && next_offset.is_none() && !is_spaced {
         form.remarks.push(Remark::Warning(format!(
             "{} was taken for an offset; if it is data, write it as bytes",

@@ -3,6 +3,7 @@
 mod array;
 mod dump;
 mod intel_hex;
+mod literal;
 mod matlab;
 mod memory;
 mod plain;
@@ -95,6 +96,7 @@ pub fn recognise(clues: &Clues) -> Result<Form> {
         memory::mif,
         intel_hex::recognise,
         dump::recognise,
+        literal::recognise,
         array::recognise,
         matlab::recognise,
         plain::labelled,

@@ -41,7 +41,7 @@ fn split_label(text: &str) -> Option<(&str, &str)> {
     let (label, rest) = text.trim_start().split_once(char::is_whitespace)?;
     let is_name = label
         .strip_suffix(':')
-        .is_some_and(|name| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "_[]".contains(c)));
+        .is_some_and(|name| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "_[]-".contains(c)));
     let index = label.strip_prefix('[').and_then(|index| index.strip_suffix(']'));
     let is_index =
         index.is_some_and(|index| index.trim_end_matches(',').parse::<usize>().is_ok()) && !rest.contains('[');
@@ -49,14 +49,13 @@ fn split_label(text: &str) -> Option<(&str, &str)> {
 }
 
 fn joined_bytes(text: &str) -> Option<Vec<&str>> {
-    let quoted_part = text.trim().trim_end_matches(['\\', ';', ' ']);
-    let bare = ["b'", "b\""]
-        .iter()
-        .find_map(|prefix| quoted_part.strip_prefix(prefix))
-        .unwrap_or(quoted_part)
-        .trim_matches(['"', '\'']);
+    let bare = text.trim().trim_end_matches(['\\', ';', ' ']).trim_matches(['"', '\'']);
     let bytes: Vec<&str> = match bare.strip_prefix("\\x") {
         Some(escaped) => escaped.split("\\x").collect(),
+        // As libmodbus logs what it sends and receives.
+        None if bare.contains("][") || bare.contains("><") => {
+            bare.split(['[', ']', '<', '>']).filter(|byte| !byte.is_empty()).collect()
+        }
         None => bare.trim_end_matches(':').split([':', '-']).collect(),
     };
     bytes.iter().all(|byte| byte.len() == 2 && is_hexadecimal(byte)).then_some(bytes)
@@ -122,6 +121,7 @@ pub fn split_titles<'a>(clues: &'a Clues) -> (&'a [Line], &'a [Line]) {
         let text = line.text.as_str();
         let is_data = clues.reading.radix.is_some_and(|radix| is_in_radix(text, radix))
             || text.contains("= [")
+            || text.contains(":= (")
             || joined_bytes(text).is_some();
         let has_symbols = split_label(text).is_some_and(|(_, rest)| !tokens::is_title(&clues.shape.field, rest));
         is_unnamed_heading(text)
@@ -136,10 +136,23 @@ pub fn split_titles<'a>(clues: &'a Clues) -> (&'a [Line], &'a [Line]) {
 }
 
 pub fn title_notes(titles: &[Line]) -> Vec<Remark> {
-    let shown = titles.iter().filter(|line| !line.text.starts_with("sep="));
-    shown
-        .map(|line| Remark::Note(format!("line {}: took {} for a title", line.number, quoted(line.text.trim()))))
-        .collect()
+    let remark = |line: &Line| {
+        let took = format!("line {}: took {} for a title", line.number, quoted(line.text.trim()));
+        let words = || line.text.split([' ', '\t', ',', '=', ':']).map(|word| word.trim_start_matches("0x"));
+        let numbers = || words().filter(|word| is_hexadecimal(word) && word.contains(|c: char| c.is_ascii_digit()));
+        let assigns_a_run = line.text.contains('=') && numbers().any(|word| word.len() >= 6);
+        let ends_in_a_list = words()
+            .rev()
+            .take_while(|word| word.is_empty() || is_hexadecimal(word))
+            .filter(|word| !word.is_empty())
+            .count()
+            >= 4;
+        match (assigns_a_run || ends_in_a_list) && !is_numbered_heading(&line.text) && !line.text.starts_with(',') {
+            true => Remark::Warning(took + ", though it seems to hold data; put that on a line of its own"),
+            false => Remark::Note(took),
+        }
+    };
+    titles.iter().filter(|line| !line.text.starts_with("sep=")).map(remark).collect()
 }
 
 pub fn labelled(clues: &Clues) -> Result<Option<Form>> {
@@ -177,6 +190,12 @@ pub fn form(clues: &Clues) -> Form {
         remarks.push(Remark::Warning(format!(
             "{} was read as data; if it is a heading, put # before it",
             quoted(first.text.trim())
+        )));
+    }
+    if let Some(line) = data.iter().find(|line| super::array::repetition(line.text.trim()).is_some()) {
+        remarks.push(Remark::Warning(format!(
+            "{} was read as two symbols; for Rust's repeated element, put `let a =` before it",
+            quoted(line.text.trim())
         )));
     }
     Form { name: None, remarks, ..Form::named("", Plain::new(Style::List, titles)) }

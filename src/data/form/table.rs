@@ -114,6 +114,29 @@ fn radix_row(line: &Line, delimiter: Delimiter, column: usize) -> Option<Option<
     })
 }
 
+/// What an analyser's other columns say against taking each row as the next symbol.
+fn doubts_of_capture(headings: &[String], rows: &[&Line], delimiter: Delimiter, columns: &[usize]) -> Option<String> {
+    let values = |column: usize| rows.iter().filter_map(move |row| cells(&row.text, delimiter).into_iter().nth(column));
+    let headed = |start: &str| {
+        (0..headings.len())
+            .find(|column| !columns.contains(column) && headings[*column].to_lowercase().starts_with(start))
+    };
+    if let Some(packet) = headed("packet")
+        && let Some(first) = values(packet).next()
+        && values(packet).any(|value| value != first)
+        && columns.len() == 1
+    {
+        return Some(format!("the rows were read as one stream, though {} changes", quoted(&headings[packet])));
+    }
+    let times: Vec<f64> = values(headed("time")?).filter_map(|time| time.parse().ok()).collect();
+    let steps = || times.windows(2).map(|pair| pair[1] - pair[0]);
+    let is_uneven = steps().fold(0.0, f64::max) > 1.5 * steps().fold(f64::MAX, f64::min);
+    (is_uneven && values(columns[0]).all(|value| value == "0" || value == "1")).then(|| {
+        "each row was read as one bit, though the times are uneven, as in a list of transitions; save a row a clock"
+            .into()
+    })
+}
+
 fn of_columns(clues: &Clues, heading: Option<&Line>, delimiter: Delimiter, columns: Vec<usize>) -> Form {
     let headings = heading.map_or(vec![], |line| cells(&line.text, delimiter));
     let mut last_heading = heading.map_or(0, |line| line.number);
@@ -136,6 +159,7 @@ fn of_columns(clues: &Clues, heading: Option<&Line>, delimiter: Delimiter, colum
             quoted(&headings[column])
         )));
     }
+    remarks.extend(doubts_of_capture(&headings, &rows, delimiter, &columns).map(Remark::Warning));
     if let [column] = columns[..]
         && has_cell(column, "")
     {
