@@ -1,7 +1,7 @@
 //! A netlist with its code, driven a frame at a time.
 
 use super::{Netlist, as_sent, decoded, received};
-use crate::arch::{Adders, Architecture, Options, bundled};
+use crate::arch::{Adders, Architecture, Options, Wide, bundled};
 use crate::bench::{self, Outputs, Runner};
 use crate::code::{Code, Decoded};
 use crate::error::{ErrorKind, OfKind, Result, error};
@@ -20,6 +20,14 @@ pub struct BuildOptions {
     pub erasures: bool,
     /// Unfolds the circuit to take this many symbols a clock, from 1 to 1024.
     pub parallel: Option<usize>,
+    /// Builds the look-ahead form, with AXI-Stream ports of this many bits, from 1 to 1024.
+    pub width: Option<usize>,
+    /// With `width`: frames are whole words, and there is no `tkeep`.
+    pub whole_words: bool,
+    /// With `width`, for a CRC or syndromes: Derby's form, whose loop is a plain register.
+    pub transformed: bool,
+    /// With `width`, for a CRC or syndromes: the registers in each matrix outside the loop, up to 8.
+    pub stages: usize,
 }
 
 /// A netlist, together with the code that it claims to compute.
@@ -51,8 +59,13 @@ impl Circuit {
     /// Like [`Circuit::build`], with choices.
     pub fn build_with(architecture: &str, code: &Code, options: &BuildOptions) -> Result<Circuit> {
         let architecture = Architecture::named(architecture).of_kind(ErrorKind::UnknownName)?;
+        let BuildOptions { whole_words, transformed, stages, .. } = *options;
+        if options.width.is_none() && (whole_words || transformed || stages > 0) {
+            return Err(error!("whole_words, transformed and stages need a width"));
+        }
+        let wide = options.width.map(|bits| Wide { bits, whole_words, transformed, stages });
         let choices =
-            Options { adders: options.adders, erasures: options.erasures.then_some(true), ..Options::default() };
+            Options { adders: options.adders, erasures: options.erasures.then_some(true), wide, ..Options::default() };
         let circuit = Circuit::of(architecture.build(code, &choices).of_kind(ErrorKind::Unsupported)?)?;
         match options.parallel {
             None | Some(1) => Ok(circuit),
@@ -79,12 +92,12 @@ impl Circuit {
 
     /// The text of a circuit file that `from_toml` reads back as this circuit.
     pub fn to_toml(&self) -> String {
-        file::save(&self.inner.netlist)
+        file::save(self.inner.design())
     }
 
     /// A copy of its netlist, to step, draw or export.
     pub fn to_netlist(&self) -> Netlist {
-        Netlist(self.inner.netlist.clone())
+        Netlist(self.inner.design().clone())
     }
 
     /// The code that it claims to compute.

@@ -1,7 +1,7 @@
 //! A netlist, and the forms that it can be written in.
 
 use crate::error::{ErrorKind, OfKind, Result};
-use crate::hdl::verilog;
+use crate::hdl::{verilog, vhdl};
 use crate::netlist::{self, file};
 use crate::view::schematic;
 
@@ -29,6 +29,11 @@ impl Netlist {
     /// Synthesisable Verilog-2005, with a module for each block.
     pub fn to_verilog(&self) -> String {
         verilog::source(&self.0)
+    }
+
+    /// Synthesisable VHDL, for the 1993 standard and later, with an entity for each block.
+    pub fn to_vhdl(&self) -> String {
+        vhdl::source(&self.0)
     }
 
     /// A schematic, with a sheet for each block.

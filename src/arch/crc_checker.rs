@@ -12,10 +12,10 @@
 use super::parts::{self, taps};
 use super::{Notes, Options};
 use crate::algebra::Poly;
-use crate::code::Code;
+use crate::code::{Code, Crc};
 use crate::error::Result;
 use crate::netlist::expr::{Signal, ZERO, join};
-use crate::netlist::{Builder, Clocking, Net, Type};
+use crate::netlist::{Builder, Clocking, Expr, Net, Type};
 
 pub(super) fn wire_up(b: &mut Builder, code: &Code, _: &Options) -> Result<Notes> {
     let crc = code.crc_model()?;
@@ -31,17 +31,21 @@ pub(super) fn wire_up(b: &mut Builder, code: &Code, _: &Options) -> Result<Notes
     let feedback = b.wire("feedback", input.data + taps::top(&r));
     taps::subtract_multiple(b, &r, ZERO, &crc.generator, feedback, Clocking::on(accept).cleared_by(finished));
 
+    parts::output(b, !finished, finished, is_residue(crc, &r));
+    Ok(Notes::default())
+}
+
+/// Whether the register holds what a sound frame leaves in it.
+pub(super) fn is_residue(crc: &Crc, r: &[Net]) -> Expr {
     let residue = crc.register_when_sound();
     let matches = |stages: &[Net], wanted: u128| {
         join(stages.iter().rev().copied()).equals(wanted as u64 & Type::Word(stages.len() as u32).largest())
     };
     // A word has at most 64 bits.
     let half = crc.width / 2;
-    let is_sound = if crc.width > 64 {
+    if crc.width > 64 {
         matches(&r[..half], residue) & matches(&r[half..], residue >> half)
     } else {
-        matches(&r, residue)
-    };
-    parts::output(b, !finished, finished, is_sound);
-    Ok(Notes::default())
+        matches(r, residue)
+    }
 }

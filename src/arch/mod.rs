@@ -9,6 +9,7 @@ mod descrambler;
 mod divider;
 mod evaluation_encoder;
 mod fibonacci_lfsr;
+mod folded_ribm_decoder;
 mod galois_lfsr;
 mod matrix_encoder;
 mod meggitt_decoder;
@@ -27,11 +28,14 @@ mod table_decoder;
 #[cfg(test)]
 mod tests;
 mod trapping_decoder;
+mod wide;
+
+pub use wide::{MOST_STAGES, Wide};
 
 use crate::code::{BlockCode, Code, Derivation, Family, Form};
 use crate::error::{Result, bail};
 use crate::netlist::{Builder, Claim, Netlist};
-use crate::text::{quoted, suggestion};
+use crate::text::{counted, quoted, suggestion};
 use parts::decoder::binary_map;
 
 pub struct Architecture {
@@ -59,6 +63,8 @@ pub struct Options {
     /// Whether a decoder gets erasure logic. If that is left open, it does when erasures may come and it can.
     pub erasures: Option<bool>,
     pub erasures_may_come: bool,
+    /// For the look-ahead form.
+    pub wide: Option<Wide>,
 }
 
 impl Options {
@@ -104,6 +110,7 @@ architectures! {
     "trapping-decoder", "trapping-decoder", trapping_decoder, "shifts the syndrome until it is the error pattern";
     "pgz-decoder", "decoder", pgz_decoder, "the error locator algorithm: rank, locator, roots and values";
     "ribm-decoder", "decoder", ribm_decoder, "pipelined syndromes, Berlekamp-Massey, Chien search and Forney";
+    "folded-ribm-decoder", "streaming-decoder", folded_ribm_decoder, "the same in fewer gates; it flags a failure at the word's end";
     "solomon-decoder", "decoder", solomon_decoder, "the binary divider, then Reed-Solomon stages over GF(2^2m)";
     "crc", "encoder", crc, "takes a message's bits, then sends its CRC's";
     "crc-checker", "checker", crc_checker, "takes a message and its CRC, then says whether they agree";
@@ -178,7 +185,15 @@ impl Architecture {
         if options.erasures == Some(true) && !["ribm-decoder", "solomon-decoder"].contains(&self.name) {
             bail!("it has no erasure logic; ribm-decoder and solomon-decoder have");
         }
-        let mut builder = Builder::new(&self.name.replace('-', "_"), self.about, code.field());
+        let name = self.name.replace('-', "_");
+        if let Some(wide) = options.wide {
+            let about = format!("the look-ahead form of {}, {} a clock", self.name, counted(wide.bits, "bit"));
+            let mut builder = Builder::new(&format!("{name}_w{}", wide.bits), &about, code.field());
+            let notes = wide::wire_up(&mut builder, self.name, code, wide)?;
+            let shown = notes.show.iter().map(|path| path.to_string()).collect();
+            return self.finish(builder, code, notes, shown);
+        }
+        let mut builder = Builder::new(&name, self.about, code.field());
         let block = code.as_block();
         let (notes, shown) = match block.and_then(|block| Some((block, self.derivation_to_build(block)?))) {
             Some((block, derivation)) => (Notes::default(), self.surround(&mut builder, block, derivation, options)?),
@@ -197,6 +212,10 @@ impl Architecture {
                 derived::mask::add(&mut builder, mask);
             }
         }
+        self.finish(builder, code, notes, shown)
+    }
+
+    fn finish(&self, builder: Builder, code: &Code, notes: Notes, shown: Vec<String>) -> Result<Netlist> {
         let mut netlist = builder.finish()?;
         let (holds, state) = (notes.holds.map(String::from), notes.state.map(String::from));
         netlist.claim = Some(Claim { role: self.role.into(), code: code.to_string(), holds, state, latency: None });

@@ -1,13 +1,15 @@
 //! A netlist together with its claim, checked to fit each other.
 
+use super::bus::Bus;
 use super::checkpoints::{self, Checkpoint};
 use super::ports::Ports;
-use super::{Environment, Pacing};
+use super::{Environment, Pacing, Sample};
 use crate::code::Status;
 use crate::error::{ErrorKind, OfKind, Result, bail};
 use crate::netlist::{Net, Netlist};
 use crate::oracle::{Answer, Contract, Frames, OutputPart, RegisterInvariant, Role, Strictness};
 use crate::text::{counted, quoted};
+use std::sync::Arc;
 
 #[derive(Clone)]
 pub struct Circuit {
@@ -24,6 +26,8 @@ pub struct Circuit {
     pub granule: usize,
     pub environment: Environment,
     pub strictness: Strictness,
+    /// For a circuit with AXI-Stream ports, round which `netlist` has the bench's wires.
+    pub bus: Option<Arc<Bus>>,
 }
 
 impl Circuit {
@@ -36,6 +40,9 @@ impl Circuit {
     /// `contract` stands for the role and the code of the netlist's claim.
     pub fn bind(netlist: Netlist, contract: Contract) -> Result<Circuit> {
         let claim = netlist.claim.clone().unwrap_or_default();
+        if netlist.has_bus() {
+            return Circuit::on_bus(netlist, contract);
+        }
         let ports = Ports::of(&netlist)?;
         // A bare divider has nowhere but its register to keep the remainder.
         let keeps_remainder = !ports.has_handshake() && contract.remainder_length > 0;
@@ -57,7 +64,8 @@ impl Circuit {
             part: if gives_quotient_only { OutputPart::Leading } else { OutputPart::Whole },
             granule: contract.granule(),
             environment: Environment::default(),
-            strictness: Strictness::Exact,
+            strictness: contract.strictness,
+            bus: None,
             netlist,
             contract,
             ports,
@@ -67,6 +75,63 @@ impl Circuit {
         };
         circuit.check_ports()?;
         Ok(circuit)
+    }
+
+    fn on_bus(design: Netlist, contract: Contract) -> Result<Circuit> {
+        let claim = design.claim.clone().unwrap_or_default();
+        if contract.decodes() || claim.holds.is_some_and(|holds| holds != "nothing") {
+            bail!("a circuit with AXI-Stream ports is judged by its outputs alone, and cannot be a decoder");
+        }
+        let (bus, netlist) = Bus::round(design, &contract)?;
+        let lanes = &bus.lanes;
+        let granule = contract.granule();
+        Ok(Circuit {
+            netlist,
+            ports: lanes.ports.clone(),
+            register: None,
+            checkpoints: vec![],
+            // A generator's first word comes a clock after reset, unless the claim says how many.
+            latency: if contract.takes_input() {
+                0
+            } else {
+                lanes.ports.outputs.len() * claim.latency.map_or(1, usize::from)
+            },
+            part: OutputPart::Whole,
+            granule: granule * lanes.unit / crate::algebra::integers::gcd(granule as u128, lanes.unit as u128) as usize,
+            environment: lanes.environment.clone(),
+            strictness: Strictness::Exact,
+            contract,
+            bus: Some(Arc::new(bus)),
+        })
+    }
+
+    /// The netlist as it is shown and saved, without anything that the bench has added to it.
+    pub fn design(&self) -> &Netlist {
+        self.bus.as_ref().map_or(&self.netlist, |bus| &bus.design)
+    }
+
+    /// Hands on a sample in the terms of `design`.
+    pub(super) fn show<T>(&self, sample: &Sample, sink: impl FnOnce(&Sample) -> T) -> T {
+        match &self.bus {
+            Some(bus) => bus.show(sample, self.contract.output_field.bits(), sink),
+            None => sink(sample),
+        }
+    }
+
+    /// A bus can end a frame only where it has a bit of `tkeep`.
+    pub(super) fn check_lengths(&self, frames: &Frames) -> Result<()> {
+        let Some(bus) = &self.bus else { return Ok(()) };
+        let unit = bus.lanes.unit;
+        let Some(frame) = (0..frames.len()).find(|&frame| !frames.span(frame).len().is_multiple_of(unit)) else {
+            return Ok(());
+        };
+        let remedy = if bus.pins.in_keep.bits() == 0 { "it has no tkeep" } else { "tkeep has a bit for each so many" };
+        let length = if frames.resumed.is_some() {
+            "a long frame is not".into()
+        } else {
+            format!("one has {}", frames.span(frame).len())
+        };
+        bail!("this circuit takes frames that are a multiple of {unit} bits, since {remedy}, and {length}")
     }
 
     fn check_ports(&self) -> Result<()> {
@@ -93,6 +158,9 @@ impl Circuit {
                     contract.code
                 );
             }
+        }
+        if contract.strictness != Strictness::Exact && ports.outputs.iter().any(|lane| lane.failed.is_none()) {
+            bail!("a {} needs the output out_failed", contract.role.noun);
         }
         if ports.has_handshake() && contract.input_length.is_none() && ports.inputs[0].last.is_none() {
             bail!("frames of any length need the input in_last, which is 1 with a frame's last symbol");

@@ -105,6 +105,7 @@ impl<'a> Driver<'a> {
         outputs: &mut Outputs,
         observer: &mut impl Observer,
     ) -> Result<()> {
+        self.circuit.check_lengths(inputs)?;
         outputs.prepare(self.circuit, inputs);
         if self.ports.has_handshake() {
             self.stream(inputs, outputs, observer)

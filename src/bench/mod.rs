@@ -1,5 +1,6 @@
 //! How a circuit is driven: its ports, the protocol on them, the runner, and the monitor.
 
+pub mod bus;
 mod checkpoints;
 mod circuit;
 mod compare;

@@ -66,6 +66,7 @@ impl<'a> Monitor<'a> {
     pub fn new(circuit: &'a Circuit, engine: Engine, shown: &[Net]) -> Monitor<'a> {
         let netlist = &circuit.netlist;
         let mut nets: Vec<Net> = shown.iter().chain(netlist.outputs()).copied().chain(netlist.inputs()).collect();
+        nets.extend(circuit.design().inputs());
         if let Some((_, stages)) = &circuit.register {
             nets.extend(stages.iter().chain([&netlist[stages[0]].operands[1]]));
         }
@@ -261,7 +262,7 @@ impl Observer for Watch<'_> {
         let (mismatch, step) =
             if self.answers.is_empty() { (false, None) } else { (self.compare(tick)?, self.step_register(tick)?) };
         let is_at_work = self.circuit.ports.has_handshake() || tick.taken > 0 || !tick.given.is_empty();
-        (self.sink)(&Sample {
+        let sample = Sample {
             cycle: tick.cycle,
             after_reset: tick.after_reset,
             values: self.values,
@@ -270,6 +271,7 @@ impl Observer for Watch<'_> {
             expected: &self.expected,
             mismatch,
             step: if is_at_work { step.as_ref() } else { None },
-        })
+        };
+        self.circuit.show(&sample, &mut *self.sink)
     }
 }

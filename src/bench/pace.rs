@@ -9,7 +9,8 @@ use crate::sim::Engine;
 use crate::text::joined;
 
 /// The frame length to time where any will do.
-pub const TIMED_SYMBOLS: usize = 64;
+const TIMED_SYMBOLS: usize = 64;
+const TIMED_WORDS: usize = 8;
 
 pub struct Pace {
     /// From the first symbol in to the first symbol out.
@@ -19,8 +20,18 @@ pub struct Pace {
 }
 
 impl Circuit {
+    pub fn timed_length(&self) -> usize {
+        let lanes = if self.contract.takes_input() { self.ports.inputs.len() } else { self.ports.outputs.len() };
+        let usual = if self.bus.is_some() {
+            self.fitting(TIMED_WORDS * lanes)
+        } else {
+            TIMED_SYMBOLS.max(self.contract.shortest())
+        };
+        self.contract.input_length.unwrap_or(usual)
+    }
+
     pub fn pace(&self) -> Result<Pace> {
-        let length = self.contract.input_length.unwrap_or(TIMED_SYMBOLS);
+        let length = self.timed_length();
         let (frames, mut outputs) = (Frames::of(vec![vec![0; length]; 3]), Outputs::default());
         Driver::new(self, Engine::Compiled, &[]).run(&frames, &mut outputs)?;
         if let Some(fault) = outputs.fault {

@@ -65,6 +65,7 @@ impl<'a> Runner<'a> {
 
     /// The one stream carries on from its last run.
     pub fn run(&mut self, inputs: &Frames, outputs: &mut Outputs) -> Result<Arrangement> {
+        self.circuit.check_lengths(inputs)?;
         if let Some(frames_each) = self.pool.as_mut().and_then(|pool| pool.run(inputs, outputs)) {
             return Ok(Arrangement::Copies { frames_each });
         }

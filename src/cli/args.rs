@@ -1,7 +1,7 @@
 //! Flags that several commands share.
 
 use crate::algebra::notation::Notation;
-use crate::arch::{Adders, Options};
+use crate::arch::{Adders, MOST_STAGES, Options, Wide};
 use crate::code::{self, Code};
 use crate::error::Result;
 use crate::sim::Engine;
@@ -35,9 +35,21 @@ pub struct Build {
     /// Leave the erasure logic out
     #[arg(long, conflicts_with = "erasures")]
     pub no_erasures: bool,
-    /// Unfold the circuit to take W symbols a clock
+    /// Chain W copies of any circuit, control and all, to take W symbols a clock
     #[arg(long, value_name = "W", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub parallel: Option<u16>,
+    /// Build the look-ahead form, with AXI-Stream ports of so many bits
+    #[arg(long, value_name = "BITS", conflicts_with = "parallel", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub width: Option<u16>,
+    /// With --width: frames are whole words, and there is no tkeep
+    #[arg(long, requires = "width")]
+    pub whole_words: bool,
+    /// With --width, for a CRC or syndromes: Derby's form, whose loop is a plain register
+    #[arg(long, requires = "width")]
+    pub transformed: bool,
+    /// With --width, for a CRC or syndromes: so many registers in each matrix outside the loop
+    #[arg(long, value_name = "N", requires = "width", value_parser = clap::value_parser!(u8).range(0..=MOST_STAGES as i64))]
+    pub stages: Option<u8>,
     /// Start a generator or an additive scrambler N steps on, as in 1000000 or 2^40
     #[arg(long, value_name = "N", value_parser = steps)]
     pub skip: Option<u128>,
@@ -72,13 +84,23 @@ impl Build {
 
     pub fn options(&self) -> Options {
         let erasures = (self.erasures || self.no_erasures).then_some(self.erasures);
-        Options { adders: self.adders, erasures, erasures_may_come: self.erasures_may_come }
+        let wide = self.width.map(|bits| Wide {
+            bits: bits.into(),
+            whole_words: self.whole_words,
+            transformed: self.transformed,
+            stages: self.stages.map_or(0, usize::from),
+        });
+        Options { adders: self.adders, erasures, erasures_may_come: self.erasures_may_come, wide }
     }
 
     /// The first flag given that only makes sense for an architecture.
     pub fn first_given(&self) -> Option<&'static str> {
-        let flags =
-            [("--adders", self.adders.is_some()), ("--erasures", self.erasures), ("--no-erasures", self.no_erasures)];
+        let flags = [
+            ("--adders", self.adders.is_some()),
+            ("--erasures", self.erasures),
+            ("--no-erasures", self.no_erasures),
+            ("--width", self.width.is_some()),
+        ];
         flags.into_iter().find(|(_, given)| *given).map(|(flag, _)| flag)
     }
 }

@@ -325,13 +325,13 @@ fn show_counterexample(
     };
     let circuit = found.circuit(checked);
     let signals = Signals::of(circuit);
-    if let Some(mut trace) = Trace::open(&args.trace, &circuit.netlist, &signals, true, files)? {
+    if let Some(mut trace) = Trace::open(&args.trace, circuit.design(), &signals, true, files)? {
         let nets = trace.nets().to_vec();
         found.show(checked, &nets, &mut |sample| trace.cycle(sample))?;
         trace.finish(Some(found.mismatch.cycle), files)?;
     }
     if let Some(path) = &args.html {
-        let mut page = Page::new(&circuit.netlist, &signals);
+        let mut page = Page::new(circuit.design(), &signals);
         let nets = page.nets().to_vec();
         let last = found.mismatch.cycle;
         let window = args.trace.cycles.clone().unwrap_or(last.saturating_sub(CLOCKS_ON_A_PAGE)..last + 1);

@@ -133,7 +133,7 @@ fn pump(args: &Args, contract: &Contract, circuit: Option<&Circuit>, whole_words
         whole_words,
         files.create(args.output.output.as_deref())?,
     );
-    let traced = circuit.filter(|_| args.trace.vcd.is_some()).map(|circuit| (&circuit.netlist, Signals::of(circuit)));
+    let traced = circuit.filter(|_| args.trace.vcd.is_some()).map(|circuit| (circuit.design(), Signals::of(circuit)));
     let mut trace = match &traced {
         Some((netlist, signals)) => Trace::open(&args.trace, netlist, signals, !args.no_compare, &mut files)?,
         None => None,

@@ -7,7 +7,7 @@ use super::{Outcome, displays, inject, note, run, trace};
 use crate::algebra::notation::Notation;
 use crate::data::files::shown;
 use crate::error::{Result, bail};
-use crate::hdl::{testbench, verilog};
+use crate::hdl::{Recording, verilog, vhdl};
 use crate::netlist::file;
 use crate::view::{data_nets, dot, schematic};
 use std::io::Write;
@@ -18,15 +18,16 @@ Examples:
   lfsrsim export solomon_5_3 --output mine.toml
   lfsrsim export systematic-encoder --code rs:q=16,n=15,k=11 --output rs_15_11.svg
   lfsrsim export ribm-decoder --code dvb --output decoder.v --testbench decoder_tb.v
+  lfsrsim export --code crc-32 --width 64 --output crc32.vhd --testbench crc32_tb.vhd
   lfsrsim export solomon_9_5 --block divider --output divider.svg
   lfsrsim export divide_gf5 --input \"3 4 2 1\" --output divider.html";
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The file to write: .toml, .v, .svg, .dot or .html [default: TOML on standard output]
+    /// The file to write: .toml, .v, .vhd, .svg, .dot or .html [default: TOML on standard output]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// For .v: also write a self-checking testbench to this file
+    /// For .v or .vhd: also write a self-checking testbench to this file
     #[arg(long, value_name = "FILE")]
     testbench: Option<PathBuf>,
     /// For .svg: only this block's sheet; `top` is the circuit's own
@@ -56,8 +57,8 @@ pub fn main(args: Args) -> Result<Outcome> {
     if args.block.is_some() && extension != "svg" {
         bail!("--block applies to .svg");
     }
-    if args.testbench.is_some() && extension != "v" {
-        bail!("--testbench applies to .v");
+    if args.testbench.is_some() && !["v", "vhd", "vhdl"].contains(&extension.as_str()) {
+        bail!("--testbench applies to .v and .vhd");
     }
     if extension == "html" {
         let Args { source, input, injection, simulation, notation, cycles, .. } = args;
@@ -81,19 +82,21 @@ pub fn main(args: Args) -> Result<Outcome> {
         // A bundled circuit keeps its comments.
         "toml" => args.source.bundled_text().map_or_else(|| file::save(&netlist), String::from),
         "v" => verilog::source(&netlist),
+        "vhd" | "vhdl" => vhdl::source(&netlist),
         "svg" => match &args.block {
             Some(block) => schematic::document_of_block(&netlist, block)?,
             None => schematic::document(&netlist),
         },
         "dot" | "gv" => dot::graph(&netlist, &data_nets(&netlist)),
         _ => bail!(
-            "cannot tell the format of {}; end its name in .toml, .v, .svg, .dot or .html",
+            "cannot tell the format of {}; end its name in .toml, .v, .vhd, .svg, .dot or .html",
             path.as_deref().map(shown).unwrap_or_default()
         ),
     };
     let mut files = Claimed::reading(args.source.given());
-    let bench =
-        args.testbench.as_ref().map(|_| testbench(&args.source.bind(netlist)?, args.simulation.seed)).transpose()?;
+    let circuit = args.testbench.as_ref().map(|_| args.source.bind(netlist)).transpose()?;
+    let recording = circuit.as_ref().map(|circuit| Recording::of(circuit, args.simulation.seed)).transpose()?;
+    let bench = recording.as_ref().map(if extension == "v" { verilog::testbench } else { vhdl::testbench });
     let mut sinks = Vec::new();
     for (path, text) in [(path.as_deref(), text)].into_iter().chain(bench.map(|text| (args.testbench.as_deref(), text)))
     {

@@ -106,7 +106,7 @@ fn reader(args: &Args, circuit: &Circuit) -> Result<Reader> {
 }
 
 fn run_claimed(args: &Args, circuit: &Circuit, prints: bool, files: &mut Claimed) -> Result<Outcome> {
-    let (netlist, contract, signals) = (&circuit.netlist, &circuit.contract, Signals::of(circuit));
+    let (netlist, contract, signals) = (circuit.design(), &circuit.contract, Signals::of(circuit));
     let (mut reader, mut chunk, path) = (reader(args, circuit)?, Chunk::default(), args.output.output.as_deref());
     reader.read(&mut chunk, CHUNK_SYMBOLS)?;
     let spelling = args.input.spelling(None);

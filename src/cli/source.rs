@@ -46,7 +46,11 @@ impl Source {
     pub fn bundled_text(&self) -> Option<&'static str> {
         self.given()
             .filter(|path| {
-                !path.is_file() && self.code.is_none() && self.role.is_none() && self.build.parallel.is_none()
+                !path.is_file()
+                    && self.code.is_none()
+                    && self.role.is_none()
+                    && self.build.parallel.is_none()
+                    && self.build.width.is_none()
             })
             .and_then(|path| bundled::text(path.to_str()?))
     }

@@ -99,6 +99,9 @@ impl Decision {
                     || ["b''", "b\"\""].contains(&line.text.trim())
             });
         let mut remarks = std::mem::take(&mut form.remarks);
+        if is_file && opening.is_empty() && framer.shape.fewest == 0 {
+            remarks.push(Remark::Warning("it is empty, and was read as an empty message".into()));
+        }
         let decision =
             Decision { form, flow, numerals, scanned, is_exhausted, is_blank, is_for_crc: framer.shape.crc.is_some() };
         remarks.extend(doubts::of_text(&decision, &rows, reading, framer).into_iter().map(Remark::Warning));

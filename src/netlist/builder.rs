@@ -58,6 +58,29 @@ impl Builder {
         }
     }
 
+    /// To add to a finished netlist, whose nets keep their numbers.
+    pub fn reopen(netlist: &Netlist) -> Builder {
+        let mut builder = Builder::new(netlist.name(), netlist.about(), &netlist.field);
+        builder.nodes = netlist.nets().map(|net| netlist[net].clone()).collect();
+        builder.blocks.clone_from(&netlist.blocks);
+        builder.outputs.clone_from(&netlist.outputs);
+        for net in netlist.named_nets() {
+            builder.names.insert((netlist[net].block, netlist.local_name(net).into()), Named::Net(net));
+        }
+        for block in netlist.blocks() {
+            if let Some(parent) = netlist[block].parent {
+                builder.names.insert((parent, netlist[block].name.clone()), Named::Block(block));
+            }
+        }
+        builder
+    }
+
+    /// Makes an input a wire with this value.
+    pub fn feed(&mut self, input: Net, value: impl Into<Expr>) {
+        self.nodes[input.index()].cell = Cell::Wire;
+        self.drive(input, value);
+    }
+
     /// The type of the circuit's symbols.
     pub fn symbol(&self) -> Type {
         Type::of(&self.field)

@@ -4,12 +4,14 @@
 //! has one reader, in its own block (constants aside), so each named net is an expression over other named nets.
 
 mod builder;
+pub mod bus;
 mod cell;
 pub mod cost;
 pub mod expr;
 pub mod file;
 mod influence;
 pub mod instance;
+pub mod matrix;
 mod typing;
 pub mod unfold;
 mod validate;

@@ -1,6 +1,6 @@
 //! A role applied to a code: what goes in, what comes out, and the reference's answer.
 
-use super::{Answer, Frames, Role};
+use super::{Answer, Frames, Role, Strictness};
 use crate::algebra::{Field, Poly, Symbol};
 use crate::code::{BlockCode, Code, Crc, Lfsr, Method, Order, Received, Scrambler, Status};
 use crate::error::{Result, bail};
@@ -83,6 +83,8 @@ pub struct Contract {
     /// How the reference decodes, if it does.
     pub method: Option<Method>,
     pub tap_use: Option<TapUse>,
+    /// What a decoder must do with a word that it cannot correct.
+    pub strictness: Strictness,
 }
 
 impl Contract {
@@ -113,6 +115,7 @@ impl Contract {
             remainder_length: 0,
             method: None,
             tap_use: None,
+            strictness: Strictness::Exact,
         }
     }
 

@@ -7,6 +7,7 @@ mod results;
 pub use printer::{Format, Outlet, Printer};
 pub use results::{Results, Totals};
 
+use crate::algebra::Symbol;
 use crate::bench::{Arrangement, Circuit, Mismatch, Monitor, Outputs, Pauses, Runner, Sample};
 use crate::data::{Chunk, Reader};
 use crate::error::Result;
@@ -55,6 +56,8 @@ pub struct Pipeline<'a> {
     compares: bool,
     copies: Copies,
     unfinished: Option<Unfinished>,
+    /// The end of the last piece of a long message, which did not fill a word of the bus.
+    carried: Vec<Symbol>,
     pub results: Results<'a>,
     pub totals: Totals,
 }
@@ -66,6 +69,7 @@ impl<'a> Pipeline<'a> {
             compares,
             copies: Copies::Undecided,
             unfinished: None,
+            carried: vec![],
             results: Results {
                 contract,
                 circuit,
@@ -167,6 +171,7 @@ impl<'a> Pipeline<'a> {
 
     /// Returns whether there are results, which there are not yet for a piece of a long message.
     pub fn process(&mut self, chunk: &mut Chunk, sink: CycleSink) -> Result<bool> {
+        self.keep_words_whole(&mut chunk.frames);
         let unfinished = self.unfinished.take();
         chunk.frames.resumed = unfinished.map(|message| message.register);
         self.results.is_by_reference = self.results.circuit.is_none() || chunk.is_empty_message();
@@ -186,6 +191,18 @@ impl<'a> Pipeline<'a> {
                 Some(Unfinished { register, first_cycle: first_report.map_or(0, |report| report.first_in) });
         }
         Ok(!chunk.frames.is_open)
+    }
+
+    fn keep_words_whole(&mut self, frames: &mut Frames) {
+        let Some(circuit) = self.results.circuit.filter(|circuit| circuit.bus.is_some()) else { return };
+        if frames.is_open || !self.carried.is_empty() {
+            frames.symbols.splice(..0, self.carried.drain(..));
+            if frames.is_open {
+                let bytes_of_words = 8 * circuit.ports.inputs.len();
+                self.carried = frames.symbols.split_off(frames.symbols.len() / bytes_of_words * bytes_of_words);
+            }
+            frames.ends = vec![frames.symbols.len()];
+        }
     }
 
     fn run(&mut self, inputs: &Frames, sink: CycleSink) -> Result<()> {

@@ -112,6 +112,12 @@ impl<'a, D: Domain> Machine<'a, D> {
         self.values[wanted.index()].clone().unwrap_or(D::unknown(wanted))
     }
 
+    /// Whether anything worked out in this clock can depend on an input.
+    pub fn has_read(&self, input: Net) -> bool {
+        let stores = |net: Net| matches!(self.netlist[net].cell, Cell::Delay { .. } | Cell::Ram { .. });
+        self.netlist.readers(input).any(|reader| stores(reader) || self.values[reader.index()].is_some())
+    }
+
     /// The net's value, or an operand that must be worked out first.
     fn attempt(&mut self, net: Net) -> Result<D::Value, Net> {
         let node = &self.netlist[net];

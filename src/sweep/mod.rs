@@ -41,7 +41,7 @@ pub struct Sweep<'a> {
 /// Tells apart the shards of sweeps whose circuits have the same names.
 pub fn checksum(encoder: &Circuit, decoders: &[Circuit]) -> Result<String> {
     let text: String =
-        decoders.iter().chain([encoder]).map(|circuit| crate::netlist::file::save(&circuit.netlist)).collect();
+        decoders.iter().chain([encoder]).map(|circuit| crate::netlist::file::save(circuit.design())).collect();
     let code: Code = "crc-64/xz".parse()?;
     Ok(format!("{:#x}", code.crc_model()?.of_bytes(text.as_bytes())))
 }

@@ -8,7 +8,7 @@ use crate::algebra::{Field, Poly, Symbol};
 use crate::bench::{Circuit, RegisterStep, Sample};
 use crate::code::Form;
 use crate::netlist::{BlockId, Net, Netlist};
-use crate::oracle::RegisterInvariant;
+use crate::oracle::{RegisterInvariant, Strictness};
 use crate::text::joined;
 use std::collections::HashMap;
 
@@ -62,6 +62,9 @@ const NAMES: &[&str] = &[
     "table.error",
     "out_valid",
     "out_failed",
+    "look_ahead.next",
+    "input_matrix.v",
+    "control.step",
 ];
 
 /// What one block is computing in a cycle, in each notation that was asked for.
@@ -98,6 +101,7 @@ impl<'a> Explainer<'a> {
                 .zip(self.circuit.register.as_ref())
                 .and_then(|(step, (_, stages))| Some((stages[0], clock.register(step)?)));
             let stages = [
+                Moment::look_ahead,
                 Moment::generator,
                 Moment::loading,
                 Moment::u_matrix,
@@ -290,9 +294,32 @@ impl Moment<'_> {
         Some(format!("the key is {terms} = {key}; {taken} + {key} = {} leaves, and {entering} shifts in", taken ^ key))
     }
 
+    fn look_ahead(&self) -> Line {
+        let circuit = self.explainer.circuit;
+        let (field, next) = self.bank("look_ahead.next")?;
+        let (_, r) = self.bank("r")?;
+        let clocks =
+            if circuit.contract.takes_input() { circuit.ports.inputs.len() } else { circuit.ports.outputs.len() };
+        let stages = |symbols: &[Symbol]| {
+            if field.size() == 2 {
+                shortened(symbols.chunks(8).map(|bits| joined(bits, "")).collect(), " ")
+            } else {
+                self.list(&field, symbols)
+            }
+        };
+        let is_plain = self.net("input_matrix.v").is_none();
+        let text = match (self.is("control.accept") && is_plain, self.is("control.step")) {
+            (true, _) if circuit.contract.encoded_code().is_some() => format!("A^{clocks}·s + B·u = {}", stages(&next)),
+            (true, _) => format!("A^{clocks}·{} + B·u = {}", stages(&r), stages(&next)),
+            (_, true) => format!("{clocks} steps take {} to {}", stages(&r), stages(&next)),
+            _ => return None,
+        };
+        Some((self.net("look_ahead.next")?, text))
+    }
+
     fn generator(&self) -> Line {
         let (lfsr, (field, r)) = (self.explainer.circuit.contract.code.lfsr().ok()?, self.bank("r")?);
-        if field != lfsr.field {
+        if field != lfsr.field || self.explainer.circuit.bus.is_some() {
             return None;
         }
         let (p, one) = (&lfsr.characteristic, if lfsr.xnor { " + 1" } else { "" });
@@ -472,6 +499,9 @@ impl Moment<'_> {
         let [received, error_text, sent] =
             [field.add(sent[0], error[0]), error[0], sent[0]].map(|symbol| self.element(&field, symbol));
         let text = match error[0] {
+            _ if self.is("out_failed") && self.explainer.circuit.strictness != Strictness::Exact => {
+                format!("{sent} leaves, and the word is flagged: it cannot be corrected")
+            }
             0 if self.is("out_failed") => format!("{received} leaves unchanged, in a word that cannot be corrected"),
             0 => format!("{received} leaves unchanged"),
             _ => format!("an error: {}", joined([received, "−".into(), error_text, "=".into(), sent], " ")),

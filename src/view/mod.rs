@@ -15,7 +15,7 @@ pub mod vcd;
 use crate::algebra::Symbol;
 use crate::algebra::notation::{Notation, element_text};
 use crate::bench::{Circuit, PortRole};
-use crate::netlist::{Cell, Net, Netlist, Type, split_number};
+use crate::netlist::{Cell, Net, Netlist, Type, bus, split_number};
 
 /// The nets that a reader looks at first.
 pub struct Signals {
@@ -30,6 +30,10 @@ pub struct Signals {
 
 impl Signals {
     pub fn of(circuit: &Circuit) -> Signals {
+        if let Some(bus) = &circuit.bus {
+            let inputs = bus.pins.in_data.nets().into_iter().map(|net| (net, None)).collect();
+            return Signals::new(&bus.design, inputs, bus.pins.out_data.nets());
+        }
         let inputs = circuit.ports.inputs.iter().map(|lane| (lane.data, lane.erased)).collect();
         Signals::new(&circuit.netlist, inputs, circuit.ports.outputs.iter().map(|lane| lane.data).collect())
     }
@@ -58,7 +62,8 @@ impl Signals {
 pub fn data_nets(netlist: &Netlist) -> Vec<bool> {
     let role = |net: Net| PortRole::of_circuit_port(netlist.local_name(net));
     let steers = |net: Net| matches!(role(net), Some(PortRole::Valid | PortRole::Last | PortRole::OutReady));
-    netlist.reached_from(netlist.inputs().filter(|&net| !steers(net)))
+    let is_bus_flag = |net: Net| netlist.has_bus() && netlist.bus_word_of(net) != Some(bus::IN_DATA);
+    netlist.reached_from(netlist.inputs().filter(|&net| !steers(net) && !is_bus_flag(net)))
 }
 
 /// Gathers runs such as r0, r1, r2.
@@ -73,6 +78,9 @@ pub fn banks(netlist: &Netlist, nets: impl IntoIterator<Item = Net>) -> Vec<Vec<
 
 /// Whether a word is better read as bits than as a number.
 pub fn is_bit_pattern(netlist: &Netlist, net: Net) -> bool {
+    if netlist.bus_word_of(net).is_some() {
+        return true;
+    }
     let mut node = &netlist[netlist.source(net)];
     if node.is_register() {
         node = &netlist[netlist.source(node.operands[0])];

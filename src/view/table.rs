@@ -95,7 +95,7 @@ impl<'a> Table<'a> {
         let port = |name: &str, lanes: usize, lane: usize, net: Net, content: Content| {
             let heading = match (lanes, netlist.local_name(net)) {
                 (1, _) => name.into(),
-                (_, own) if own.contains("_data") => format!("{name}{lane}"),
+                (_, own) if own.contains("_data") || netlist.bus_word_of(net).is_some() => format!("{name}{lane}"),
                 (_, own) => own.into(),
             };
             column("", heading, self.widest(net), content)

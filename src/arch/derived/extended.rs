@@ -10,12 +10,12 @@
 
 use super::Base;
 use crate::arch::parts::decoder::{Verdict, decoder_outputs};
-use crate::arch::parts::{self, control};
+use crate::arch::parts::{self, Input, control, memory};
 use crate::code::BlockCode;
 use crate::error::{Result, bail};
 use crate::netlist::expr::{Signal, choose, mux};
 use crate::netlist::instance::Timing;
-use crate::netlist::{Builder, Cell, Clocking, Net, Netlist, Type};
+use crate::netlist::{Builder, Clocking, Net, Netlist, Type};
 
 pub fn encoder(b: &mut Builder, code: &BlockCode, base: &Netlist) {
     let input = parts::input(b);
@@ -38,6 +38,7 @@ pub fn encoder(b: &mut Builder, code: &BlockCode, base: &Netlist) {
 struct Phases {
     during: [Net; 3],
     accept: Net,
+    step: Net,
     count: Net,
     /// The last clock of a phase, and of the frame.
     last: Net,
@@ -57,7 +58,7 @@ fn phases(b: &mut Builder, n: usize, offered: Net, base: &Base) -> Phases {
         let finished = b.wire("finished", during[2] & last);
         b.next(count, mux(last, 0, count + 1), Clocking::on(step));
         b.next(phase, mux(finished, 0, phase + 1), Clocking::on(last));
-        Phases { during, accept, count, last, finished }
+        Phases { during, accept, step, count, last, finished }
     })
 }
 
@@ -69,7 +70,7 @@ pub fn decoder(b: &mut Builder, code: &BlockCode, base: &Netlist) -> Result<()> 
     let input = parts::input(b);
     let always = b.typed_wire("running", &Type::BIT, 1);
     let base = Base::new(b, base, &Timing::EnabledBy(always));
-    let Phases { during: [receiving, decoding, sending], accept, count, last, finished } =
+    let Phases { during: [receiving, decoding, sending], accept, step, count, last, finished } =
         phases(b, code.n, input.valid, &base);
 
     // The base is a symbol behind, so that it finishes taking its word just as this circuit does.
@@ -79,10 +80,8 @@ pub fn decoder(b: &mut Builder, code: &BlockCode, base: &Netlist) -> Result<()> 
     b.drive(base.port("in_data"), latest);
 
     let verdict = b.block("extension", "finds the error in the last symbol, and counts it with the others", |b| {
-        let store = |b: &mut Builder, name: &str, data: Net, enable: Net| {
-            let memory = b.memory(name, Cell::Ram { depth: code.n }, &b.symbol());
-            b.connect(memory, &[count.into(), count.into(), data.into(), enable.into()]);
-            memory
+        let store = |b: &mut Builder, name: &str, data: Net, valid: Net| {
+            memory::clocked(b, name, code.n, (Input { valid, data }, count), memory::next_count(count, step, last))
         };
         let received = store(b, "word", input.data, accept);
         let found = b.wire("found", received - base.port("out_data"));

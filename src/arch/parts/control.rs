@@ -64,6 +64,8 @@ pub struct Sequence<const PHASES: usize> {
     pub during: [Net; PHASES],
     /// The symbols that the first phase takes.
     pub accepted: Input,
+    /// The count moves in this clock.
+    pub step: Net,
     /// Clocks since the phase began.
     pub count: Net,
     /// The last clock of a phase, and of the frame.
@@ -107,6 +109,6 @@ fn sequencer<const PHASES: usize>(
         let (advance, finished) = (b.wire("advance", step & last), b.wire("finished", during[PHASES - 1] & last));
         b.next(count, mux(last, 0, count + 1), Clocking::on(step));
         b.next(phase, mux(finished, 0, phase + 1), Clocking::on(advance));
-        Sequence { during, accepted: Input { valid: accept, data: input.data }, count, last, finished }
+        Sequence { during, accepted: Input { valid: accept, data: input.data }, step, count, last, finished }
     })
 }

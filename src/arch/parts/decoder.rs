@@ -1,12 +1,12 @@
 //! What every decoder has: a stored word, and the outputs that report on it.
 
 use super::control::Sequence;
-use super::{Input, output};
+use super::{Input, memory, output};
 use crate::algebra::integers::saturating_power;
 use crate::algebra::{Field, Symbol};
 use crate::error::{Result, bail};
 use crate::netlist::expr::{Signal, join, mux, parity_map, sum};
-use crate::netlist::{Builder, Cell, Expr, Net, Type};
+use crate::netlist::{Builder, Expr, Net, Type};
 
 /// What a decoder says as it sends a word. `failed` and `errors` must be right with the last symbol.
 pub struct Verdict {
@@ -34,9 +34,7 @@ pub fn word_store<const PHASES: usize>(
     n: usize,
     control: &Sequence<PHASES>,
 ) -> Net {
-    let symbol = b.memory(name, Cell::Ram { depth: n }, &b.symbol());
-    b.connect(symbol, &[control.count.into(), control.count.into(), input.data.into(), input.valid.into()]);
-    symbol
+    memory::clocked(b, name, n, (input, control.count), memory::next_count(control.count, control.step, control.last))
 }
 
 /// The wire `control.received`: 1 in the first clock of `phase`, when the whole syndrome stands in its register.

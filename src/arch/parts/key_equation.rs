@@ -41,7 +41,7 @@ pub struct Erasures {
 }
 
 /// Wide enough for twice the longest locator.
-fn length_type(checks: &Alternant) -> Type {
+pub fn length_type(checks: &Alternant) -> Type {
     Type::holding(2 * checks.count + 2)
 }
 
@@ -113,9 +113,7 @@ pub fn ribm(
         b.next(gamma, mux(start, 1, mux(grow, delta[0], gamma)), clocking);
         b.next(length, mux(start, erased.clone(), mux(grow, bound + 1 - length, length)), clocking);
         b.next(bound, mux(start, erased, bound + 1), clocking);
-        let mut named =
-            |stem: &str, nets: &[Net]| (0..).zip(nets).map(|(i, &net)| b.wire(&format!("{stem}{i}"), net)).collect();
-        let (locator, evaluator) = (named("lambda", &delta[degree..=2 * degree]), named("omega", &delta[..degree]));
+        let (locator, evaluator) = results(b, &delta, degree);
         Solution {
             done,
             active: clocking.enable.unwrap_or(turn.active),
@@ -126,4 +124,11 @@ pub fn ribm(
             failed: b.wire("failed", !has_room),
         }
     })
+}
+
+/// The locator and the evaluator, named where the array has them in the end.
+pub fn results(b: &mut Builder, delta: &[Net], degree: usize) -> (Vec<Net>, Vec<Net>) {
+    let mut named =
+        |stem: &str, nets: &[Net]| (0..).zip(nets).map(|(i, &net)| b.wire(&format!("{stem}{i}"), net)).collect();
+    (named("lambda", &delta[degree..=2 * degree]), named("omega", &delta[..degree]))
 }

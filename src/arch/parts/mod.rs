@@ -1,12 +1,16 @@
 //! The parts that architectures are made from.
 
+mod chien;
 pub mod control;
 pub mod correction;
 pub mod decoder;
+pub mod folded_solver;
 pub mod key_equation;
+pub mod memory;
 pub mod pipeline;
 pub mod scrambling;
 pub mod solomon;
+pub mod streaming;
 pub mod taps;
 
 use crate::netlist::{Builder, Expr, Net, Type};

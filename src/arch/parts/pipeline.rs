@@ -1,10 +1,10 @@
 //! The control of a pipelined decoder. Once a word is in, every later stage runs to a fixed schedule, so the only
 //! thing that ever waits is the input.
 
-use super::Input;
 use super::control::counter;
+use super::{Input, memory};
 use crate::netlist::expr::{ONE, Signal, mux};
-use crate::netlist::{Builder, Cell, Clocking, Expr, Net, Type};
+use crate::netlist::{Builder, Clocking, Expr, Net, Type};
 
 /// A stage's turn: it loads on `start`, and works for the next so many clocks.
 #[derive(Clone, Copy)]
@@ -67,10 +67,8 @@ pub fn receiver(b: &mut Builder, input: Input, n: usize, gap: usize) -> (Recepti
 pub fn frame_buffer(b: &mut Builder, input: Input, depth: usize, reading: Net) -> Net {
     b.block("buffer", "keeps the received symbols until their corrections are known", |b| {
         let (write, _) = counter(b, "write", depth, Clocking::on(input.valid));
-        let (read, _) = counter(b, "read", depth, Clocking::on(reading));
-        let symbol = b.memory("symbol", Cell::Ram { depth }, &b.symbol());
-        b.connect(symbol, &[read.into(), write.into(), input.data.into(), input.valid.into()]);
-        symbol
+        let (read, is_last) = counter(b, "read", depth, Clocking::on(reading));
+        memory::clocked(b, "symbol", depth, (input, write), memory::next_count(read, reading, is_last))
     })
 }
 

@@ -1,7 +1,7 @@
 //! The two stages that Solomon's encoder and decoder share.
 
 use super::control::counter;
-use super::{Input, taps};
+use super::{Input, memory, taps};
 use crate::code::Solomon;
 use crate::netlist::expr::{Signal, choose};
 use crate::netlist::{Builder, Cell, Clocking, Expr, Net, Type};
@@ -26,8 +26,21 @@ pub fn interleaver(
         let (position, plane_ends) = counter(b, "position", solomon.length, Clocking::on(reading));
         let next_plane = b.wire("next_plane", reading & plane_ends);
         let (plane, _) = counter(b, "plane", m, Clocking::on(next_plane));
-        let symbol = b.memory("symbol", Cell::Ram { depth: stored }, &b.symbol());
-        b.connect(symbol, &[position - (solomon.length - n), address.into(), input.data.into(), input.valid.into()]);
+        let unsent = solomon.length - n;
+        // A decoder's whole word is a buffer like any other. The encoder is left as the paper has it.
+        let symbol = if stored == n {
+            memory::clocked(
+                b,
+                "symbol",
+                n,
+                (input, address),
+                memory::next_count(position, reading, plane_ends) - unsent,
+            )
+        } else {
+            let symbol = b.memory("symbol", Cell::Ram { depth: stored }, &b.symbol());
+            b.connect(symbol, &[position - unsent, address.into(), input.data.into(), input.valid.into()]);
+            symbol
+        };
         b.typed_wire("serial", &Type::BIT, choose(plane, (0..m).rev().map(|place| symbol.bit(place))))
     })
 }

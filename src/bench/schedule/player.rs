@@ -142,7 +142,7 @@ pub fn show(
         let differs = |(lane, expected): (usize, &Option<u64>)| {
             expected.is_some_and(|symbol| symbol != values[circuit.ports.outputs[lane].data.index()])
         };
-        sink(&Sample {
+        let sample = Sample {
             cycle,
             after_reset: false,
             values: &values,
@@ -151,7 +151,8 @@ pub fn show(
             expected: &expected,
             mismatch: wrong_cycle == Some(cycle) || expected.iter().enumerate().any(differs),
             step: None,
-        })
+        };
+        circuit.show(&sample, &mut *sink)
     })
     .map(drop)
 }

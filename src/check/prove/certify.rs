@@ -5,7 +5,7 @@
 
 use super::liveness::Dawdling;
 use super::relation::Relation;
-use super::system::{Key, State, System};
+use super::system::{Key, Shortcuts, State, System};
 use super::{Budget, Coverage, Obstacle};
 use crate::bench::schedule::Move;
 use std::collections::HashMap;
@@ -55,7 +55,11 @@ pub fn certify(
     meet(system.power_up(), system, &mut pending)?;
     while let Some((id, state)) = pending.pop() {
         let mut distinct: Vec<(usize, State)> = vec![(id, state.clone())];
+        let mut shortcuts = Shortcuts::default();
         for action in system.moves(&state) {
+            if shortcuts.cover(action) {
+                continue;
+            }
             let step = match system.step(&state, action, None) {
                 Ok(step) => step,
                 Err(doubt) => {
@@ -66,6 +70,7 @@ pub fn certify(
                     });
                 }
             };
+            shortcuts.note(action, &step);
             let next = match distinct.iter().find(|(_, earlier)| earlier.is_same_as(&step.next)) {
                 Some(&(next, _)) => next,
                 None => {

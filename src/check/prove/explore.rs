@@ -5,7 +5,7 @@
 
 use super::certify::Refusal;
 use super::relation::Relation;
-use super::system::{Key, State, System};
+use super::system::{Key, Shortcuts, State, System};
 use super::{Budget, Obstacle, Setback, path_to};
 use crate::bench::schedule::Move;
 use std::collections::{BTreeMap, HashMap};
@@ -77,13 +77,18 @@ impl Explorer {
         };
         self.expansions += 1;
         let mut distinct: Vec<State> = Vec::new();
+        let mut shortcuts = Shortcuts::default();
         for action in system.moves(&state) {
+            if shortcuts.cover(action) {
+                continue;
+            }
             let setback = |obstacle| Setback {
                 obstacle,
                 path: [path_to(id, |node| self.nodes[node].origin), vec![action]].concat(),
             };
-            let next =
-                system.step(&state, action, None).map_err(|doubt| setback(Obstacle::Doubt(doubt.net)))?.next.trimmed();
+            let step = system.step(&state, action, None).map_err(|doubt| setback(Obstacle::Doubt(doubt.net)))?;
+            shortcuts.note(action, &step);
+            let next = step.next.trimmed();
             if next.ledger.overdue > MOST_FRAMES_OWED * system.circuit.contract.extent + MOST_SYMBOLS_OWED {
                 return Err(setback(Obstacle::Livelock));
             }

@@ -96,6 +96,22 @@ pub struct Step {
     pub next: State,
     /// The environment did its part and the circuit did not. That is no fault unless it can go on for ever.
     pub dawdles: bool,
+    /// The circuit took nothing and never looked at where the offer ends, so any other ending gives the same step.
+    ignores_ending: bool,
+}
+
+/// The moves from one state that need not be tried, since one that was stands for them.
+#[derive(Default)]
+pub struct Shortcuts(Vec<Move>);
+
+impl Shortcuts {
+    pub fn note(&mut self, action: Move, step: &Step) {
+        self.0.extend(step.ignores_ending.then_some(action));
+    }
+
+    pub fn cover(&self, action: Move) -> bool {
+        self.0.contains(&Move { ends_after: None, ..action })
+    }
 }
 
 /// A net that may be wrong, and a value that shows when.
@@ -305,7 +321,19 @@ impl<'a> System<'a> {
         let mut values = self.stored_next(&mut variables)?;
         values.extend(held.into_iter().chain(owed).chain(waiting.into_iter().map(|offered| offered.symbol)));
         self.machine.work += 600 + 12 * values.len() as u64;
-        Ok(Step { next: State { ledger, values, variables }, dawdles })
+        let ignores_ending = crossing.taken == 0
+            && action.restart.is_none()
+            && !circuit.environment.holds_offers
+            && !self.has_read_ending();
+        Ok(Step { next: State { ledger, values, variables }, dawdles, ignores_ending })
+    }
+
+    /// Without a handshake, or with any lane that lacks a valid, the data shows the ending too.
+    fn has_read_ending(&self) -> bool {
+        let lanes = &self.circuit.ports.inputs;
+        let later_valids = lanes.iter().filter_map(|lane| lane.valid).filter(|&valid| Some(valid) != lanes[0].valid);
+        let mut flags = later_valids.chain(lanes.iter().flat_map(|lane| [lane.last, lane.erased]).flatten());
+        lanes.iter().any(|lane| lane.valid.is_none()) || flags.any(|flag| self.machine.has_read(flag))
     }
 
     fn restarted_codec(&self, restart: Restart, free: &[(Net, Value)]) -> Vec<Value> {

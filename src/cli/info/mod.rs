@@ -66,7 +66,7 @@ pub fn main(args: Args) -> Result<Outcome> {
         (None, Some(code)) if args.source.role.is_none() => {
             code::facts(&code, code::Detail { notation: args.notation, full: args.full, json: args.output.json })?
         }
-        _ => circuit::facts(&args.source)?,
+        _ => circuit::facts(&args.source, args.full)?,
     };
     let text = if args.output.json { Value::Object(facts.json).to_string() } else { facts.text() };
     Claimed::reading(args.source.given()).write(args.output.output.as_deref(), &(text + "\n"))?;

@@ -65,7 +65,7 @@ struct Table {
 
 impl Layout for Table {
     fn scan(&mut self, line: &Line, out: &mut Vec<Token>) -> Result<()> {
-        let is_comment = line.text.starts_with("# ") || line.text.starts_with("//");
+        let is_comment = ["# ", "//", "```"].iter().any(|mark| line.text.starts_with(mark));
         if line.number <= self.heading || is_blank(&line.text) || is_comment {
             return Ok(());
         } else if line.continues {
@@ -273,7 +273,7 @@ pub fn by_look(clues: &Clues) -> Result<Option<Form>> {
         let indices: Vec<usize> = columns.iter().copied().filter(is_index).collect();
         // Words above numbers may be a title, so there it takes a count to show a heading.
         if delimiter.is_some() || (rows.len() > 1 && indices.iter().all(|&column| rises(&rows, column))) {
-            columns.retain(|column| !indices.contains(column));
+            columns.retain(|&column| !indices.contains(&column) && (is_filled(column) || !headings[column].is_empty()));
             let kept: Vec<String> = columns.iter().map(|&column| headings[column].clone()).collect();
             let is_one_kind = kept.len() == 1
                 || is_numbered_heading(&kept.join(","))

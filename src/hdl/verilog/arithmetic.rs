@@ -2,11 +2,9 @@
 
 use super::{Module, literal, range};
 use crate::algebra::{Field, Symbol, notation};
+use crate::hdl::fields::{inverse_steps, inverse_table};
 use crate::netlist::{Cell, Net, Type};
 use crate::text::joined;
-
-/// A larger field's inverse is a chain of multipliers, and not a ROM.
-const LARGEST_INVERSE_TABLE: u32 = 1 << 12;
 
 /// Tells fields apart in a function's name.
 fn tag(field: &Field) -> String {
@@ -38,7 +36,7 @@ impl Module<'_> {
         body: impl FnOnce(&mut Self, &str) -> String,
     ) -> String {
         if !self.functions.contains_key(&name) {
-            let (own, range) = (self.namespace.claim(&name), range(&Type::of(field)));
+            let (own, range) = (self.namespace.claim(&name), range(field.bits()));
             let inputs =
                 joined(["x_", "y_"].iter().take(arguments.len()).map(|input| format!("input {range}{input}")), ", ");
             let text = format!("function {range}{own}({inputs});\n        {}\n    endfunction", body(self, &own));
@@ -179,29 +177,18 @@ impl Module<'_> {
     }
 
     fn inverse(&mut self, field: &Field, arguments: &[String]) -> String {
-        let (ty, q) = (Type::of(field), field.size());
-        if q <= LARGEST_INVERSE_TABLE {
-            let array = self.array(&format!("{}_inverses", tag(field)), &ty, 1 << field.bits());
-            self.fill(
-                &array,
-                &ty,
-                &(0..1 << field.bits())
-                    .map(|a| if a < q { field.inverse(a as Symbol).into() } else { 0 })
-                    .collect::<Vec<u64>>(),
-            );
+        if let Some(entries) = inverse_table(field) {
+            let array = self.array(&format!("{}_inverses", tag(field)), &Type::of(field), entries.len());
+            self.fill(&array, &Type::of(field), &entries);
             return format!("{array}[{}]", arguments[0]);
         }
-        // x to the power q - 2, by squaring and multiplying.
         let body = |module: &mut Self, name: &str| {
             let mut step =
                 |other: &str| format!("power_ = {};", module.product(field, &["power_".into(), other.into()]));
-            let steps = (0..(q - 2).ilog2())
-                .rev()
-                .flat_map(|bit| [Some("power_"), ((q - 2) >> bit & 1 == 1).then_some("x_")])
-                .flatten();
+            let steps = inverse_steps(field).map(|squares| if squares { "power_" } else { "x_" });
             format!(
                 "reg {}power_;\n        begin\n            power_ = x_;\n            {}\n            {name} = power_;\n        end",
-                range(&ty),
+                range(field.bits()),
                 joined(steps.map(&mut step), "\n            ")
             )
         };

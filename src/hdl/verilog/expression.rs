@@ -1,40 +1,11 @@
 //! Cells as Verilog expressions. Operands always have the width of their result, so no context widens them.
 
 use super::{Module, literal, range};
+use crate::hdl::model::padded;
 use crate::netlist::{Cell, Net, Type};
 use crate::text::joined;
 
 impl Module<'_> {
-    /// A net where nothing binds tighter round it.
-    pub(super) fn value(&mut self, net: Net) -> String {
-        self.names.get(&net).cloned().unwrap_or_else(|| self.definition(net))
-    }
-
-    /// A net as an operand.
-    pub(super) fn operand(&mut self, net: Net) -> String {
-        let (text, mut depth) = (self.value(net), 0);
-        let mut is_outer_space = |c: char| {
-            depth += i32::from("({[".contains(c)) - i32::from(")}]".contains(c));
-            c == ' ' && depth == 0
-        };
-        if text.chars().any(&mut is_outer_space) || text.starts_with(['~', '-', '^']) {
-            format!("({text})")
-        } else {
-            text
-        }
-    }
-
-    /// A net by a name, which Verilog needs before it will take bits of it.
-    fn named(&mut self, net: Net) -> String {
-        if !self.names.contains_key(&net) {
-            let (value, name) = (self.definition(net), self.namespace.claim(&format!("t{}", self.declarations.len())));
-            self.declarations.push(format!("wire {}{name};", range(&self.netlist[net].ty)));
-            self.statements.push(format!("assign {name} = {value};"));
-            self.names.insert(net, name);
-        }
-        self.names[&net].clone()
-    }
-
     /// A net cut or filled with zeros to `bits`.
     fn resized(&mut self, net: Net, bits: u32) -> String {
         match self.netlist[net].ty.bits() {
@@ -47,7 +18,7 @@ impl Module<'_> {
     /// Declares an array, and returns its name.
     pub(super) fn array(&mut self, name: &str, ty: &Type, depth: usize) -> String {
         let name = self.namespace.claim(name);
-        self.declarations.push(format!("reg {}{name} [0:{}];", range(ty), depth - 1));
+        self.declarations.push(format!("reg {}{name} [0:{}];", range(ty.bits()), depth - 1));
         name
     }
 
@@ -107,18 +78,18 @@ impl Module<'_> {
                 self.read(&array, entries.len(), net)
             }
             &Cell::Ram { depth } => {
-                let (array, counter) = (
-                    self.array(&format!("{}_ram", self.names[&net]), &node.ty, depth),
-                    self.namespace.claim("address"),
-                );
+                // With no test on the way out, the read can be that of a block RAM.
+                let (_, size) = padded(depth);
+                let array = self.array(&format!("{}_ram", self.names[&net]), &node.ty, size);
+                let counter = self.namespace.claim("address");
                 let (entry, test) = self.entry(&array, depth, pins[1]);
                 let (enable, data) =
                     (joined([self.operand(pins[3])].into_iter().chain(test), " && "), self.value(pins[2]));
                 self.declarations.push(format!("integer {counter};"));
-                self.declarations.push(format!("initial for ({counter} = 0; {counter} < {depth}; {counter} = {counter} + 1) {array}[{counter}] = {};", literal(0, bits)));
+                self.declarations.push(format!("initial for ({counter} = 0; {counter} < {size}; {counter} = {counter} + 1) {array}[{counter}] = {};", literal(0, bits)));
                 self.statements
                     .push(format!("always @(posedge {}) if ({enable}) {entry} <= {data};", self.clocking[0]));
-                self.read(&array, depth, net)
+                self.read(&array, size, net)
             }
             cell => {
                 let sign = match cell {
@@ -126,13 +97,7 @@ impl Module<'_> {
                     Cell::Mul if bits == 1 => "&",
                     _ => cell.infix().map_or("", |(sign, _)| sign),
                 };
-                // A chain of one associative operator needs no brackets.
-                let chains = matches!(sign, "^" | "&" | "|") && self.netlist[pins[0]].cell == *cell;
-                format!(
-                    "{} {sign} {}",
-                    if chains { self.value(pins[0]) } else { self.operand(pins[0]) },
-                    self.operand(pins[1])
-                )
+                self.infix(net, sign, matches!(sign, "^" | "&" | "|"))
             }
         }
     }

@@ -1,64 +1,49 @@
 //! A self-checking testbench that replays a recorded run, and compares every output in every clock.
 
-use super::{literal, modules, range};
-use crate::bench::Sample;
-use crate::netlist::{Net, Netlist};
+use super::{Module, literal, range};
+use crate::hdl::Recording;
+use crate::hdl::model::{Port, modules};
 use crate::text::joined;
 use std::collections::HashMap;
 
-pub struct Testbench<'a> {
-    netlist: &'a Netlist,
-    /// The inputs, then the outputs.
-    ports: Vec<Net>,
-    /// The values of the ports in each clock, and nothing for a reset.
-    calls: Vec<Option<String>>,
-}
-
-impl<'a> Testbench<'a> {
-    pub fn new(netlist: &'a Netlist) -> Testbench<'a> {
-        Testbench { netlist, ports: netlist.inputs().chain(netlist.outputs().iter().copied()).collect(), calls: vec![] }
-    }
-
-    pub fn cycle(&mut self, sample: &Sample) {
-        if sample.after_reset && !self.calls.is_empty() {
-            self.calls.push(None);
-        }
-        let value = |net: &Net| literal(sample.values[net.index()], self.netlist[*net].ty.bits());
-        self.calls.push(Some(joined(self.ports.iter().map(value), ", ")));
-    }
-
-    pub fn source(&self) -> String {
-        let netlist = self.netlist;
-        let mut top = modules(netlist).swap_remove(0);
-        // No name of the bench's may hide a port's, or another of its own.
-        let [cycle, errors, design, reset_task, clock_task] =
-            ["tb_cycle", "tb_errors", "tb_design", "tb_reset", "tb_clock"].map(|name| top.namespace.claim(name));
-        let given: HashMap<Net, String> =
-            self.ports.iter().map(|net| (*net, top.namespace.claim(&format!("tb_{}", top.names[net])))).collect();
-        let [clock, reset] = &top.clocking;
-        let module = &top.name;
-        let (inputs, outputs) = self.ports.split_at(netlist.inputs().count());
-        let lines = |nets: &[Net], separator: &str, line: &dyn Fn(&str, &str, String) -> String| {
-            joined(nets.iter().map(|net| line(&top.names[net], &given[net], range(&netlist[*net].ty))), separator)
-        };
-        let registers = lines(inputs, "", &|name, _, range| format!("    reg {range}{name} = 0;\n"));
-        let wires = lines(outputs, "", &|name, _, range| format!("    wire {range}{name};\n"));
-        let connections = lines(&self.ports, ", ", &|name, _, _| format!(".{name}({name})"));
-        let arguments = lines(&self.ports, ", ", &|_, given, range| format!("input {range}{given}"));
-        let applied = lines(inputs, "", &|name, given, _| format!("            {name} = {given};\n"));
-        let compared = lines(outputs, "", &|name, given, _| {
-            format!(
-                "            if ({name} !== {given}) begin\n                \
-                 $display(\"cycle %0d: {name} is %0d, expected %0d\", {cycle}, {name}, {given});\n                \
-                 {errors} = {errors} + 1;\n            end\n"
-            )
-        });
-        let call = |values: &Option<String>| {
-            values.as_ref().map_or(format!("{reset_task};"), |values| format!("{clock_task}({values});"))
-        };
-        let calls = joined(self.calls.iter().map(call), "\n        ");
+pub fn testbench(recording: &Recording) -> String {
+    let netlist = recording.netlist;
+    let mut top: Module = modules(netlist).swap_remove(0);
+    let ports = std::mem::take(&mut top.ports);
+    // No name of the bench's may hide a port's, or another of its own.
+    let [cycle, errors, design, reset_task, clock_task] =
+        ["tb_cycle", "tb_errors", "tb_design", "tb_reset", "tb_clock"].map(|name| top.namespace.claim(name));
+    let given: HashMap<&String, String> =
+        ports.iter().map(|port| (&port.name, top.namespace.claim(&format!("tb_{}", port.name)))).collect();
+    let [clock, reset] = &top.clocking;
+    let module = &top.name;
+    let (inputs, outputs) = ports.split_at(ports.partition_point(|port| port.is_input));
+    let lines = |ports: &[Port], separator: &str, line: &dyn Fn(&str, &str, String) -> String| {
+        joined(ports.iter().map(|port| line(&port.name, &given[&port.name], range(port.bits))), separator)
+    };
+    let registers = lines(inputs, "", &|name, _, range| format!("    reg {range}{name} = 0;\n"));
+    let wires = lines(outputs, "", &|name, _, range| format!("    wire {range}{name};\n"));
+    let connections = lines(&ports, ", ", &|name, _, _| format!(".{name}({name})"));
+    let arguments = lines(&ports, ", ", &|_, given, range| format!("input {range}{given}"));
+    let applied = lines(inputs, "", &|name, given, _| format!("            {name} = {given};\n"));
+    let compared = lines(outputs, "", &|name, given, _| {
         format!(
-            "// Written by lfsrsim. It prints PASS or FAIL. With +vcd it writes {module}_tb.vcd.
+            "            if ({name} !== {given}) begin\n                \
+             $display(\"cycle %0d: {name} is %0d, expected %0d\", {cycle}, {name}, {given});\n                \
+             {errors} = {errors} + 1;\n            end\n"
+        )
+    });
+    let call = |clock: &Option<Vec<u64>>| {
+        let Some(values) = clock else { return format!("{reset_task};") };
+        let value = |port: &Port| match port.pieces[..] {
+            [net] => literal(recording.value(values, net), port.bits),
+            _ => format!("{}'h{}", port.bits, recording.hexadecimal(values, port)),
+        };
+        format!("{clock_task}({});", joined(ports.iter().map(value), ", "))
+    };
+    let calls = joined(recording.clocks.iter().map(call), "\n        ");
+    format!(
+        "// Written by lfsrsim. It prints PASS or FAIL. With +vcd it writes {module}_tb.vcd.
 module {module}_tb;
     reg {clock} = 0;
     reg {reset} = 0;
@@ -99,6 +84,5 @@ module {module}_tb;
     end
 endmodule
 "
-        )
-    }
+    )
 }

@@ -157,6 +157,10 @@ impl Design {
         self.plan.flat.attributes.get(name)?.as_str()
     }
 
+    pub fn set_attribute(&mut self, name: &str, value: &str) {
+        self.plan.flat.attributes.insert(name.into(), value.into());
+    }
+
     pub fn ports(&self) -> Vec<Port> {
         let port = |port: &json::YosysPort| Port {
             name: port.name.clone(),

@@ -4,7 +4,7 @@
 use super::{DESCRAMBLER, Role};
 use crate::code::{Code, Method, Received};
 use crate::error::Result;
-use crate::oracle::{Answer, Contract, Input, OutputLength};
+use crate::oracle::{Answer, Contract, Input, OutputLength, Strictness};
 
 const fn decoder(name: &'static str, contract: fn(&Code) -> Result<Contract>) -> Role {
     Role { name, noun: name, contract, answer }
@@ -13,6 +13,11 @@ const fn decoder(name: &'static str, contract: fn(&Code) -> Result<Contract>) ->
 pub static DECODER: Role = decoder("decoder", |code| contract(&DECODER, code, Method::Usual));
 pub static TRAPPING_DECODER: Role =
     decoder("trapping-decoder", |code| contract(&TRAPPING_DECODER, code, Method::Trapping));
+/// It knows only at a word's end that the word cannot be corrected, so until then it may send anything.
+pub static STREAMING_DECODER: Role = decoder("streaming-decoder", |code| {
+    code.block()?;
+    Ok(Contract { strictness: Strictness::Lenient, ..contract(&STREAMING_DECODER, code, Method::Usual)? })
+});
 /// This and the next give `DECODER`'s answers another way, for running the reference alone.
 pub static TABLE_DECODER: Role = decoder("decoder", |code| contract(&TABLE_DECODER, code, Method::Table));
 pub static LOCATOR_DECODER: Role = decoder("decoder", |code| contract(&LOCATOR_DECODER, code, Method::ErrorLocator));

@@ -47,6 +47,7 @@ static ROLES: &[&Role] = &[
     &DESCRAMBLER,
     &DECODER,
     &TRAPPING_DECODER,
+    &decoder::STREAMING_DECODER,
 ];
 
 /// Designs and traces may have these too.

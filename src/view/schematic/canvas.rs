@@ -94,6 +94,11 @@ pub enum Item {
         arrow: bool,
         dashed: bool,
     },
+    /// A matrix over GF(2), by rows.
+    Grid {
+        rect: Rect,
+        marks: Vec<Vec<bool>>,
+    },
     Junction(Point),
     /// A switch's contact.
     Contact(Point),
@@ -133,7 +138,7 @@ impl Item {
             points.iter().map(|&point| Rect::around(point, 0, 0)).reduce(Rect::union).unwrap_or_default()
         };
         match self {
-            Item::Shape(_, rect) => *rect,
+            Item::Shape(_, rect) | Item::Grid { rect, .. } => *rect,
             Item::Wire { points, .. } => of_points(points),
             Item::Blade { ends, .. } => of_points(ends),
             Item::Junction(point) | Item::Contact(point) => Rect::around(*point, 6, 6),
@@ -146,7 +151,7 @@ impl Item {
 
     fn shift(&mut self, (dx, dy): Point) {
         let points: &mut [Point] = match self {
-            Item::Shape(_, rect) => {
+            Item::Shape(_, rect) | Item::Grid { rect, .. } => {
                 *rect =
                     Rect { left: rect.left + dx, top: rect.top + dy, right: rect.right + dx, bottom: rect.bottom + dy };
                 &mut []

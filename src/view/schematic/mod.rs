@@ -7,6 +7,7 @@ pub mod ascii;
 mod blocks;
 mod canvas;
 mod figure;
+mod matrix;
 mod register;
 pub mod svg;
 #[cfg(test)]
@@ -17,6 +18,7 @@ use crate::algebra::Symbol;
 use crate::algebra::notation::constant_text;
 use crate::error::{Result, bail};
 use crate::netlist::file::Printer;
+use crate::netlist::matrix::BlockMatrix;
 use crate::netlist::{BlockId, Cell, Net, Netlist};
 use crate::text::{joined, quoted, suggestion, typeset};
 pub use canvas::Canvas;
@@ -78,6 +80,9 @@ pub fn sheets(netlist: &Netlist, is_data: &[bool]) -> Vec<Sheet> {
 }
 
 fn body(context: &Context) -> Canvas {
+    if let Some(matrix) = BlockMatrix::of(context.netlist, context.block) {
+        return matrix::draw(context, &matrix);
+    }
     let (netlist, mut canvas, mut drawn) = (context.netlist, Canvas::default(), HashSet::new());
     for figure in figure::find(context, &mut drawn) {
         canvas.stack(register::draw(context, &figure), GAP);

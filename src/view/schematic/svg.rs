@@ -95,6 +95,7 @@ fn element(netlist: &Netlist, item: &Item, numbering: Numbering) -> String {
     match item {
         Item::Shape(shape, rect) => self::shape(netlist, shape, *rect, numbering),
         Item::Wire { points, arrow, dashed } => wire(points, *arrow, *dashed),
+        Item::Grid { rect, marks } => grid(*rect, marks),
         Item::Junction((x, y)) => format!("<circle cx=\"{x}\" cy=\"{y}\" r=\"3.2\"/>"),
         Item::Contact((x, y)) => format!("<circle class=\"shape\" cx=\"{x}\" cy=\"{y}\" r=\"3\"/>"),
         Item::Blade { ends: [(x1, y1), (x2, y2)], select, when } => {
@@ -118,6 +119,26 @@ fn element(netlist: &Netlist, item: &Item, numbering: Numbering) -> String {
             numbering.map_or(String::new(), |number| value(*at, *anchor, "value", number(*net), *width))
         }
     }
+}
+
+fn grid(rect: Rect, marks: &[Vec<bool>]) -> String {
+    let cell = rect.height() / marks.len() as i32;
+    let margin = cell / 6;
+    let size = cell - 2 * margin;
+    let mut path = String::new();
+    for (y, row) in (rect.top + margin..).step_by(cell as usize).zip(marks) {
+        for (x, _) in (rect.left + margin..).step_by(cell as usize).zip(row).filter(|(_, is_marked)| **is_marked) {
+            path += &format!("M{x},{}h{size}", y + size / 2);
+        }
+    }
+    format!(
+        "<rect x=\"{}\" y=\"{}\" width=\"{}\" height=\"{}\" fill=\"#f3f5f8\" stroke=\"#999\"/>\
+         <path d=\"{path}\" stroke=\"#1d3557\" stroke-width=\"{size}\"/>",
+        rect.left,
+        rect.top,
+        rect.width(),
+        rect.height()
+    )
 }
 
 fn wire(points: &[Point], arrow: bool, dashed: bool) -> String {

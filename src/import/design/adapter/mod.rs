@@ -156,7 +156,7 @@ impl<'a> Adapter<'a> {
         });
         let plain = Circuit::bind(netlist, subject.contract.clone())?;
         let strictness = match self.protocol.needs.few_errors {
-            _ if subject.is_ours() => Strictness::Exact,
+            _ if subject.is_ours() => subject.contract.strictness,
             true => Strictness::WithinDistance,
             false => Strictness::Lenient,
         };

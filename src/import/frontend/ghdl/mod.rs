@@ -96,6 +96,15 @@ pub fn read(sources: &Sources, cache: &Cache, progress: fn(&str)) -> Result<Desi
     design.origin.vhdl_flags = vhdl_flags;
     design.origin.vhdl_libraries = outline.libraries.clone();
     design.origin.port_types = entity.ports.clone();
+    // GHDL's netlist does not keep them.
+    for name in ["lfsrsim_role", "lfsrsim_code"] {
+        let opening = format!("attribute {name} of {} : entity is \"", entity.name);
+        let stated =
+            texts[entity.file].lines().find_map(|line| line.trim_start().strip_prefix(&opening)?.split('"').next());
+        if let Some(value) = stated {
+            design.set_attribute(name, value);
+        }
+    }
     Ok(design)
 }
 
