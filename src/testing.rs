@@ -263,7 +263,7 @@ pub fn assert_agrees(circuit: &Circuit, rng: &mut Rng) {
     let frames = random_frames(circuit, if circuit.contract.decodes() { 40 } else { 12 }, rng);
     let expected = circuit.all_expected(&frames).unwrap();
     let reloaded =
-        Circuit::new(file::load(&file::save(&circuit.netlist), "saved").unwrap_or_else(|error| panic!("{error}")))
+        Circuit::new(file::load(&file::save(circuit.design()), "saved").unwrap_or_else(|error| panic!("{error}")))
             .unwrap();
     for (circuit, engine, share) in
         [(circuit, Engine::Compiled, 0.0), (circuit, Engine::Interpreter, 0.3), (&reloaded, Engine::Compiled, 0.3)]

@@ -1,6 +1,8 @@
 //! `cargo bench` measures whole processes and prints the tables of docs/performance.md. It needs Verilator, Icarus
-//! Verilog, Yosys and GNU time. `cargo bench -- verilator`, `others`, `limits` or `mutants` prints one table.
+//! Verilog, Yosys, nextpnr-ice40, crcgen and GNU time. `cargo bench -- verilator`, `others`, `limits`, `mutants` or
+//! `chips` prints one table.
 
+mod chips;
 mod limits;
 mod measure;
 mod mutants;
@@ -13,11 +15,12 @@ use measure::Folder;
 type Table = fn(&Folder);
 
 fn main() {
-    let tables: [(&str, Table); 4] = [
+    let tables: [(&str, Table); 5] = [
         ("verilator", verilator::table),
         ("others", others::table),
         ("limits", limits::table),
         ("mutants", mutants::table),
+        ("chips", chips::table),
     ];
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     assert!(chosen.iter().all(|word| tables.iter().any(|(name, _)| name == word)), "no such table: {chosen:?}");

@@ -45,7 +45,7 @@ pub struct Bus {
 }
 
 impl Pins {
-    pub fn of(netlist: &Netlist) -> Result<Pins> {
+    fn of(netlist: &Netlist) -> Result<Pins> {
         let is_input = |name: &str| (name.starts_with("s_") && name != bus::IN_READY) || name == bus::OUT_READY;
         let mut known = Vec::new();
         let mut word = |name: &str| {
@@ -87,8 +87,13 @@ impl Pins {
         })
     }
 
+    pub fn outputs(&self) -> Vec<Net> {
+        let flags = [self.in_ready, self.out_last, Some(self.out_valid)].into_iter().flatten();
+        flags.chain(self.out_data.nets()).chain(self.out_keep.nets()).collect()
+    }
+
     /// Feeds the inputs, and makes the lanes.
-    pub fn connect(&self, b: &mut Builder, contract: &Contract) -> Result<Lanes> {
+    fn connect(&self, b: &mut Builder, contract: &Contract) -> Result<Lanes> {
         let mut environment = Environment { sink_may_wait: true, ..Environment::default() };
         let mut ports = Ports { inputs: vec![], outputs: vec![], out_ready: Some(self.out_ready) };
         let mut unit = 1;

@@ -47,7 +47,7 @@ impl Circuit {
     /// The netlist that does `lanes` of this one's clocks in one.
     pub fn unfolded(&self, lanes: usize) -> Result<Netlist> {
         let (netlist, ports) = (&self.netlist, &self.ports);
-        if ports.inputs.len() > 1 || ports.outputs.len() > 1 || ports.out_ready.is_some() {
+        if self.bus.is_some() || ports.inputs.len() > 1 || ports.outputs.len() > 1 || ports.out_ready.is_some() {
             bail!("only a circuit of one symbol a clock, with no out_ready, can be unfolded");
         }
         if !self.held_remainder().is_empty() {

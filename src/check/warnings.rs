@@ -253,8 +253,12 @@ pub fn of_circuit(circuit: &Circuit) -> Vec<Warning> {
     // Another name for a register that is compared is compared too.
     let stages = circuit.register.iter().flat_map(|(_, stages)| stages);
     let is_unchecked = |net: &Net| !judged.contains(net) && !stages.clone().any(|&stage| stage == netlist.source(*net));
-    let unchecked: Vec<String> = netlist.outputs().iter().copied().filter(is_unchecked).map(name).collect();
-    let idle: Vec<String> = netlist.inputs().filter(|net| live[net.index()] == 0).map(name).collect();
+    // The bench reads all of a bus, though it may judge only what it makes of that.
+    let is_on_bus = |net: &Net| circuit.bus.as_ref().is_some_and(|bus| bus.pins.outputs().contains(net));
+    let design = circuit.design();
+    let unchecked: Vec<String> =
+        design.outputs().iter().copied().filter(|net| is_unchecked(net) && !is_on_bus(net)).map(name).collect();
+    let idle: Vec<String> = design.inputs().filter(|net| live[net.index()] == 0).map(name).collect();
     let warnings =
         [(unchecked.is_empty(), Warning::UncheckedOutputs(unchecked)), (idle.is_empty(), Warning::IdleInputs(idle))];
     warnings.into_iter().filter(|(is_empty, _)| !is_empty).map(|(_, warning)| warning).collect()

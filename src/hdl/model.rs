@@ -1,6 +1,6 @@
 //! What every language's description has: a module for each block, its ports, and a legal name for each net.
 
-use crate::netlist::{BlockId, Cell, Net, Netlist, Type};
+use crate::netlist::{BlockId, Cell, Net, Netlist};
 use crate::text::{identifier, joined, printable};
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::marker::PhantomData;
@@ -327,12 +327,6 @@ pub struct PortPiece {
     /// The highest and the lowest of the port's bits that it has, unless it has all.
     pub place: Option<(u32, u32)>,
     pub net: String,
-}
-
-/// A memory's address bits, and its entries once it is filled up with zeros to as many as those reach.
-pub fn padded(depth: usize) -> (u32, usize) {
-    let bits = Type::holding(depth - 1).bits();
-    (bits, 1 << bits)
 }
 
 /// Lines that begin with a line break are already indented.

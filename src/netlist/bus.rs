@@ -30,11 +30,14 @@ impl Netlist {
     }
 }
 
-/// Where a CRC's message bit stands in a word of `width` bits, by its turn. Bytes go from the low end up, each in its
-/// usual order; where the width is not whole bytes, so do the largest parts of a byte that divide it.
+/// Where a CRC's message bit stands in a word of `width` bits, by its turn. Bytes go from the low end up, each as
+/// the number that it is. A word that is not whole bytes is read as one long byte.
 pub fn place_of_message_bit(turn: usize, width: usize, is_low_bit_first: bool) -> usize {
-    let part = byte_part(width);
-    if is_low_bit_first { turn } else { turn ^ (part - 1) }
+    match is_low_bit_first {
+        true => turn,
+        false if width.is_multiple_of(8) => turn ^ 7,
+        false => width - 1 - turn,
+    }
 }
 
 /// The largest of 8, 4, 2 and 1 that divides `bits`.

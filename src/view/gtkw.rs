@@ -1,9 +1,9 @@
 //! GTKWave's save file for a trace, and the filter files that name phases and field elements.
 
-use super::is_bit_pattern;
 use super::vcd::{Contents, PERIOD};
+use super::{is_bit_pattern, is_read_in_hexadecimal};
 use crate::algebra::notation::{Notation, element_text};
-use crate::netlist::{BlockId, Net, Type};
+use crate::netlist::{BlockId, Net, Type, bus};
 use crate::text::identifier;
 use crate::text::{joined, printable};
 use std::collections::HashSet;
@@ -59,7 +59,11 @@ pub fn files(
     for phase in take(&mut netlist.named_nets().filter(|&net| !netlist[net].labels.is_empty())) {
         save.net(phase);
     }
-    save.group("Input", &take(&mut netlist.inputs().chain(netlist.find("in_ready"))), true);
+    save.group(
+        "Input",
+        &take(&mut netlist.inputs().chain(netlist.find("in_ready")).chain(netlist.find(bus::IN_READY))),
+        true,
+    );
     save.group("Output", &take(&mut netlist.outputs().iter().copied()), true);
     if contents.compared {
         save.grouped("Reference", true, |save| {
@@ -128,8 +132,8 @@ impl SaveFile<'_> {
             let flags = match bits {
                 1 => BINARY,
                 _ if !is_bit_pattern(self.contents.netlist, like) => DECIMAL,
-                ..=16 => BINARY,
-                _ => HEX,
+                _ if is_read_in_hexadecimal(self.contents.netlist, like) => HEX,
+                _ => BINARY,
             };
             return self.lines.extend([format!("@{flags:x}"), name]);
         };

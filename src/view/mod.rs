@@ -88,12 +88,21 @@ pub fn is_bit_pattern(netlist: &Netlist, net: Net) -> bool {
     node.ty.field().is_none() && matches!(node.cell, Cell::Rom(_) | Cell::Xor | Cell::And | Cell::Or | Cell::Join)
 }
 
+/// For a bit pattern.
+pub fn is_read_in_hexadecimal(netlist: &Netlist, net: Net) -> bool {
+    let bits = netlist[net].ty.bits();
+    let is_data = matches!(netlist.bus_word_of(net), Some(bus::IN_DATA | bus::OUT_DATA));
+    bits > 16 || (is_data && bits.is_multiple_of(4))
+}
+
 /// A value of a net: by its label, as a field element, as bits or as a number.
 pub fn value_text(netlist: &Netlist, net: Net, value: u64, notation: Notation) -> String {
     match (netlist[net].labels.get(value as usize), &netlist[net].ty) {
         (Some(label), _) => crate::text::printable(label),
         (_, Type::Field(field)) => element_text(field, value as Symbol, notation),
-        (_, &Type::Word(bits @ ..=16)) if is_bit_pattern(netlist, net) => format!("{value:00$b}", bits as usize),
+        (_, &Type::Word(bits)) if is_bit_pattern(netlist, net) && !is_read_in_hexadecimal(netlist, net) => {
+            format!("{value:00$b}", bits as usize)
+        }
         (_, Type::Word(bits)) if is_bit_pattern(netlist, net) => format!("{value:00$x}", bits.div_ceil(4) as usize),
         _ => value.to_string(),
     }

@@ -21,3 +21,5 @@ mod traces;
 mod vectors;
 mod verdicts;
 mod verilog;
+mod vhdl;
+mod wide;

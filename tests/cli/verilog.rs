@@ -4,7 +4,7 @@ use crate::pictures::{architectures, codes_for};
 use crate::support::{Folder, bundled, lfsrsim};
 
 /// Every architecture in odd and even characteristic where it has both, and the options that change a circuit.
-fn circuits() -> Vec<String> {
+pub fn circuits() -> Vec<String> {
     let binary = |architecture: &str| match codes_for(architecture)[0] {
         "rs:q=7,n=6,k=2,form=product" => "rs:q=8,n=7,k=3,form=product",
         "rs:q=9,n=7,k=3,form=evaluation" => "rs:q=8,n=7,k=3,form=evaluation",
@@ -19,6 +19,12 @@ fn circuits() -> Vec<String> {
         "crc --code crc-32 --parallel 8",
         "divider --code poly:q=4,g=x^3+2x+3 --adders outside",
         "divide_gf5",
+        "crc --code crc-16/usb --width 72",
+        "crc --code crc-8 --width 16 --transformed --stages 2",
+        "systematic-encoder --code rs:q=32,n=31,k=27 --width 70",
+        "syndrome-bank --code rs:q=16,n=15,k=11 --width 16",
+        "galois-lfsr --code prbs9 --width 65",
+        "scrambler --code 64b66b --width 16",
     ];
     architectures().iter().flat_map(both).chain(others.map(String::from)).collect()
 }

@@ -171,20 +171,20 @@ impl Digest<'_> {
     /// The input's bits in the order of the matrix's columns, with zeros where `tkeep` is 0.
     fn masked(&self, b: &mut Builder, incoming: &Incoming) -> Vec<Expr> {
         let words = self.words;
+        let place = |turn: usize| bus::place_of_message_bit(turn, words.wide.bits, self.is_low_bit_first);
         let bits = match &incoming.keep {
             None => bits_of_port(&incoming.data),
             Some(keep) => b.block("mask", "fills a short word with zeros", |b| {
                 let size = words.unit * words.symbol_bits;
                 let part = |index: usize| {
-                    b.wire(&format!("u{index}"), mux(keep.slice(index, 1), incoming.data.slice(index * size, size), 0))
+                    let is_kept = keep.slice(place(index * size) / size, 1);
+                    b.wire(&format!("u{index}"), mux(is_kept, incoming.data.slice(index * size, size), 0))
                 };
                 let parts: Vec<Net> = (0..keep.bits()).map(part).collect();
                 bits_of(b, &parts)
             }),
         };
-        (0..bits.len())
-            .map(|turn| bits[bus::place_of_message_bit(turn, bits.len(), self.is_low_bit_first)].clone())
-            .collect()
+        (0..bits.len()).map(|turn| bits[place(turn)].clone()).collect()
     }
 
     fn next_state(

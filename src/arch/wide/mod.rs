@@ -9,6 +9,8 @@ mod network;
 mod register;
 mod sequence;
 mod sharing;
+#[cfg(test)]
+mod tests;
 mod transform;
 
 use super::{Adders, Notes};

@@ -1,7 +1,6 @@
 //! Cells as Verilog expressions. Operands always have the width of their result, so no context widens them.
 
 use super::{Module, literal, range};
-use crate::hdl::model::padded;
 use crate::netlist::{Cell, Net, Type};
 use crate::text::joined;
 
@@ -78,18 +77,16 @@ impl Module<'_> {
                 self.read(&array, entries.len(), net)
             }
             &Cell::Ram { depth } => {
-                // With no test on the way out, the read can be that of a block RAM.
-                let (_, size) = padded(depth);
-                let array = self.array(&format!("{}_ram", self.names[&net]), &node.ty, size);
+                let array = self.array(&format!("{}_ram", self.names[&net]), &node.ty, depth);
                 let counter = self.namespace.claim("address");
                 let (entry, test) = self.entry(&array, depth, pins[1]);
                 let (enable, data) =
                     (joined([self.operand(pins[3])].into_iter().chain(test), " && "), self.value(pins[2]));
                 self.declarations.push(format!("integer {counter};"));
-                self.declarations.push(format!("initial for ({counter} = 0; {counter} < {size}; {counter} = {counter} + 1) {array}[{counter}] = {};", literal(0, bits)));
+                self.declarations.push(format!("initial for ({counter} = 0; {counter} < {depth}; {counter} = {counter} + 1) {array}[{counter}] = {};", literal(0, bits)));
                 self.statements
                     .push(format!("always @(posedge {}) if ({enable}) {entry} <= {data};", self.clocking[0]));
-                self.read(&array, size, net)
+                self.read(&array, depth, net)
             }
             cell => {
                 let sign = match cell {

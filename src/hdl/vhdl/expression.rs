@@ -3,8 +3,7 @@
 use super::{Module, literal, type_of, vector_literal, zeros};
 use crate::algebra::{Field, Symbol};
 use crate::hdl::fields::{inverse_steps, inverse_table};
-use crate::hdl::model::padded;
-use crate::netlist::{Cell, Net, Relation};
+use crate::netlist::{Cell, Net, Relation, Type};
 use crate::text::joined;
 
 /// A shift by more places than fit so many bits leaves nothing of any word.
@@ -13,6 +12,13 @@ const SHIFT_BITS: u32 = 7;
 /// What follows a vector's name to take these bits.
 pub fn part(high: u32, low: u32) -> String {
     if high == low { format!("({low})") } else { format!("({high} downto {low})") }
+}
+
+/// A memory's address bits, and its entries once it is filled up with zeros to as many as those reach.
+/// No index is then out of range, even between two delta cycles.
+fn padded(depth: usize) -> (u32, usize) {
+    let bits = Type::holding(depth - 1).bits();
+    (bits, 1 << bits)
 }
 
 /// A vector of so many bits, as a net of that width has it.
@@ -82,9 +88,7 @@ impl Module<'_> {
 
     fn read(&mut self, array: &str, depth: usize, net: Net) -> String {
         let node = &self.netlist[net];
-        self.guarded(node.operands[0], padded(depth).1, node.ty.bits(), |module| {
-            module.entry(array, depth, node.operands[0])
-        })
+        self.guarded(node.operands[0], depth, node.ty.bits(), |module| module.entry(array, depth, node.operands[0]))
     }
 
     fn ram(&mut self, net: Net, depth: usize) -> String {
@@ -123,7 +127,7 @@ impl Module<'_> {
             Cell::Mul => product(field, &pin(0), &pin(1)),
             Cell::Inverse => self.inverse(field, net),
             Cell::Cast if p > 2 && self.netlist[node.operands[0]].ty.largest() >= field.size().into() => {
-                format!("modulo({}, {})", self.vector(node.operands[0]), literal(field.size().into(), bits))
+                format!("modulo({}, {}, {bits})", self.vector(node.operands[0]), field.size())
             }
             _ => return None,
         })

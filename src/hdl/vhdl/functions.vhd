@@ -54,9 +54,16 @@ begin
     return std_logic_vector(resize(unsigned(a) * unsigned(b), a'length));
 end function;
 
-function modulo(a, b : std_logic_vector) return std_logic_vector is
+-- Not every synthesiser works out the rem of two constants.
+function reduced(a : unsigned; n : natural) return unsigned is
+    constant divisor : unsigned(a'length - 1 downto 0) := to_unsigned(n, a'length);
 begin
-    return std_logic_vector(unsigned(a) rem unsigned(b));
+    return a - resize((a / divisor) * divisor, a'length);
+end function;
+
+function modulo(a : std_logic_vector; n, bits : natural) return std_logic_vector is
+begin
+    return std_logic_vector(resize(reduced(unsigned(a), n), bits));
 end function;
 
 function equals(a, b : std_logic_vector) return std_logic is
@@ -81,15 +88,17 @@ end function;
 
 -- In GF(2^m), where x^m is fold.
 function gf_product(a, b, fold : std_logic_vector) return std_logic_vector is
-    variable factor : std_logic_vector(a'length - 1 downto 0) := a;
-    variable multiple : std_logic_vector(a'length - 1 downto 0) := b;
-    variable sum, gate : std_logic_vector(a'length - 1 downto 0) := (others => '0');
+    constant top : natural := a'length - 1;
+    variable factor, multiple, sum, gate : std_logic_vector(top downto 0);
 begin
-    for i in 0 to a'length - 1 loop
+    factor := a;
+    multiple := b;
+    sum := (others => '0');
+    for i in 0 to top loop
         gate := (others => factor(i));
         sum := sum xor (multiple and gate);
-        gate := (others => multiple(a'length - 1));
-        multiple := (multiple(a'length - 2 downto 0) & '0') xor (fold and gate);
+        gate := (others => multiple(top));
+        multiple := (fold and gate) xor (multiple(top - 1 downto 0) & '0');
     end loop;
     return sum;
 end function;
@@ -98,7 +107,7 @@ end function;
 function gf_digit(a : std_logic_vector; p, place : natural) return unsigned is
     constant bits : natural := 2 * a'length;
 begin
-    return (resize(unsigned(a), bits) / to_unsigned(p ** place, bits)) rem to_unsigned(p, bits);
+    return reduced(resize(unsigned(a), bits) / to_unsigned(p ** place, bits), p);
 end function;
 
 -- a + k b, for a k below p that has twice their bits.
@@ -107,7 +116,7 @@ function gf_scaled(a, b : std_logic_vector; k : unsigned; p, m : natural) return
     variable digit, sum : unsigned(bits - 1 downto 0) := (others => '0');
 begin
     for i in 0 to m - 1 loop
-        digit := (gf_digit(a, p, i) + resize(k * gf_digit(b, p, i), bits)) rem to_unsigned(p, bits);
+        digit := reduced(gf_digit(a, p, i) + resize(k * gf_digit(b, p, i), bits), p);
         sum := sum + resize(digit * to_unsigned(p ** i, bits), bits);
     end loop;
     return std_logic_vector(sum(a'length - 1 downto 0));
@@ -124,7 +133,7 @@ function gf_odd_product(a, b, fold : std_logic_vector; p, m : natural) return st
 begin
     for i in m - 1 downto 0 loop
         if i < m - 1 then
-            low := std_logic_vector(unsigned(sum) rem to_unsigned(p ** (m - 1), a'length));
+            low := std_logic_vector(reduced(unsigned(sum), p ** (m - 1)));
             low := std_logic_vector(resize(unsigned(low) * to_unsigned(p, a'length), a'length));
             sum := gf_scaled(low, fold, gf_digit(sum, p, m - 1), p, m);
         end if;

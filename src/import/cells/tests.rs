@@ -77,13 +77,17 @@ fn random_netlists_survive_the_trip_through_verilog() {
     for _ in 0..12 {
         let original = crate::testing::random_netlist(&mut rng);
         std::fs::write(folder.path().join("d.v"), crate::hdl::verilog::source(&original)).unwrap();
-        let names = |nets: &[Net]| nets.iter().map(|&net| original.local_name(net)).collect::<Vec<_>>();
-        let inputs: Vec<Net> = original.inputs().collect();
-        let rows: Vec<_> =
-            (0..90).map(|_| inputs.iter().map(|&net| rng.u64(..=original[net].ty.largest())).collect()).collect();
-        let run = |netlist: &Netlist| outputs_of(netlist, &names(&inputs), &names(original.outputs()), &rows);
-        assert_eq!(run(&imported(folder.path(), "random", "proc; memory_collect")), run(&original));
+        assert_same_outputs(&imported(folder.path(), "random", "proc; memory_collect"), &original, &mut rng);
     }
+}
+
+pub fn assert_same_outputs(copy: &Netlist, original: &Netlist, rng: &mut Rng) {
+    let names = |nets: &[Net]| nets.iter().map(|&net| original.local_name(net)).collect::<Vec<_>>();
+    let inputs: Vec<Net> = original.inputs().collect();
+    let rows: Vec<_> =
+        (0..90).map(|_| inputs.iter().map(|&net| rng.u64(..=original[net].ty.largest())).collect()).collect();
+    let run = |netlist: &Netlist| outputs_of(netlist, &names(&inputs), &names(original.outputs()), &rows);
+    assert_eq!(run(copy), run(original));
 }
 
 #[test]

@@ -123,7 +123,7 @@ pub fn warnings(subject: &Subject, protocol: &Protocol, adapted: &Adapted) -> Re
     let enable = subject.enable_role(protocol).map(name).unwrap_or_default();
     let is_axi_word = subject.contract.crc().is_some()
         && ports.is_axi(PortRole::Valid)
-        && ports.get(PortRole::Data).is_some_and(|port| port.width > 8);
+        && ports.get(PortRole::Data).is_some_and(|port| port.width > 8 && port.width.is_multiple_of(8));
     let layout = seeds::layout(&adapted.circuit);
     let candidates = [
         (protocol.needs.steady_reset && has_controls, Warning::ResetYieldsToInput),

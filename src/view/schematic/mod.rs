@@ -91,6 +91,7 @@ fn body(context: &Context) -> Canvas {
     let has_data = context.members().any(|net| context.is_data[net.index()]);
     let is_aside = |net: &Net| match netlist[*net].cell {
         Cell::Rom(_) => false,
+        Cell::Join | Cell::Cast if netlist.bus_word_of(*net).is_some() => true,
         Cell::Wire if !netlist.outputs().contains(net) => true,
         _ => has_data && !context.is_data[net.index()] && context.is_logic_here(*net),
     };

@@ -16,11 +16,21 @@ impl Adapter<'_> {
     /// Whether the output differs from what it was in the last clock with `keep`. `forget` clears the copy.
     pub(super) fn output_has_changed(&mut self, name: &str, keep: Net, forget: Expr) -> Expr {
         let bits = self.bits(PortRole::OutData).unwrap_or_default();
+        // What a keep leaves out may be anything.
+        let kept = self.bits(PortRole::OutKeep).unwrap_or_default();
+        let size = if kept.len() > 1 && bits.len().is_multiple_of(kept.len()) {
+            bits.len() / kept.len()
+        } else {
+            bits.len().max(1)
+        };
+        let pieces =
+            bits.chunks(size).enumerate().flat_map(|(unit, bits)| bits.chunks(64).map(move |piece| (unit, piece)));
         let mut differences = Vec::new();
-        for (index, piece) in bits.chunks(64).enumerate() {
+        for (index, (unit, piece)) in pieces.enumerate() {
+            let value = if size < bits.len() { mux(word(&kept[unit..=unit]), word(piece), 0) } else { word(piece) };
             let copy = self.register(&format!("{name}{index}"), &Type::Word(piece.len() as u32), 0);
-            self.next(copy, mux(keep, word(piece), mux(forget.clone(), 0, copy)));
-            differences.push(copy.differs(word(piece)));
+            self.next(copy, mux(keep, value.clone(), mux(forget.clone(), 0, copy)));
+            differences.push(copy.differs(value));
         }
         any(differences)
     }

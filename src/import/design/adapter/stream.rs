@@ -103,7 +103,8 @@ impl Adapter<'_> {
         self.next(marks, Expr::Op(Cell::ShiftRight, vec![now.into(), accepted.into()]));
         let is_lost = self.register("marks_are_lost", &Type::BIT, 0);
         self.next(is_lost, is_lost | (intake.ending & entered.at_least(MOST_MARKED + 1)));
-        let is_judged = due & !is_lost;
+        // A word that passes straight through is shown before it has entered. It is judged when it is taken.
+        let is_judged = due & !is_lost & entered.differs(0);
         self.rule(PortRole::OutLast, "is 0 with a frame's last word", is_judged.clone() & now.bit(0) & !last.clone());
         self.rule(PortRole::OutLast, "is 1 with a word that is not a frame's last", is_judged & !now.bit(0) & last);
     }

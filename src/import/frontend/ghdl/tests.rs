@@ -1,4 +1,4 @@
-use crate::import::cells::tests::{netlist_of, outputs_of, tool};
+use crate::import::cells::tests::{assert_same_outputs, netlist_of, outputs_of, tool};
 use crate::import::frontend::{Cache, Sources, read};
 use crate::text::joined;
 
@@ -45,5 +45,19 @@ fn compare_with_simulation(has_marks: bool) {
     assert_eq!(printed.lines().count(), actual.len());
     for (cycle, (line, actual)) in printed.lines().zip(actual).enumerate() {
         assert_eq!(line, joined(actual.iter().map(|word| format!("{word:016X}")), " "), "cycle {cycle}");
+    }
+}
+
+#[test]
+#[ignore = "needs GHDL"]
+fn random_netlists_survive_the_trip_through_vhdl() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut rng = fastrand::Rng::with_seed(73);
+    for _ in 0..12 {
+        let original = crate::testing::random_netlist(&mut rng);
+        let file = folder.path().join("d.vhd");
+        std::fs::write(&file, crate::hdl::vhdl::source(&original)).unwrap();
+        let design = read(&Sources { files: vec![file], ..Sources::default() }, &Cache::default(), |_| {}).unwrap();
+        assert_same_outputs(&netlist_of(&design), &original, &mut rng);
     }
 }
