@@ -280,7 +280,11 @@ pub fn assert_agrees(circuit: &Circuit, rng: &mut Rng) {
             assert_same_in_lanes(circuit, &frames, rng);
         }
         for (frame, expected) in expected.iter().enumerate() {
-            assert_eq!(outputs.answer(circuit, &frames, frame), *expected, "{context}");
+            let mut answer = outputs.answer(circuit, &frames, frame);
+            if expected.demanded(circuit.strictness).is_data_free {
+                answer.output.clone_from(&expected.output);
+            }
+            assert_eq!(answer, *expected, "{context}");
         }
     }
 }

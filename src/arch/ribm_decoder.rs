@@ -5,7 +5,7 @@
 //! v ─┬──►│ syndromes ├──►│ solver ├─┬─►│ search ├──────►│ corrector ├──►⊖──► c
 //!    │   └───────────┘   └────────┘ └──┴────────┴ Λ, Ω ►└───────────┘   ▲
 //!    └──────────────────────────────► buffer ───────────────────────────┘
-//!          n clocks      n-k clocks    about n/4 clocks     n clocks
+//!          n clocks      n-k clocks    about 16 clocks     n clocks
 //! ```
 
 use super::parts::correction::{Schedule, finish_decoder};

@@ -2,6 +2,7 @@
 //! of those, and the watch on the stream's rules. The circuit's own nets keep their numbers.
 
 use super::ports::{InLane, OutLane, Ports};
+use super::steadiness::Copying;
 use super::{Environment, Rule, Sample};
 use crate::algebra::integers::gcd;
 use crate::error::{Result, bail};
@@ -207,9 +208,21 @@ impl Pins {
 
     fn rules(&self, b: &mut Builder, contract: &Contract, lanes: usize) -> Vec<Rule> {
         let was_waiting = b.register(&b.unused_name("was_waiting"), &Type::BIT);
-        b.next(was_waiting, self.out_valid & !self.out_ready, Clocking::ALWAYS);
+        let is_waiting = b.wire(&b.unused_name("is_waiting"), self.out_valid & !self.out_ready);
+        b.next(was_waiting, is_waiting, Clocking::ALWAYS);
         let broken = flag(b, "valid_fell", was_waiting & !self.out_valid);
         let mut rules = vec![Rule { broken, port: bus::OUT_VALID.into(), what: "fell before its word was taken" }];
+        let copying = Copying { keep: is_waiting, forget: ONE, clocking: Clocking::ALWAYS };
+        let keep = self.out_keep.0.iter().map(|&(piece, _)| (piece.into(), b.type_of(piece))).collect();
+        let keep_has_changed = copying.has_changed(b, "keep_offered", keep);
+        let mut data_has_changed = copying.has_changed(b, "data_offered", self.kept_output());
+        if contract.checks_crc() {
+            data_has_changed = copying.may_have_changed(b, "data_offered", self.out_data.nets()) & data_has_changed;
+        }
+        for (port, has_changed) in [(bus::OUT_KEEP, keep_has_changed), (bus::OUT_DATA, data_has_changed)] {
+            let broken = flag(b, &format!("{port}_changed"), was_waiting & has_changed);
+            rules.push(Rule { broken, port: port.into(), what: "changed before its word was taken" });
+        }
         if let Some(last) = self.out_last.filter(|_| contract.takes_input()) {
             let given = flag(b, "given", self.out_valid & self.out_ready);
             let is_due = match contract.scrambler() {
@@ -224,6 +237,23 @@ impl Pins {
             });
         }
         rules
+    }
+
+    /// The output in pieces, with zeros for what `tkeep` leaves out, since that may be anything.
+    fn kept_output(&self) -> Vec<(Expr, Type)> {
+        let group = self.out_data.bits() / self.out_keep.bits().max(1);
+        let mut pieces = Vec::new();
+        let mut low = 0;
+        while low < self.out_data.bits() {
+            let (piece, place) = self.out_data.locate(low);
+            let bits = (self.out_data.0[piece].1 - place).min(group - low % group);
+            let ty = Type::Word(bits as u32);
+            let value = self.out_data.slice(low, bits).cast(&ty);
+            let is_kept = if self.out_keep.bits() > 0 { self.out_keep.slice(low / group, 1) } else { ONE };
+            pieces.push((mux(is_kept, value, 0), ty));
+            low += bits;
+        }
+        pieces
     }
 
     fn last_by_count(&self, b: &mut Builder, given: Net, lanes: usize, length: usize) -> Expr {

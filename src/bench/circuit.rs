@@ -3,10 +3,10 @@
 use super::bus::Bus;
 use super::checkpoints::{self, Checkpoint};
 use super::ports::Ports;
-use super::{Environment, Pacing, Sample};
+use super::{Environment, Pacing, PortRole, Sample};
 use crate::code::Status;
 use crate::error::{ErrorKind, OfKind, Result, bail};
-use crate::netlist::{Net, Netlist};
+use crate::netlist::{Net, Netlist, bus};
 use crate::oracle::{Answer, Contract, Frames, OutputPart, RegisterInvariant, Role, Strictness};
 use crate::text::{counted, quoted};
 use std::sync::Arc;
@@ -103,6 +103,16 @@ impl Circuit {
             contract,
             bus: Some(Arc::new(bus)),
         })
+    }
+
+    /// What the circuit calls a port of its handshake.
+    pub fn port_name(&self, role: PortRole) -> &'static str {
+        match role {
+            PortRole::Ready if self.bus.is_some() => bus::IN_READY,
+            PortRole::OutValid if self.bus.is_some() => bus::OUT_VALID,
+            PortRole::OutReady if self.bus.is_some() => bus::OUT_READY,
+            _ => role.name(),
+        }
     }
 
     /// The netlist as it is shown and saved, without anything that the bench has added to it.

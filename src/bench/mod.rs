@@ -20,6 +20,7 @@ mod repetition;
 mod runner;
 mod sample;
 pub mod schedule;
+pub mod steadiness;
 pub mod stimulus;
 
 pub use circuit::Circuit;

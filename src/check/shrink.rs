@@ -139,6 +139,8 @@ impl Shrinker<'_> {
                 clock.values.fill(0)
             }
         })?;
+        let lanes = self.circuit.ports.inputs.len();
+        self.each_clock(ALL, |clock| clock.values[clock.action.ends_after.unwrap_or(lanes)..lanes].fill(0))?;
         for is_odd in [
             |action: Move| action.restart.is_some(),
             |action: Move| action.stalls,
@@ -205,13 +207,16 @@ pub fn conditions(circuit: &Circuit, schedule: &Schedule) -> Vec<String> {
     };
     let stall = if circuit.environment.stall_is_back_pressure { "back-pressure" } else { "the enable at 0" };
     type Condition<'a> = (&'a str, &'a dyn Fn(&Clock) -> bool);
-    let kinds: [Condition; 6] = [
+    let kinds: [Condition; 7] = [
         ("a reset", &|clock| clock.action.restart == Some(Restart::Reset)),
         ("a load", &|clock| clock.action.restart == Some(Restart::Load)),
         ("a pause in the input", &|clock| clock.action.pauses),
         ("back-pressure", &|clock| clock.action.holds_back),
         (stall, &|clock| clock.action.stalls),
         ("something on pins that are not valid", &is_noisy),
+        ("something in the unused part of a short word", &|clock| {
+            clock.values[clock.action.ends_after.unwrap_or(lanes)..lanes].iter().any(|&value| value != 0)
+        }),
     ];
     let phrase = |(what, applies): Condition| {
         let cycles: Vec<usize> = (0..schedule.clocks.len()).filter(|&cycle| applies(&schedule.clocks[cycle])).collect();

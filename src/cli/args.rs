@@ -47,7 +47,7 @@ pub struct Build {
     /// With --width, for a CRC or syndromes: Derby's form, whose loop is a plain register
     #[arg(long, requires = "width")]
     pub transformed: bool,
-    /// With --width, for a CRC or syndromes: so many registers in each matrix outside the loop
+    /// With --width, for a CRC or syndromes: so many registers, up to 8, in each matrix outside the loop
     #[arg(long, value_name = "N", requires = "width", value_parser = clap::value_parser!(u8).range(0..=MOST_STAGES as i64))]
     pub stages: Option<u8>,
     /// Start a generator or an additive scrambler N steps on, as in 1000000 or 2^40

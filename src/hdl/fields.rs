@@ -1,9 +1,17 @@
-//! How a field's inverse is made, in any language.
+//! How a field's multipliers and inverse are made, in any language.
 
 use crate::algebra::{Field, Symbol};
+use crate::netlist::{Net, Netlist};
 
 /// A larger field's inverse is a chain of multipliers, and not a ROM.
 const LARGEST_INVERSE_TABLE: u32 = 1 << 12;
+
+/// A multiplier's pins, with that of the busier operand second. A product adds up multiples of its second operand, and
+/// synthesis makes those only once for all the multipliers that share it.
+pub fn factor_pins(netlist: &Netlist, multiplier: Net) -> [usize; 2] {
+    let readers = |pin: usize| netlist.readers(netlist[multiplier].operands[pin]).count();
+    if readers(0) > readers(1) { [1, 0] } else { [0, 1] }
+}
 
 /// With an entry for every pattern of a symbol's bits.
 pub fn inverse_table(field: &Field) -> Option<Vec<u64>> {

@@ -4,7 +4,7 @@ use super::validate::{self, Fault};
 use super::{Block, BlockId, Cell, DEEPEST_NESTING, Expr, MOST_CELLS, MOST_MEMORY_ENTRIES, Net, Netlist, Node, Type};
 use crate::algebra::Field;
 use crate::error::{Result, bail, error};
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 pub struct Builder {
     field: Field,
@@ -123,6 +123,22 @@ impl Builder {
 
     pub fn is_register(&self, net: Net) -> bool {
         self.nodes[net.index()].is_register()
+    }
+
+    /// The registers that decide these nets, if nothing else does: no input and no memory.
+    pub fn registers_behind(&self, nets: impl IntoIterator<Item = Net>) -> Option<Vec<Net>> {
+        let mut seen = BTreeSet::new();
+        let mut waiting: Vec<Net> = nets.into_iter().collect();
+        while let Some(net) = waiting.pop() {
+            let node = &self.nodes[net.index()];
+            let is_undriven = node.cell == Cell::Wire && node.operands.is_empty();
+            if is_undriven || matches!(node.cell, Cell::Input | Cell::Ram { .. }) {
+                return None;
+            } else if seen.insert(net) {
+                waiting.extend(node.combinational_operands());
+            }
+        }
+        Some(seen.into_iter().filter(|&net| self.is_register(net)).collect())
     }
 
     pub(super) fn open_block(&mut self, name: &str, about: &str) -> Result<BlockId> {

@@ -87,3 +87,41 @@ fn the_ports_are_laid_out_as_the_manual_says() {
     let codeword = through_icarus("systematic-encoder --code datamatrix:n=8,k=3 --width 32", 32, &[(0x55baa48e, 7)]);
     assert_eq!(codeword, ["72baa48e", "66580519"]);
 }
+
+#[test]
+#[ignore = "needs Yosys"]
+fn words_of_awkward_widths_are_proved_when_read_back() {
+    let folder = Folder::new();
+    for circuit in [
+        "--code rs:q=8,n=7,k=3 --width 12",
+        "--code rs:q=8,n=7,k=3 --width 24",
+        "--code bch:n=15,k=7 --width 8",
+        "--code crc-16/xmodem --width 12",
+        "--code crc-16/arc --width 12",
+        "--code crc-8 --width 7",
+        "crc-checker --code crc-8 --width 16",
+    ] {
+        folder.run(&format!("export {circuit} --output d.v")).expect(0);
+        assert_eq!(folder.run("check d.v --json").json()["verdict"], "proved", "{circuit}");
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn a_word_that_changes_while_it_waits_fails_in_any_format() {
+    let folder = Folder::new();
+    folder.run("export --code rs:q=8,n=7,k=3 --width 6 --output right.toml").expect(0);
+    for (port, meanwhile) in [("m_axis_tkeep", 3), ("m_axis_tdata", 0)] {
+        let driver = format!("{port} = \"");
+        folder.write(
+            "d.toml",
+            folder.read("right.toml").replace(&driver, &format!("{driver}!m_axis_tready ? {meanwhile} : ")),
+        );
+        folder.run("export d.toml --output d.v").expect(0);
+        for file in ["d.toml", "d.v"] {
+            let report = folder.run(&format!("check {file}")).expect(1).out;
+            assert!(report.contains(&format!("signal {port}: changed before")), "{report}");
+            assert!(!report.contains("leave the algebra"), "{report}");
+        }
+    }
+}

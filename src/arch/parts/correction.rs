@@ -14,9 +14,8 @@ use crate::netlist::expr::{Signal, ZERO, any, mux, sum};
 use crate::netlist::{Builder, Clocking, Net, Type};
 
 const MOST_LANES: usize = 16;
-/// A search this short is not worth more lanes, and more than so many are not worth their gates unless time is short.
+/// A search this short is not worth more lanes.
 const QUICK_SEARCH: usize = 16;
-const USUAL_LANES: usize = 4;
 
 /// How the search is laid out, given the clocks that the solver takes.
 #[derive(Clone, Copy)]
@@ -30,7 +29,7 @@ pub struct Schedule {
 impl Schedule {
     pub fn new(n: usize, solver_clocks: usize) -> Schedule {
         let in_time = n.checked_sub(solver_clocks + 1).filter(|&spare| spare > 0).unwrap_or(n);
-        let lanes = n.div_ceil(QUICK_SEARCH).min(USUAL_LANES).max(n.div_ceil(in_time)).min(MOST_LANES);
+        let lanes = n.div_ceil(in_time.min(QUICK_SEARCH)).min(MOST_LANES);
         let search_clocks = n.div_ceil(lanes);
         Schedule { lanes, search_clocks, period: n.max(solver_clocks + search_clocks + 1) }
     }

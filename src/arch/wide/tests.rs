@@ -97,6 +97,9 @@ fn a_breach_of_the_streams_rules_fails() {
             "m_axis_tvalid = \"control.full\"",
             "m_axis_tvalid = \"control.full & m_axis_tready\"",
         ),
+        ("systematic-encoder", "rs:q=16,n=15,k=11", "m_axis_tdata = \"", "m_axis_tdata = \"!m_axis_tready ? 0 : "),
+        ("systematic-encoder", "rs:q=16,n=15,k=11", "m_axis_tkeep = \"", "m_axis_tkeep = \"!m_axis_tready ? 15 : "),
+        ("crc-checker", "crc-8", "m_axis_tdata = \"", "m_axis_tdata = \"!m_axis_tready ? 0 : "),
         ("scrambler", "pn9", "m_axis_tlast = \"s_axis_tlast\"", "m_axis_tlast = \"s_axis_tlast & s_axis_tkeep[1]\""),
         // It looks at tkeep in a clock with no word.
         ("crc", "crc-8", "accept = \"s_axis_tvalid & !closed\"", "accept = \"s_axis_tkeep[0] & !closed\""),

@@ -107,7 +107,7 @@ impl Stretch {
             }
         }
         let last = self.frames.len() - 1;
-        faults.extend(rest.first().map(|extra| extra.unasked(last)));
+        faults.extend(rest.first().map(|extra| extra.unasked(circuit, last)));
         let unfinished = by_frame.iter().zip(&answers).position(|(given, answer)| given.len() < answer.output.len());
         faults.extend(breach.map(|breach| Mismatch { frame: unfinished.unwrap_or(last), ..breach }));
         let Some(mismatch) = faults.into_iter().min_by_key(|fault| fault.cycle) else { return Ok(None) };
@@ -122,14 +122,14 @@ impl Stretch {
 }
 
 impl Given {
-    fn unasked(&self, frame: usize) -> Mismatch {
+    fn unasked(&self, circuit: &Circuit, frame: usize) -> Mismatch {
         let discrepancy = Discrepancy::Breach("gave a symbol that no input accounts for".into());
-        Mismatch { frame, cycle: self.cycle, signal: PortRole::OutValid.name().into(), discrepancy }
+        Mismatch { frame, cycle: self.cycle, signal: circuit.port_name(PortRole::OutValid).into(), discrepancy }
     }
 
     fn fault(&self, circuit: &Circuit, answer: &Answer, frame: usize, place: usize) -> Option<Mismatch> {
         if frame >= self.begun && circuit.contract.takes_input() {
-            return Some(self.unasked(frame));
+            return Some(self.unasked(circuit, frame));
         }
         let demands = answer.demanded(circuit.strictness).at(place);
         let lane = self.lane.map(|lane| circuit.ports.outputs[lane]);

@@ -291,20 +291,22 @@ impl<'a> Player<'a> {
 
     fn breach(&self, crossing: &Crossing<u64>, cycle: u64) -> Option<Mismatch> {
         let patience = self.circuit.patience();
+        let name = |role: PortRole| self.circuit.port_name(role);
         let broken = self.circuit.environment.rules.iter().find(|rule| self.board.get(rule.broken) != 0);
         let (signal, what) = match broken {
             Some(rule) => (rule.port.clone(), rule.what.to_string()),
             None if self.withheld >= patience && crossing.action.holds_back => (
-                PortRole::OutValid.name().into(),
+                name(PortRole::OutValid).into(),
                 format!(
-                    "stayed 0 for {patience} clocks while out_ready was 0; on an AXI stream it must not wait for that"
+                    "stayed 0 for {patience} clocks while {} was 0; on an AXI stream it must not wait for that",
+                    name(PortRole::OutReady)
                 ),
             ),
             None if self.withheld >= patience => {
-                (PortRole::OutValid.name().into(), format!("stayed 0 for {patience} clocks, with output due"))
+                (name(PortRole::OutValid).into(), format!("stayed 0 for {patience} clocks, with output due"))
             }
             None if self.refused >= patience => {
-                (PortRole::Ready.name().into(), format!("stayed 0 for {patience} clocks"))
+                (name(PortRole::Ready).into(), format!("stayed 0 for {patience} clocks"))
             }
             None => return None,
         };

@@ -63,7 +63,7 @@ impl Facts {
 
 pub fn main(args: Args) -> Result<Outcome> {
     let facts = match (args.source.given(), args.source.code()?) {
-        (None, Some(code)) if args.source.role.is_none() => {
+        (None, Some(code)) if args.source.role.is_none() && args.source.build.width.is_none() => {
             code::facts(&code, code::Detail { notation: args.notation, full: args.full, json: args.output.json })?
         }
         _ => circuit::facts(&args.source, args.full)?,

@@ -2,7 +2,7 @@
 
 use super::{Module, literal, range};
 use crate::algebra::{Field, Symbol, notation};
-use crate::hdl::fields::{inverse_steps, inverse_table};
+use crate::hdl::fields::{factor_pins, inverse_steps, inverse_table};
 use crate::netlist::{Cell, Net, Type};
 use crate::text::joined;
 
@@ -48,6 +48,7 @@ impl Module<'_> {
     /// The cells that are not plain operators in this field.
     pub(super) fn field_operation(&mut self, field: &Field, net: Net) -> Option<String> {
         let (node, bits, is_binary) = (&self.netlist[net], field.bits(), field.characteristic() == 2);
+        let pins = if node.cell == Cell::Mul { factor_pins(self.netlist, net) } else { [0, 1] };
         let mut argument = |pin: usize| self.value(node.operands[pin]);
         Some(match node.cell {
             Cell::Add | Cell::Sub if !is_binary => {
@@ -71,7 +72,7 @@ impl Module<'_> {
                 self.product(field, &arguments)
             }
             Cell::Mul => {
-                let arguments = [argument(0), argument(1)];
+                let arguments = pins.map(argument);
                 self.product(field, &arguments)
             }
             Cell::Inverse => {

@@ -2,7 +2,7 @@
 
 use super::{Module, literal, type_of, vector_literal, zeros};
 use crate::algebra::{Field, Symbol};
-use crate::hdl::fields::{inverse_steps, inverse_table};
+use crate::hdl::fields::{factor_pins, inverse_steps, inverse_table};
 use crate::netlist::{Cell, Net, Relation, Type};
 use crate::text::joined;
 
@@ -116,7 +116,8 @@ impl Module<'_> {
 
     /// The cells that are not plain operators in this field.
     fn field_operation(&mut self, field: &Field, net: Net) -> Option<String> {
-        let node = &self.netlist[net];
+        let netlist = self.netlist;
+        let node = &netlist[net];
         let (p, m, bits) = (field.characteristic(), field.degree(), field.bits());
         let mut pin = |pin: usize| self.value(node.operands[pin]);
         Some(match node.cell {
@@ -124,7 +125,10 @@ impl Module<'_> {
             Cell::Sub if p > 2 => format!("gf_sum({}, {}, {}, {p}, {m})", pin(0), pin(1), p - 1),
             Cell::Neg => format!("gf_sum({}, {}, {}, {p}, {m})", literal(0, bits), pin(0), p - 1),
             Cell::Scale(factor) => product(field, &literal(factor, bits), &pin(0)),
-            Cell::Mul => product(field, &pin(0), &pin(1)),
+            Cell::Mul => {
+                let [a, b] = factor_pins(netlist, net).map(pin);
+                product(field, &a, &b)
+            }
             Cell::Inverse => self.inverse(field, net),
             Cell::Cast if p > 2 && self.netlist[node.operands[0]].ty.largest() >= field.size().into() => {
                 format!("modulo({}, {}, {bits})", self.vector(node.operands[0]), field.size())

@@ -6,7 +6,7 @@
 
 use super::Connection;
 use crate::algebra::Symbol;
-use crate::bench::{Circuit, Monitor, Outputs, Sample};
+use crate::bench::{Circuit, Discrepancy, Monitor, Outputs, Sample};
 use crate::check::Counterexample;
 use crate::error::Result;
 use crate::import::cells::{Bit, RegisterBit};
@@ -106,6 +106,7 @@ impl<'a> Divider<'a> {
         let mut wanted = vec![[0u64; 2]; places];
         let mut monitor = Monitor::new(circuit, Default::default(), nets);
         let mut rng = Rng::with_seed(1);
+        let mut is_ever_wrong = false;
         for frame in 0..FRAMES {
             let symbols: Vec<Symbol> = (0..length).map(|_| rng.u32(..1 << self.bits) as Symbol).collect();
             let mut outputs = Outputs::default();
@@ -130,6 +131,7 @@ impl<'a> Divider<'a> {
             })?;
             let right = self.states(&symbols[..inside])?.pop().unwrap_or(vec![0; self.stages]);
             let sent = self.state_sent(outputs.frames.frame(0));
+            is_ever_wrong |= self.states(&symbols)?.last() != Some(&sent);
             for (place, signatures) in wanted.iter_mut().enumerate() {
                 signatures[0] |= u64::from(self.bit(&right, place)) << frame;
                 signatures[1] |= u64::from(self.bit(&sent, place)) << frame;
@@ -153,9 +155,10 @@ impl<'a> Divider<'a> {
         let [by_algebra, by_output] = [0, 1].map(places_by);
         let matched = |(register, &[inside, end]): (&'b RegisterBit, &[u64; 2])| {
             let at_end = by_output.get(&end).copied().flatten();
-            // A register that is loaded only at the end is a copy.
+            // A register that is loaded only at the end is a copy. Where every output was right, so were the taps,
+            // and one that is unlike the algebra inside a frame works in another way.
             let (place, is_inverted) =
-                by_algebra.get(&inside).copied().flatten().or(at_end.filter(|_| is_telling(inside)))?;
+                by_algebra.get(&inside).copied().flatten().or(at_end.filter(|_| is_ever_wrong && is_telling(inside)))?;
             Some(Match { register, place, is_inverted, lasts: at_end.is_some_and(|(other, _)| other == place) })
         };
         let by_lag = held.iter().map(|held| registers.iter().zip(held).filter_map(matched).collect::<Vec<_>>());
@@ -165,7 +168,8 @@ impl<'a> Divider<'a> {
 
 impl Connection {
     pub fn first_wrong_register(&self, found: &Counterexample) -> Result<Option<Divergence>> {
-        let Some(divider) = Divider::of(self.circuit()) else { return Ok(None) };
+        let is_wrong_value = matches!(found.mismatch.discrepancy, Discrepancy::Value { .. });
+        let Some(divider) = Divider::of(self.circuit()).filter(|_| is_wrong_value) else { return Ok(None) };
         let registers = &self.adapted.instance.registers;
         let mut nets: Vec<Net> = registers.iter().filter_map(|register| register.bit.net()).collect();
         nets.dedup();

@@ -20,7 +20,8 @@ impl Adapter<'_> {
         let pin = self.subject.ports.required(PortRole::Data)?;
         let field = self.subject.contract.input_field();
         let lanes = self.subject.lanes(PortRole::Data);
-        let most = self.subject.contract.input_length.unwrap_or(MOST_LANES);
+        // Only a mask can say that a word is wider than the whole frame.
+        let most = self.subject.contract.input_length.filter(|_| !self.has(PortRole::Keep)).unwrap_or(MOST_LANES);
         if !pin.width.is_multiple_of(field.bits() as usize) || lanes > most {
             let name = quoted(&pin.name);
             bail!("{name} is {} bits wide, which is not from 1 to {most} symbols of {field}", pin.width);
@@ -62,7 +63,9 @@ impl Adapter<'_> {
         let is_binary = self.subject.contract.input_field().size() == 2;
         let unit = if is_binary && lanes.is_multiple_of(8) && self.subject.ports.width(mask) != lanes { 8 } else { 1 };
         let fits = self.subject.ports.get(mask).is_none_or(|pin| pin.width * unit == lanes);
-        if !fits || unit < self.subject.contract.granule() {
+        // Only our own exports say which end such a mask begins at.
+        let splits_bytes = unit < self.subject.contract.granule();
+        if !fits || (splits_bytes && !self.subject.is_ours()) {
             bail!("{} does not have a bit for each byte or symbol of its data", quoted(&self.subject.name(mask)));
         }
         Ok(unit)
@@ -70,7 +73,7 @@ impl Adapter<'_> {
 
     /// A mask's bits from the first sent, or back to the order of its pin.
     fn mask_order<T>(&self, mut bits: Vec<T>) -> Vec<T> {
-        if self.protocol.packing == Packing::HighFirst {
+        if self.protocol.packing == Packing::HighFirst && !self.subject.is_ours() {
             bits.reverse();
         }
         bits

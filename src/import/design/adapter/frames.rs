@@ -20,7 +20,8 @@ impl Adapter<'_> {
         let valid = valids[0];
         let symbols = self.lane_inputs(PortRole::Data, &self.b.symbol(), lanes);
         let part = protocol.part.of(contract, k);
-        let output = self.output_lanes(|lanes| (1..=part.len()).contains(&lanes))?;
+        let most = if self.has(PortRole::OutKeep) { part.len().max(lanes) } else { part.len() };
+        let output = self.output_lanes(|lanes| (1..=most).contains(&lanes))?;
         let beats = k.div_ceil(lanes);
         let out_beats = part.len().div_ceil(output.len());
         // Output that keeps step with the input is due in its own slots, and any other from the last beat in.

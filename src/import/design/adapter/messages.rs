@@ -70,7 +70,7 @@ impl Adapter<'_> {
         self.drive_data(&self.packed(symbols), offered, must_be_zero);
         let unit = self.drive_qualifiers(&valids, offered)?;
         let whole = lanes / integers::gcd(lanes as u128, contract.granule() as u128) as usize * contract.granule();
-        self.granule = unit.unwrap_or(whole);
+        self.granule = unit.map_or(whole, |unit| unit.max(contract.granule()));
         self.drive_message_valid(offered | if protocol.runs_on_enable { tail.into() } else { padding }, pulse);
         self.drive_enable();
         let is_invalid = if self.has(PortRole::Valid) { self.awake & !offered & !pulse & !tail } else { ZERO };

@@ -1,9 +1,10 @@
 //! Cells that watch a design's other outputs, and raise a wire when one breaks its rule.
 
 use super::Adapter;
+use crate::bench::steadiness::Copying;
 use crate::bench::{PortRole, Rule};
-use crate::import::cells::word;
-use crate::netlist::expr::{Signal as _, any, mux};
+use crate::import::cells::{Bit, word};
+use crate::netlist::expr::{Signal as _, mux};
 use crate::netlist::{Expr, Net, Type};
 
 impl Adapter<'_> {
@@ -25,14 +26,17 @@ impl Adapter<'_> {
         };
         let pieces =
             bits.chunks(size).enumerate().flat_map(|(unit, bits)| bits.chunks(64).map(move |piece| (unit, piece)));
-        let mut differences = Vec::new();
-        for (index, (unit, piece)) in pieces.enumerate() {
+        let value = |(unit, piece): (usize, &[Bit])| {
             let value = if size < bits.len() { mux(word(&kept[unit..=unit]), word(piece), 0) } else { word(piece) };
-            let copy = self.register(&format!("{name}{index}"), &Type::Word(piece.len() as u32), 0);
-            self.next(copy, mux(keep, value.clone(), mux(forget.clone(), 0, copy)));
-            differences.push(copy.differs(value));
+            (value, Type::Word(piece.len() as u32))
+        };
+        let values = pieces.map(value).collect();
+        let copying = Copying { keep, forget, clocking: self.clocking };
+        let has_changed = self.in_bench(|b| copying.has_changed(b, name, values));
+        if !self.subject.contract.checks_crc() {
+            return has_changed;
         }
-        any(differences)
+        self.in_bench(|b| copying.may_have_changed(b, name, bits.iter().filter_map(|bit| bit.net()))) & has_changed
     }
 
     /// For frames of so many beats: their first and last are marked, and no others.
@@ -79,6 +83,13 @@ impl Adapter<'_> {
             "fell before its symbol was taken, against AXI-Stream's rules",
             is_live.clone() & !valid,
         );
-        self.rule(PortRole::OutData, "changed before it was taken, against AXI-Stream's rules", is_live & has_changed);
+        let what = "changed before it was taken, against AXI-Stream's rules";
+        if let Some(mask) = self.bits(PortRole::OutKeep) {
+            let copying = Copying { keep: is_refused, forget: 1.into(), clocking: self.clocking };
+            let pieces = mask.chunks(64).map(|piece| (word(piece), Type::Word(piece.len() as u32))).collect();
+            let has_changed = self.in_bench(|b| copying.has_changed(b, "refused_keep", pieces));
+            self.rule(PortRole::OutKeep, what, is_live.clone() & has_changed);
+        }
+        self.rule(PortRole::OutData, what, is_live & has_changed);
     }
 }
