@@ -7,6 +7,8 @@ use std::fmt;
 pub struct Error {
     message: String,
     kind: ErrorKind,
+    /// Of a circuit's text, from 1.
+    pub(crate) line: Option<u32>,
 }
 
 /// What an [`Error`] is about.
@@ -34,7 +36,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Error { message: message.into(), kind: ErrorKind::InvalidInput }
+        Error { message: message.into(), kind: ErrorKind::InvalidInput, line: None }
     }
 
     /// What it is about.
@@ -44,6 +46,10 @@ impl Error {
 
     pub(crate) fn of_kind(self, kind: ErrorKind) -> Self {
         Error { kind, ..self }
+    }
+
+    pub(crate) fn at_line(self, line: usize) -> Self {
+        Error { line: line.try_into().ok(), ..self }
     }
 
     /// Puts where it happened in front of what happened.
@@ -63,7 +69,7 @@ impl std::error::Error for Error {}
 
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
-        Error { message: error.to_string(), kind: ErrorKind::Io }
+        Error { message: error.to_string(), kind: ErrorKind::Io, line: None }
     }
 }
 

@@ -36,6 +36,8 @@ mod error;
 mod hdl;
 mod identify;
 mod import;
+#[cfg(feature = "cli")]
+mod lab;
 mod netlist;
 mod oracle;
 mod pipeline;

@@ -31,7 +31,9 @@ const CIRCUITS: [&str; 8] = [
 
 /// The clock rate is the median over several placements.
 fn row(folder: &Folder, name: &str) {
-    folder.run("yosys -q -p 'hierarchy -auto-top; synth_ice40 -json d.json; tee -q -o cells stat' d.v");
+    let source = folder.text("d.v");
+    let top = source.split("\nmodule ").nth(1).and_then(|rest| rest.split([' ', '(']).next()).expect("a first module");
+    folder.run(&format!("yosys -q -p 'synth_ice40 -top {top} -json d.json; tee -q -o cells stat' d.v"));
     let cells = folder.text("cells");
     let count = |kind: &str| -> u64 {
         let lines = cells.lines().filter(|line| line.contains(kind));
@@ -49,7 +51,7 @@ fn row(folder: &Folder, name: &str) {
 
 pub fn table(folder: &Folder) {
     println!("| Circuit | LUTs | Flip-flops | Block RAMs | MHz |\n|---|--:|--:|--:|--:|");
-    folder.write("d.v", folder.run("crcgen -m -a CRC-32 -b 64").0 + CRCGEN_REGISTER);
+    folder.write("d.v", CRCGEN_REGISTER.to_string() + &folder.run("crcgen -m -a CRC-32 -b 64").0);
     row(folder, "crcgen's CRC-32 of 64 bits, with a register");
     for circuit in CIRCUITS {
         folder.run(&lfsrsim(&format!("export {circuit} --output d.v")));

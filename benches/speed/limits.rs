@@ -1,11 +1,33 @@
 //! Times to build and to prove, and how time and memory grow.
 
-use crate::measure::{Folder, figure, lfsrsim};
+use crate::measure::{Folder, figure, lfsrsim, quoted};
 use crate::peers::{RS_DECODER, RS_ENCODER as RS};
 
 fn row(folder: &Folder, work: &str, command: String) {
     let milliseconds = 1e3 * folder.race(std::slice::from_ref(&command))[0];
     println!("| {work} | {} ms | {} MiB |", figure(milliseconds), figure(folder.mebibytes(&command)));
+}
+
+/// A job is all that the lab's server does for a change, and has a process of its own there too.
+fn lab_rows(folder: &Folder) {
+    let listed: serde_json::Value = serde_json::from_str(&folder.run(&lfsrsim("list --json")).0).expect("JSON");
+    let command = format!("sh -c {}", quoted(&lfsrsim("lab --job < job > ours")));
+    let prepare = |name: &str| folder.write("job", format!(r#"{{"task": "run", "setup": {{"circuit": "{name}"}}}}"#));
+    let names = listed["circuits"].as_array().into_iter().flatten().filter_map(|circuit| circuit["name"].as_str());
+    let timed = |name| {
+        prepare(name);
+        (folder.race(std::slice::from_ref(&command))[0], name)
+    };
+    let mut times: Vec<(f64, &str)> = names.map(timed).collect();
+    times.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for (rank, (_, name)) in [("median", times[times.len() / 2]), ("slowest", times[times.len() - 1])] {
+        prepare(name);
+        row(
+            folder,
+            &format!("The lab's answer to a change, for the {rank} bundled circuit, `{name}`"),
+            command.clone(),
+        );
+    }
 }
 
 pub fn table(folder: &Folder) {
@@ -48,6 +70,7 @@ pub fn table(folder: &Folder) {
             lfsrsim("encode --code crc-32 --input-file input"),
         );
     }
+    lab_rows(folder);
     for stages in [32, 320] {
         let (code, k) = (format!("rs:q=1024,n=1023,k={}", 1023 - stages), 1023 - stages);
         let mut rng = fastrand::Rng::with_seed(3);

@@ -104,6 +104,7 @@ impl<'a> Monitor<'a> {
             states: None,
             state: vec![],
             state_frames: 0,
+            state_steps: 0,
             checkpoint_frames: vec![0; self.circuit.checkpoints.len()],
             expectations: vec![],
             unflagged: None,
@@ -138,6 +139,7 @@ struct Watch<'a> {
     /// The symbols of its frame that have yet to enter it.
     entering: std::vec::IntoIter<Symbol>,
     state_frames: usize,
+    state_steps: usize,
     /// How many frames have passed each checkpoint.
     checkpoint_frames: Vec<usize>,
     /// A frame that ends in this cycle, and that the circuit has no port to flag.
@@ -241,12 +243,20 @@ impl Watch<'_> {
             self.state = RegisterInvariant::initial(&circuit.contract).coefficients().to_vec();
             self.entering = RegisterInvariant::stream(&circuit.contract, input).into_iter();
             self.state_frames += 1;
+            self.state_steps = 0;
         }
         let Some(after) = self.states.as_mut().filter(|_| moves).and_then(Iterator::next) else { return Ok(None) };
         // After a frame's last step a register may be cleared or not.
         let is_over = self.states.take_if(|states| states.peek().is_none()).is_some();
         let before = std::mem::replace(&mut self.state, if is_over { vec![] } else { after.clone() });
-        Ok(Some(RegisterStep { invariant: *invariant, before, after, symbol: self.entering.next() }))
+        self.state_steps += 1;
+        Ok(Some(RegisterStep {
+            invariant: *invariant,
+            index: self.state_steps - 1,
+            before,
+            after,
+            symbol: self.entering.next(),
+        }))
     }
 }
 

@@ -26,6 +26,8 @@ pub struct Sample<'a> {
 /// One step of a textbook register.
 pub struct RegisterStep {
     pub invariant: RegisterInvariant,
+    /// How many came before it in its frame.
+    pub index: usize,
     pub before: Vec<Symbol>,
     pub after: Vec<Symbol>,
     /// The symbol that enters, while there is one.

@@ -332,16 +332,20 @@ fn show_counterexample(
     }
     if let Some(path) = &args.html {
         let mut page = Page::new(circuit.design(), &signals);
-        let nets = page.nets().to_vec();
+        let nets = page.nets();
         let last = found.mismatch.cycle;
         let window = args.trace.cycles.clone().unwrap_or(last.saturating_sub(CLOCKS_ON_A_PAGE)..last + 1);
         found.show(checked, &nets, &mut |sample| {
-            if window.contains(&sample.cycle) { page.cycle(sample, &[]) } else { Ok(()) }
+            if window.contains(&sample.cycle) {
+                page.cycle(sample, &[])?;
+            }
+            page.follow(sample);
+            Ok(())
         })?;
         let is_short =
             |(label, _): &&(&str, String)| ["code", "verdict", "wrong in", "register", "cause"].contains(label);
         let facts: Vec<(&str, String)> = facts.iter().filter(is_short).cloned().collect();
-        files.write(Some(path), &page.html(&facts, Notation::Integer)?)?;
+        files.write(Some(path), &page.html(&facts, &[], Notation::Integer)?)?;
         super::note(format_args!("wrote {}; open it in a browser", shown(path)));
     }
     Ok(())

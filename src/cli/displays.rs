@@ -148,7 +148,7 @@ impl<'a> Displays<'a> {
         table
             .chain(trace)
             .chain(self.explainer.iter().flat_map(Explainer::nets))
-            .chain(self.page.iter().flat_map(|(page, _)| page.nets()).copied())
+            .chain(self.page.iter().flat_map(|(page, _)| page.nets()))
             .collect()
     }
 
@@ -158,9 +158,26 @@ impl<'a> Displays<'a> {
     }
 
     pub fn cycle(&mut self, sample: &Sample, out: Option<&mut Sink>) -> Result<()> {
-        if !self.window.includes(sample.cycle) {
-            return Ok(());
+        if self.window.includes(sample.cycle) {
+            self.show(sample, out)?;
         }
+        if let Some(explainer) = &mut self.explainer {
+            explainer.follow(sample);
+        }
+        if let Some((page, _)) = &mut self.page {
+            page.follow(sample);
+        }
+        Ok(())
+    }
+
+    /// With `--explain`, for a run of one frame: its division, if that is small and all its clocks were shown.
+    pub fn long_division(&self) -> Option<String> {
+        let is_wanted = self.args.explain && self.table.is_some() && self.window.cycles.is_none();
+        let division = self.explainer.as_ref()?.divisions.first()?;
+        is_wanted.then(|| division.text(self.args.notation))
+    }
+
+    fn show(&mut self, sample: &Sample, out: Option<&mut Sink>) -> Result<()> {
         let algebra = self.explainer.as_ref().map_or(vec![], |explainer| explainer.lines(sample));
         if let (Some(table), Some(out)) = (&self.table, out) {
             self.drawings.drain(..).try_for_each(|drawing| writeln!(out, "\n{drawing}"))?;
@@ -182,7 +199,8 @@ impl<'a> Displays<'a> {
 
     pub fn finish(self, facts: &[(&str, String)], mismatch: Option<u64>, files: &mut Claimed) -> Result<()> {
         if let (Some((page, mut sink)), Some(path)) = (self.page, &self.args.html) {
-            sink.write_all(page.html(facts, self.args.notation)?.as_bytes())?;
+            let divisions = self.explainer.as_ref().map_or(&[][..], |explainer| &explainer.divisions);
+            sink.write_all(page.html(facts, divisions, self.args.notation)?.as_bytes())?;
             sink.commit()?;
             note(format_args!("wrote {}; open it in a browser", shown(path)));
         }

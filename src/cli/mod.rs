@@ -12,6 +12,7 @@ mod info;
 mod inject;
 mod input;
 mod interrupt;
+mod lab;
 mod list;
 mod progress;
 mod report;
@@ -66,6 +67,9 @@ enum Command {
     /// Measure error rates through an encoder circuit, a channel and decoder circuits
     #[command(after_help = sweep::EXAMPLES)]
     Sweep(sweep::Args),
+    /// Open the lab in a browser: change a message, an error or a tap, and see what follows
+    #[command(after_help = lab::EXAMPLES)]
+    Lab(lab::Args),
     /// Describe a code or a circuit
     #[command(after_help = info::EXAMPLES)]
     Info(info::Args),
@@ -125,6 +129,7 @@ fn dispatch(command: Command) -> Result<Outcome> {
         Command::Identify(args) => identify::main(args),
         Command::Export(args) => export::main(args),
         Command::Sweep(args) => sweep::main(args),
+        Command::Lab(args) => lab::main(args),
         Command::Info(args) => info::main(args),
         Command::List(args) => list::main(args),
         Command::Completions { shell } => {

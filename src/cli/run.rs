@@ -5,9 +5,8 @@ use super::files::{Claimed, Sink};
 use super::report::{write_facts, write_title};
 use super::source::Source;
 use super::{Outcome, args, inject, note, trace};
-use crate::algebra::notation::{Notation, poly_text_in};
+use crate::algebra::notation::poly_text_in;
 use crate::bench::{Circuit, Pauses, Sample, random_frames};
-use crate::data::typed::{answer_text, input_text, vector_text};
 use crate::data::{Chunk, Reader, Shape};
 use crate::error::{Result, bail};
 use crate::netlist::{Net, Netlist};
@@ -150,15 +149,18 @@ fn run_claimed(args: &Args, circuit: &Circuit, prints: bool, files: &mut Claimed
             continue;
         }
         if first_frame == 0 {
-            facts.extend(frame_facts(contract, &chunk, &pipeline, 0, args.displays.notation)?.into_iter().take(2));
+            facts.extend(pipeline.results.facts(&chunk, 0, args.displays.notation)?.into_iter().take(2));
             marking = args.expect.as_deref().map(|answer| mark(contract, answer, &chunk, &pipeline)).transpose()?;
+        }
+        if let (Some(out), Some(division), 1) = (&mut out, displays.long_division(), pipeline.totals.frames)
+            && in_prose
+        {
+            writeln!(out, "\n{division}")?;
         }
         for frame in (0..chunk.frames.len()).filter(|_| in_prose) {
             let number = (pipeline.totals.frames > 1).then(|| ("frame", (first_frame + frame).to_string()));
-            let lines: Vec<(&str, String)> = number
-                .into_iter()
-                .chain(frame_facts(contract, &chunk, &pipeline, frame, args.displays.notation)?)
-                .collect();
+            let lines: Vec<(&str, String)> =
+                number.into_iter().chain(pipeline.results.facts(&chunk, frame, args.displays.notation)?).collect();
             out.iter_mut()
                 .try_for_each(|out| writeln!(out).map_err(Into::into).and_then(|()| write_facts(out, &lines)))?;
             displays.interrupt();
@@ -173,15 +175,7 @@ fn run_claimed(args: &Args, circuit: &Circuit, prints: bool, files: &mut Claimed
         note(format_args!("read {summary}"));
     }
     let mismatch = pipeline.totals.mismatch.as_ref();
-    let verdict = match mismatch {
-        None => "the circuit agrees with the reference".to_string(),
-        Some(mismatch) if pipeline.totals.frames == 1 => {
-            format!("the circuit DISAGREES with the reference, first in {mismatch}")
-        }
-        Some(mismatch) => {
-            format!("the circuit DISAGREES with the reference, first in frame {}, {mismatch}", mismatch.frame)
-        }
-    };
+    let verdict = pipeline.totals.verdict();
     let closing: Vec<(&str, String)> =
         [("verdict", verdict)].into_iter().chain(marking.iter().map(|(_, text)| ("yours", text.clone()))).collect();
     match &mut out {
@@ -196,21 +190,6 @@ fn run_claimed(args: &Args, circuit: &Circuit, prints: bool, files: &mut Claimed
     out.iter_mut().try_for_each(Sink::commit)?;
     printer.map_or(Ok(()), |printer| printer.finish(&pipeline.totals)?.commit())?;
     Ok(if matches!(marking, Some((false, _))) { Outcome::Disagrees } else { Outcome::from(&pipeline.totals) })
-}
-
-fn frame_facts(
-    contract: &Contract,
-    chunk: &Chunk,
-    pipeline: &Pipeline,
-    frame: usize,
-    notation: Notation,
-) -> Result<Vec<(&'static str, String)>> {
-    let (parts, expected) = (pipeline.results.typed(chunk, frame), pipeline.results.typed_reference(chunk, frame)?);
-    let input = input_text(contract, &chunk.frames, frame, notation);
-    let message = parts.named.first().filter(|_| parts.status.is_some());
-    let message = message.map(|(name, message)| (*name, vector_text(&contract.output_field, message, notation)));
-    let [output, reference] = [&parts, &expected].map(|parts| answer_text(contract, parts, notation));
-    Ok([("input", input), ("output", output)].into_iter().chain(message).chain([("reference", reference)]).collect())
 }
 
 /// Whether the user's answer is the reference's, and what to tell them.

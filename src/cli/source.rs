@@ -42,16 +42,20 @@ impl Source {
         self.code.as_deref().map(|spec| self.build.code(spec)).transpose()
     }
 
+    fn is_taken_as_it_is(&self) -> bool {
+        self.code.is_none() && self.role.is_none() && self.build.parallel.is_none() && self.build.width.is_none()
+    }
+
+    /// The text of the file that was named, unless it is to be changed.
+    pub fn file_text(&self) -> Result<Option<String>> {
+        let path = self.given().filter(|path| path.is_file() && self.is_taken_as_it_is());
+        path.map(|path| read_text(path, LARGEST_CIRCUIT_FILE)).transpose()
+    }
+
     /// The text of the bundled circuit that was named, unless a file has that name or it is to be changed.
     pub fn bundled_text(&self) -> Option<&'static str> {
         self.given()
-            .filter(|path| {
-                !path.is_file()
-                    && self.code.is_none()
-                    && self.role.is_none()
-                    && self.build.parallel.is_none()
-                    && self.build.width.is_none()
-            })
+            .filter(|path| !path.is_file() && self.is_taken_as_it_is())
             .and_then(|path| bundled::text(path.to_str()?))
     }
 

@@ -12,6 +12,7 @@ pub mod file;
 mod influence;
 pub mod instance;
 pub mod matrix;
+pub mod taps;
 mod typing;
 pub mod unfold;
 mod validate;
@@ -285,7 +286,6 @@ impl Netlist {
     }
 
     /// A copy with one cell replaced. `operands` must be among those that it had.
-    #[cfg(test)]
     pub fn with_cell(&self, net: Net, cell: Cell, operands: Vec<Net>) -> Netlist {
         let mut copy = self.clone();
         (copy.graph[net.node()].cell, copy.graph[net.node()].operands) = (cell, operands);

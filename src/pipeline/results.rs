@@ -1,9 +1,10 @@
 //! What became of a chunk of frames, and of all so far.
 
+use crate::algebra::notation::Notation;
 use crate::bench::{Circuit, Mismatch, Outputs};
 use crate::code::Status;
 use crate::data::Chunk;
-use crate::data::typed::TypedAnswer;
+use crate::data::typed::{TypedAnswer, answer_text, input_text, vector_text};
 use crate::error::Result;
 use crate::oracle::{Answer, Contract};
 use crate::text::counted;
@@ -76,6 +77,21 @@ impl Results<'_> {
         Ok(self.take_apart(chunk, frame, &expected))
     }
 
+    /// A frame's input, output, message and reference, each with its label.
+    pub fn facts(&self, chunk: &Chunk, frame: usize, notation: Notation) -> Result<Vec<(&'static str, String)>> {
+        let contract = self.contract;
+        let parts = self.typed(chunk, frame);
+        let mut facts = vec![
+            ("input", input_text(contract, &chunk.frames, frame, notation)),
+            ("output", answer_text(contract, &parts, notation)),
+        ];
+        if let (Some((name, message)), Some(_)) = (parts.named.first(), parts.status) {
+            facts.push((name, vector_text(&contract.output_field, message, notation)));
+        }
+        facts.push(("reference", answer_text(contract, &self.typed_reference(chunk, frame)?, notation)));
+        Ok(facts)
+    }
+
     pub fn cycles(&self, frame: usize) -> Option<u64> {
         self.clocked().map(|_| self.outputs.reports[frame].cycles())
     }
@@ -121,6 +137,18 @@ impl Totals {
 
     pub fn disagrees(&self) -> bool {
         self.disagreeing > 0 || self.mismatch.is_some()
+    }
+
+    pub fn verdict(&self) -> String {
+        match &self.mismatch {
+            None => "the circuit agrees with the reference".to_string(),
+            Some(mismatch) if self.frames == 1 => {
+                format!("the circuit DISAGREES with the reference, first in {mismatch}")
+            }
+            Some(mismatch) => {
+                format!("the circuit DISAGREES with the reference, first in frame {}, {mismatch}", mismatch.frame)
+            }
+        }
     }
 
     fn first_failure(&self) -> String {

@@ -7,10 +7,12 @@ pub mod gtkw;
 pub mod handout;
 pub mod page;
 pub mod plot;
+pub mod practice;
 pub mod schematic;
 pub mod sweep;
 pub mod table;
 pub mod vcd;
+pub mod worksheet;
 
 use crate::algebra::Symbol;
 use crate::algebra::notation::{Notation, element_text};

@@ -1,6 +1,7 @@
 //! The register table: a row a clock. Rows are written as they come, so widths follow from the nets' types.
 
 use super::explain::AlgebraLine;
+use super::explain::terms::unmarked;
 use super::handout::Handout;
 use super::{Signals, value_text};
 use crate::algebra::notation::Notation;
@@ -224,20 +225,29 @@ impl<'a> Table<'a> {
 
     pub fn row(&self, sample: &Sample, lines: &[AlgebraLine]) -> String {
         let cells = self.columns.iter().map(|column| self.cell(&column.content, sample));
-        let algebra = self.style.algebra.map(|notation| joined(lines.iter().map(|line| &line.texts[notation]), "; "));
+        let texts =
+            |notation: usize| lines.iter().map(move |line| line.texts[notation].iter().map(|text| unmarked(text)));
         if let Some(handout) = self.style.handout {
+            let algebra = self.style.algebra.map(|notation| joined(texts(notation).flatten(), "; "));
             return handout.row(&cells.map(Option::unwrap_or_default).chain(algebra).collect::<Vec<_>>());
         }
         let row = self.aligned(cells.map(|cell| cell.unwrap_or("·".into())));
         let (row, gap) = if sample.mismatch { (self.coloured(RED, row + "  ✗"), " ") } else { (row, "    ") };
-        let Some(algebra) = algebra.filter(|text| !text.is_empty()) else { return row };
+        let Some(notation) = self.style.algebra.filter(|_| !lines.is_empty()) else { return row };
         let (width, beside) = (self.style.width.unwrap_or(usize::MAX), self.width() + 4);
         let indent = if width.saturating_sub(beside) >= NARROWEST_ALGEBRA { beside } else { 7 };
         let separator = format!("\n{:indent$}", "");
+        // The working stands a little further in than its line.
+        let fitted = |(index, text): (usize, String)| {
+            let margin = if index == 0 { "" } else { "  " };
+            wrapped(&text, width.saturating_sub(indent + margin.len()))
+                .into_iter()
+                .map(move |line| format!("{margin}{line}"))
+        };
         format!(
             "{row}{}{}",
             if indent == beside { gap } else { &separator },
-            wrapped(&algebra, width.saturating_sub(indent)).join(&separator)
+            joined(texts(notation).flat_map(Iterator::enumerate).flat_map(fitted), &separator)
         )
     }
 

@@ -1,13 +1,9 @@
 // Steps through a page in headless Chromium, as a reader would, and prints what it shows as JSON.
-import { execSync } from "node:child_process";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { openPage } from "./support.js";
 
-const executablePath = process.env.CHROMIUM ?? execSync("command -v chromium", { encoding: "utf8" }).trim();
-const browser = await chromium.launch({ executablePath });
-const page = await browser.newPage({ viewport: { width: 1280, height: 720 } });
 const problems = [];
-page.on("pageerror", (error) => problems.push(error.message));
+const { browser, page } = await openPage(problems, { width: 1280, height: 720 });
 page.on("request", (request) => request.isNavigationRequest() || problems.push(`asked for ${request.url()}`));
 await page.goto(pathToFileURL(process.argv[2]).href);
 

@@ -9,6 +9,7 @@ mod docs;
 mod files;
 mod frontends;
 mod inputs;
+mod lab;
 mod pictures;
 mod presets;
 mod standards;

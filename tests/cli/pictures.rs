@@ -170,7 +170,7 @@ fn stepping_a_page_shows_the_simulators_values() {
         match circuit {
             "solomon_5_3" => assert!(
                 clocks[14]["algebra"].as_str().unwrap().contains("add row 2 of U: 0000 + 1001 = 1001")
-                    && clocks[14]["sheet"] == "sheet-u_matrix"
+                    && clocks[14]["sheet"] == "sheet"
             ),
             "rs_15_11" => assert_eq!(seen["as_powers"]["r3"][0], "α¹³"),
             _ => {}

@@ -38,7 +38,7 @@ pub fn load(text: &str, origin: &str) -> Result<Netlist> {
 }
 
 /// Undoes what editors do to TOML: line endings of any kind, and outside strings, odd spaces and curly quotes.
-fn as_typed(text: &str) -> String {
+pub(super) fn as_typed(text: &str) -> String {
     let mut closer = None;
     let mut escaped = false;
     let mend = |c: char| {
@@ -68,11 +68,11 @@ fn pointing_at(text: &str, origin: &str, span: Range<usize>, error: &Error) -> E
     let headline = format!("{origin}, line {line}: {error}");
     let marked = before.len() - start..(span.end.max(before.len()) - start).min(source.len());
     if source.len() > 300 || source.get(marked.clone()).is_none() {
-        return Error::new(headline);
+        return Error::new(headline).at_line(line);
     }
     let snippet = Snippet::source(source).line_start(line).annotation(AnnotationKind::Primary.span(marked));
     let picture = Renderer::plain().render(&[annotate_snippets::Group::with_level(Level::ERROR).element(snippet)]);
-    Error::new(format!("{headline}\n{picture}"))
+    Error::new(format!("{headline}\n{picture}")).at_line(line)
 }
 
 fn from_toml<T: serde::de::DeserializeOwned>(text: &str) -> Loading<T> {

@@ -1,5 +1,6 @@
 //! The circuit file: TOML, with the wiring as expressions. docs/circuit-files.md describes it.
 
+mod edit;
 mod load;
 mod parse;
 mod print;
@@ -8,6 +9,7 @@ mod schema;
 #[cfg(test)]
 mod tests;
 
+pub use edit::with_tap;
 pub use load::load;
 pub use print::Printer;
 pub use save::save;

@@ -1,5 +1,6 @@
 //! Shapes, wires and text at whole coordinates, with y growing downwards.
 
+use crate::netlist::taps::TapSite;
 use crate::netlist::{BlockId, Net};
 
 pub type Point = (i32, i32);
@@ -9,6 +10,7 @@ pub const FACTOR_RADIUS: i32 = 19;
 pub const REGISTER_HEIGHT: i32 = 44;
 /// The room that a net's value gets.
 pub const VALUE_WIDTH: i32 = 40;
+const NARROWEST_NOTE: i32 = 760;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Rect {
@@ -29,6 +31,10 @@ impl Rect {
 
     pub fn height(self) -> i32 {
         self.bottom - self.top
+    }
+
+    pub fn at((left, top): Point, width: i32, height: i32) -> Rect {
+        Rect { left, top, right: left + width, bottom: top + height }
     }
 
     pub fn centre(self) -> Point {
@@ -81,12 +87,50 @@ pub enum Shape {
     Multiplexer,
     /// Any other cell.
     Gate(String),
+    /// A box that opens what is folded away in this block.
+    Fold(String, BlockId),
     /// `true` for one that carries data.
     Block(String, BlockId, bool),
 }
 
+/// Something that a drawing shows of each clock.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Watch {
+    Net(Net),
+    Bit(Net, u32),
+    /// What a RAM holds at an address, or one bit of that.
+    Entry {
+        ram: Net,
+        address: u64,
+        bit: Option<u32>,
+    },
+    /// 1 while each net has its value.
+    When(Vec<(Net, u64)>),
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Item {
+    /// One of a table's boxes. It has the label, except that a page shows what it watches.
+    Entry {
+        rect: Rect,
+        label: String,
+        watch: Option<Watch>,
+    },
+    /// On a page, lights up while its watch is 1.
+    Mark {
+        rect: Rect,
+        watch: Watch,
+        is_writing: bool,
+    },
+    /// A light box round shapes that belong together.
+    Frame(Rect),
+    /// In the lab, where to click to change a tap.
+    Tap {
+        centre: Point,
+        site: TapSite,
+    },
+    /// Where another drawing may be wired to this net.
+    Pin(Net, Point),
     Shape(Shape, Rect),
     /// Right-angled, with an arrowhead or without, and dashed if it is control.
     Wire {
@@ -138,7 +182,10 @@ impl Item {
             points.iter().map(|&point| Rect::around(point, 0, 0)).reduce(Rect::union).unwrap_or_default()
         };
         match self {
-            Item::Shape(_, rect) | Item::Grid { rect, .. } => *rect,
+            Item::Shape(_, rect) | Item::Frame(rect) => *rect,
+            Item::Grid { rect, .. } | Item::Entry { rect, .. } | Item::Mark { rect, .. } => *rect,
+            Item::Tap { centre, .. } => Rect::around(*centre, 16, 16),
+            Item::Pin(_, point) => Rect::around(*point, 0, 0),
             Item::Wire { points, .. } => of_points(points),
             Item::Blade { ends, .. } => of_points(ends),
             Item::Junction(point) | Item::Contact(point) => Rect::around(*point, 6, 6),
@@ -151,16 +198,23 @@ impl Item {
 
     fn shift(&mut self, (dx, dy): Point) {
         let points: &mut [Point] = match self {
-            Item::Shape(_, rect) | Item::Grid { rect, .. } => {
+            Item::Shape(_, rect)
+            | Item::Frame(rect)
+            | Item::Grid { rect, .. }
+            | Item::Entry { rect, .. }
+            | Item::Mark { rect, .. } => {
                 *rect =
                     Rect { left: rect.left + dx, top: rect.top + dy, right: rect.right + dx, bottom: rect.bottom + dy };
                 &mut []
             }
             Item::Wire { points, .. } => points,
             Item::Blade { ends, .. } => ends,
-            Item::Junction(at) | Item::Contact(at) | Item::Text { at, .. } | Item::Value { at, .. } => {
-                std::slice::from_mut(at)
-            }
+            Item::Junction(at)
+            | Item::Contact(at)
+            | Item::Text { at, .. }
+            | Item::Value { at, .. }
+            | Item::Tap { centre: at, .. }
+            | Item::Pin(_, at) => std::slice::from_mut(at),
         };
         points.iter_mut().for_each(|point| *point = (point.0 + dx, point.1 + dy));
     }
@@ -185,18 +239,59 @@ impl Canvas {
 
     /// Puts `other` below what is here, flush left.
     pub fn stack(&mut self, other: Canvas, gap: i32) {
+        if other.items.is_empty() {
+            return;
+        }
         let (top, bounds) = (if self.items.is_empty() { 0 } else { self.bounds().bottom + gap }, other.bounds());
         self.add(other, (-bounds.left, top - bounds.top));
     }
 
-    /// The nets whose values it shows.
-    pub fn nets(&self) -> impl Iterator<Item = Net> {
+    /// Puts `other` to the right of what is here if the two stay within `width`, and else below.
+    pub fn tile(&mut self, other: Canvas, width: i32, gap: i32) {
+        let (own, new) = (self.bounds(), other.bounds());
+        if self.items.is_empty() || own.width() + gap + new.width() > width {
+            self.stack(other, gap);
+        } else {
+            self.add(other, (own.right + gap - new.left, own.top - new.top));
+        }
+    }
+
+    pub fn taps(&self) -> impl Iterator<Item = TapSite> {
+        self.items.iter().filter_map(|item| if let Item::Tap { site, .. } = item { Some(*site) } else { None })
+    }
+
+    pub fn watches(&self) -> impl Iterator<Item = Watch> {
         self.items.iter().filter_map(|item| match item {
             Item::Shape(Shape::Register(_, net), _) | Item::Value { net, .. } | Item::Blade { select: net, .. } => {
-                Some(*net)
+                Some(Watch::Net(*net))
             }
+            Item::Entry { watch, .. } => watch.clone(),
+            Item::Mark { watch, .. } => Some(watch.clone()),
             _ => None,
         })
+    }
+
+    pub fn pin(&self, net: Net) -> Option<Point> {
+        self.items.iter().find_map(|item| match item {
+            Item::Pin(own, point) if *own == net => Some(*point),
+            _ => None,
+        })
+    }
+
+    /// Returns its width.
+    pub fn register(&mut self, centre: Point, name: &str, net: Net) -> i32 {
+        self.shape(Shape::Register(name.into(), net), Rect::around(centre, register_width(name), REGISTER_HEIGHT));
+        register_width(name)
+    }
+
+    /// Lines of small text below what is here.
+    pub fn add_notes(&mut self, notes: impl IntoIterator<Item = String>, gap: i32) {
+        let width = (self.bounds().width().max(NARROWEST_NOTE) / Style::Note.character_width()) as usize;
+        let mut lines = Canvas::default();
+        for (line, text) in (0..).zip(notes.into_iter().flat_map(|text| crate::text::wrapped(&text, width))) {
+            lines.text((0, 17 * line), Anchor::Start, Style::Note, text);
+        }
+        self.stack(lines, gap);
     }
 
     pub fn shape(&mut self, shape: Shape, rect: Rect) {
@@ -217,6 +312,17 @@ impl Canvas {
         if points.len() > 1 {
             self.items.push(Item::Wire { points, arrow, dashed });
         }
+    }
+
+    /// A blade that rests on the first contact while `select` is `when`.
+    pub fn switch(&mut self, pivot: Point, contacts: [Point; 2], select: Net, when: bool, both_wired: bool) {
+        self.items.extend([
+            Item::Blade { ends: [pivot, contacts[0]], select, when },
+            Item::Blade { ends: [pivot, contacts[1]], select, when: !when },
+            Item::Contact(contacts[0]),
+            Item::Contact(pivot),
+        ]);
+        self.items.extend(both_wired.then_some(Item::Contact(contacts[1])));
     }
 
     pub fn junction(&mut self, at: Point) {

@@ -4,7 +4,7 @@
 //! delay cells with the adders between them, and what follows the last. Everything else joins it from the side.
 
 use super::Context;
-use crate::netlist::{Cell, Net};
+use crate::netlist::{BlockId, Cell, Net};
 use std::collections::{HashMap, HashSet};
 
 const MOST_RAILS: usize = 3;
@@ -81,6 +81,10 @@ pub struct Figure {
     pub exit: Option<Exit>,
     /// Other names for nets of the row, each with that net. They leave on the side that is free.
     pub stubs: Vec<(Net, Net)>,
+    /// Another block that looks at every stage, as a decoder's detector does.
+    pub detector: Option<BlockId>,
+    /// The stubs are left as pins, for a larger drawing to wire up.
+    pub is_joined: bool,
 }
 
 impl Figure {
@@ -118,7 +122,7 @@ fn negated(factor: Option<String>) -> Option<String> {
 }
 
 /// `net` as a constant multiple of a named net or a constant, if it is no more than that.
-fn tap(context: &Context, net: Net, negative: bool) -> Option<Tap> {
+pub fn tap(context: &Context, net: Net, negative: bool) -> Option<Tap> {
     let node = &context.netlist[net];
     let mut tap = match node.cell {
         _ if node.name.is_some() || node.constant().is_some() => Tap { source: net, factor: None, product: None },
@@ -223,7 +227,16 @@ impl Finder<'_> {
         let (head, last) = (stations.len(), chain[chain.len() - 1].net);
         stations.extend(chain);
         let is_plain = rails.is_empty();
-        let mut figure = Figure { start, stations, rails, sum: self.sum.take(), exit: None, stubs: vec![] };
+        let mut figure = Figure {
+            start,
+            stations,
+            rails,
+            sum: self.sum.take(),
+            exit: None,
+            stubs: vec![],
+            detector: None,
+            is_joined: false,
+        };
         if is_plain && figure.sum.is_none() {
             let input = if head > 0 { figure.stations[head - 1].net } else { figure.taps().next()?.source };
             figure.sum = self
@@ -262,29 +275,22 @@ impl Finder<'_> {
                 .filter(|(_, source)| unused.remove(source))
                 .collect();
         }
-        (figure.rails.len() <= MOST_RAILS).then_some(figure)
-    }
-
-    /// The terms of a tree of adders that has no names inside it.
-    fn terms(&self, root: Net) -> Vec<(Net, bool)> {
-        let (mut pending, mut terms) = (vec![(root, false)], Vec::new());
-        while let Some((net, negative)) = pending.pop() {
-            let node = &self.context.netlist[net];
-            match node.cell {
-                _ if net != root && node.name.is_some() => terms.push((net, negative)),
-                Cell::Add | Cell::Sub => pending
-                    .extend([(node.operands[1], negative != (node.cell == Cell::Sub)), (node.operands[0], negative)]),
-                Cell::Neg => pending.push((node.operands[0], !negative)),
-                _ => terms.push((net, negative)),
+        if figure.sum.is_none() && figure.exit.is_none() {
+            let reads_all = |block: &BlockId| {
+                self.members.iter().all(|&stage| netlist.readers(stage).any(|reader| netlist[reader].block == *block))
+            };
+            figure.detector = netlist.blocks().filter(|&block| block != self.context.block).find(reads_all);
+            if figure.detector.is_some() {
+                figure.stubs.clear();
             }
         }
-        terms
+        (figure.rails.len() <= MOST_RAILS).then_some(figure)
     }
 
     /// Splits the terms of `root` into taps off the row (one for each place) and the others.
     fn split_terms(&self, root: Net, input: Option<Net>) -> (Vec<Tap>, Vec<(Net, bool)>) {
         let (mut taps, mut others, mut used) = (Vec::new(), Vec::new(), HashSet::new());
-        for (net, negative) in self.terms(root) {
+        for (net, negative) in self.context.netlist.terms(root) {
             match tap(self.context, net, negative)
                 .filter(|tap| self.members.contains(&tap.source) || Some(tap.source) == input)
             {

@@ -1,13 +1,12 @@
 //! Drawing a shift register: delay cells in a row, rails and their taps above, sums and switches below.
 //! A long register wraps, and each row ends on the name that the next begins with.
 
-use super::canvas::{
-    ADDER_RADIUS, Anchor, Canvas, FACTOR_RADIUS, Item, Point, REGISTER_HEIGHT, Rect, Shape, Style, VALUE_WIDTH,
-};
+use super::canvas::{ADDER_RADIUS, Anchor, Canvas, FACTOR_RADIUS, Item, Point, Rect, Shape, Style, VALUE_WIDTH};
 use super::canvas::{factor_width, register_width, tag_width, text_width};
-use super::figure::{Element, Exit, Figure, Side, Station, Tap};
+use super::figure::{Element, Exit, Figure, Side, Station, Sum, Tap};
 use super::{Context, GAP, SHEET_WIDTH};
 use crate::netlist::Net;
+use crate::netlist::taps::TapSite;
 use std::collections::HashMap;
 
 /// Heights from the row: of the multipliers, above or below; of the first rail; of the sum; of the output switch's arms.
@@ -16,6 +15,7 @@ const RAIL_LEVEL: i32 = 112;
 const RAIL_SPACING: i32 = 44;
 const SUM_LEVEL: i32 = 128;
 const ARM_LEVELS: [i32; 2] = [112, 168];
+const DETECTOR_LEVEL: i32 = 52;
 const LEAD: i32 = 20;
 const SWITCH_WIDTH: i32 = 36;
 /// More rows than this lose their middle.
@@ -55,6 +55,8 @@ pub fn draw(context: &Context, figure: &Figure) -> Canvas {
             summed,
             from_below,
             sum_entry: None,
+            stages: vec![],
+            from_detector: None,
         };
         row.draw(span.clone());
         canvas.stack(row.canvas, GAP);
@@ -104,6 +106,10 @@ struct Row<'a> {
     from_below: HashMap<Net, i32>,
     /// Where the sum comes back into the row.
     sum_entry: Option<Point>,
+    /// Each register, and where its box begins and ends.
+    stages: Vec<(Net, i32, i32)>,
+    /// What comes back into the row from the detector, and where.
+    from_detector: Option<(Net, i32)>,
 }
 
 impl<'a> Row<'a> {
@@ -142,8 +148,10 @@ impl<'a> Row<'a> {
                 self.canvas.arrow(&[(self.wire_from, 0), (tip, 0)]);
             }
         }
+        self.tap_sites();
         self.rails();
         self.sum();
+        self.detector();
         if let Some(exit) = figure.exit.as_ref().filter(|_| self.last) {
             self.exit(exit);
         }
@@ -163,7 +171,8 @@ impl<'a> Row<'a> {
         let summed = figure.sum.iter().flat_map(|sum| &sum.taps).find(|tap| tap.source == net);
         let to_exit = self.last && figure.exit.iter().flat_map(|exit| &exit.arms).any(|arm| arm.source == net);
         let stub = figure.stubs.iter().find(|(_, source)| *source == net).map(|&(alias, _)| alias);
-        let ways = [figure.rails.contains(&net), summed.is_some(), to_exit, stub.is_some()]
+        let to_detector = figure.detector.is_some() && self.stages.last().is_some_and(|stage| stage.0 == net);
+        let ways = [figure.rails.contains(&net), summed.is_some(), to_exit, stub.is_some(), to_detector]
             .into_iter()
             .filter(|&way| way)
             .count();
@@ -173,7 +182,11 @@ impl<'a> Row<'a> {
         self.x += if summed.is_some() { 22 } else { 14 };
         self.places.insert(net, self.x);
         self.summed.extend(summed.map(|tap| (self.x, tap)));
-        if let Some(alias) = stub {
+        if to_detector {
+            self.canvas.arrow(&[(self.x, 0), (self.x, DETECTOR_LEVEL)]);
+        } else if let (Some(alias), true) = (stub, figure.is_joined) {
+            self.canvas.items.push(Item::Pin(alias, (self.x, 0)));
+        } else if let Some(alias) = stub {
             let (tip, label) = if figure.rails.is_empty() { (-52, -76) } else { (52, 68) };
             let name = self.context.name(alias);
             self.canvas.arrow(&[(self.x, 0), (self.x, tip)]);
@@ -212,10 +225,8 @@ impl<'a> Row<'a> {
             Element::Register => {
                 let name = self.context.netlist.local_name(station.net);
                 let centre = self.enter(register_width(name), true);
-                self.canvas.shape(
-                    Shape::Register(name.into(), station.net),
-                    Rect::around((centre, 0), register_width(name), REGISTER_HEIGHT),
-                );
+                let half = self.canvas.register((centre, 0), name, station.net) / 2;
+                self.stages.push((station.net, centre - half, centre + half));
             }
             Element::Factor(label) => {
                 let centre = self.enter(factor_width(label), true);
@@ -237,7 +248,7 @@ impl<'a> Row<'a> {
                     (centre + SWITCH_WIDTH / 2, 0),
                     if above || other.is_none() { -18 } else { 18 },
                 );
-                self.switch(pivot, [(left, 0), (left + 4, away)], select, passes, other.is_some());
+                self.canvas.switch(pivot, [(left, 0), (left + 4, away)], select, passes, other.is_some());
                 self.canvas.text((centre, if above { 24 } else { -28 }), Anchor::Middle, Style::Note, label);
                 other.iter().for_each(|side| self.join(side, left + 4, 21));
                 self.x += margin;
@@ -245,22 +256,19 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// A blade that rests on the first contact while `select` is `when`.
-    fn switch(&mut self, pivot: Point, contacts: [Point; 2], select: Net, when: bool, both_wired: bool) {
-        self.canvas.items.extend([
-            Item::Blade { ends: [pivot, contacts[0]], select, when },
-            Item::Blade { ends: [pivot, contacts[1]], select, when: !when },
-            Item::Contact(contacts[0]),
-            Item::Contact(pivot),
-        ]);
-        self.canvas.items.extend(both_wired.then_some(Item::Contact(contacts[1])));
-    }
-
     /// Brings a side to `x`, ending `reach` short of the row.
     fn join(&mut self, side: &Side, x: i32, reach: i32) {
         match side {
             Side::Tap(tap) if self.figure.rails.contains(&tap.source) => self.drop_from_rail(tap, x, Some(reach)),
             Side::Sum if self.first && self.last => self.sum_entry = Some((x, reach)),
+            Side::Tap(tap)
+                if self.stages.is_empty()
+                    && self.from_detector.is_none()
+                    && Some(self.context.netlist[tap.source].block) == self.figure.detector =>
+            {
+                self.vertical(Some(tap), x, (ARM_LEVELS[0], reach), true);
+                self.from_detector = Some((tap.source, x));
+            }
             _ => {
                 let tap = if let Side::Tap(tap) = side { Some(tap) } else { None };
                 let name = tap.map_or_else(|| self.sum_name(), |tap| self.context.name(tap.source));
@@ -271,6 +279,7 @@ impl<'a> Row<'a> {
                     tap.map(|tap| tap.source).filter(|&net| self.context.netlist[net].name.is_some()),
                 );
                 self.canvas.line(&[(left, level), (x, level)]);
+                self.canvas.items.extend(tap.map(|tap| Item::Pin(tap.source, (left, level))));
                 self.vertical(tap, x, (level, reach), true);
                 self.from_below.extend(tap.map(|tap| (tap.source, x)));
             }
@@ -297,6 +306,69 @@ impl<'a> Row<'a> {
             product.inspect(|&net| self.canvas.value((x + 7, from + 4 + onward * 10), Anchor::Start, net, VALUE_WIDTH));
         }
         self.canvas.wire(&[(x, from), (x, to)], arrow, false);
+    }
+
+    /// A place at each stage for its tap, whether or not there is one.
+    fn tap_sites(&mut self) {
+        let netlist = self.context.netlist;
+        let is_tapped = |site: TapSite| netlist.tap_at(site).0 != 0;
+        let mut after_previous = i32::MIN;
+        for &(stage, left, right) in &self.stages {
+            let (site, centre) = match (&self.figure.sum, self.figure.rails.first()) {
+                (Some(Sum { net: Some(owner), .. }), _) => {
+                    let x = self.places.get(&stage).copied().unwrap_or(right + LEAD / 2);
+                    (TapSite::Term { owner: *owner, source: stage }, (x, FACTOR_LEVEL))
+                }
+                (None, Some(&source)) if netlist[source].ty == netlist[stage].ty => {
+                    let site = TapSite::Term { owner: stage, source };
+                    let drop =
+                        self.takers.get(&source).into_iter().flatten().rfind(|&&x| (after_previous..left).contains(&x));
+                    after_previous = right;
+                    if drop.is_some() != is_tapped(site) {
+                        continue;
+                    }
+                    (site, (drop.copied().unwrap_or(left - LEAD / 2), -FACTOR_LEVEL))
+                }
+                _ => continue,
+            };
+            self.canvas.items.push(Item::Tap { centre, site });
+        }
+    }
+
+    /// A box under the stages, with what it tells the rest of the circuit.
+    fn detector(&mut self) {
+        let netlist = self.context.netlist;
+        let (Some(block), [(first, ..), ..], [.., (last, ..)]) =
+            (self.figure.detector, &self.stages[..], &self.stages[..])
+        else {
+            return;
+        };
+        let name = netlist[block].name.clone();
+        let right = self.places[last] + 12;
+        let rect = Rect {
+            left: (self.places[first] - 12).min(right - text_width(&name) - 16),
+            top: DETECTOR_LEVEL,
+            right,
+            bottom: DETECTOR_LEVEL + 30,
+        };
+        self.canvas.shape(Shape::Block(name, block, true), rect);
+        let (x, level) = (rect.left + 12, ARM_LEVELS[0]);
+        if let Some((net, back)) = self.from_detector {
+            self.canvas.line(&[(x, rect.bottom), (x, level), (back, level)]);
+            self.canvas.tag((back + 8, level), netlist.local_name(net), Some(net));
+        } else if self.last {
+            let is_told = |&net: &Net| {
+                netlist[net].block == block && netlist.readers(net).any(|reader| netlist[reader].block != block)
+            };
+            let room = self.from_below.values().filter(|&&other| other > x).min().map_or(i32::MAX, |other| other - 80);
+            let mut end = x + 4;
+            for net in netlist.named_nets().filter(is_told).take(2) {
+                if end + tag_width(netlist.local_name(net)) + 14 < room {
+                    end = self.canvas.tag((end, level), netlist.local_name(net), Some(net));
+                }
+            }
+            self.canvas.arrow(&[(x, rect.bottom), (x, level), (end + 12, level)]);
+        }
     }
 
     fn rails(&mut self) {
@@ -394,7 +466,7 @@ impl<'a> Row<'a> {
             );
         }
         let pivot = (contacts + SWITCH_WIDTH, middle);
-        self.switch(pivot, [(contacts, middle - 13), (contacts, middle + 13)], exit.select, one_is_upper, true);
+        self.canvas.switch(pivot, [(contacts, middle - 13), (contacts, middle + 13)], exit.select, one_is_upper, true);
         let label = format!("{} while {}", if one_is_upper { "up" } else { "down" }, self.context.name(exit.select));
         self.canvas.text((contacts - 8, middle + 42), Anchor::Start, Style::Note, label);
         let end = self.tag((pivot.0 + 8, middle), exit.net);

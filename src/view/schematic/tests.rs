@@ -1,4 +1,4 @@
-use super::canvas::{Item, Rect, Shape};
+use super::canvas::{Item, Rect, Shape, Style};
 use super::*;
 use crate::arch::{ARCHITECTURES, Adders, Options, bundled};
 use crate::netlist::file;
@@ -13,7 +13,13 @@ fn drawn(netlist: &Netlist) -> Vec<Sheet> {
 fn flaws(canvas: &Canvas) -> Vec<String> {
     let overlap = |a: Rect, b: Rect| a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
     let is_solid = |item: &&Item| {
-        matches!(item, Item::Shape(..) | Item::Value { .. } | Item::Text { style: Style::Name | Style::Note, .. })
+        matches!(
+            item,
+            Item::Shape(..)
+                | Item::Entry { .. }
+                | Item::Value { .. }
+                | Item::Text { style: Style::Name | Style::Note, .. }
+        )
     };
     // A multiplexer's select wire meets its slanted side, just inside its bounds.
     let inner = |item: &Item| match item {
@@ -87,13 +93,7 @@ fn nothing_overlaps_in_any_architecture_or_bundled_circuit() {
                 netlist.claim.as_ref().map(|claim| &claim.code),
                 netlist[sheet.block].name
             );
-            found.extend(
-                sheet
-                    .overview
-                    .iter()
-                    .chain([&sheet.body])
-                    .filter_map(|canvas| Some(format!("{place}: {}", flaws(canvas).first()?))),
-            );
+            found.extend(sheet.canvases().filter_map(|canvas| Some(format!("{place}: {}", flaws(canvas).first()?))));
         }
     }
     assert!(netlists.len() > 100 && found.is_empty(), "{} circuits\n{}", netlists.len(), found.join("\n"));

@@ -1,10 +1,11 @@
 //! Drawing general logic. Each register, and each net with several readers, is the root of a tile: a tree that runs
 //! from named nets on the left to the root on the right, in layers. A register's own feedback is wired.
 
-use super::canvas::{ADDER_RADIUS, Anchor, Canvas, FACTOR_RADIUS, Point, REGISTER_HEIGHT, Rect, Shape, Style};
+use super::canvas::{ADDER_RADIUS, Anchor, Canvas, FACTOR_RADIUS, Item, Point, REGISTER_HEIGHT, Rect, Shape, Style};
 use super::canvas::{factor_width, register_width, tag_width, text_width};
 use super::{Context, GAP, SHEET_WIDTH};
-use crate::netlist::{Cell, Net, Relation, split_number};
+use crate::netlist::taps::TapSite;
+use crate::netlist::{Cell, Net, Relation, Type, split_number};
 use std::collections::HashSet;
 
 const ROW: i32 = 46;
@@ -213,6 +214,7 @@ impl Tile<'_> {
         let all = |label: &str, operands: &[Net]| {
             gate(label, shortened(operands).into_iter().map(|net| ("", net.map(|net| self.branch(net)))).collect())
         };
+        let is_integer = matches!(node.ty, Type::Word(2..));
         let mut branch = match &node.cell {
             Cell::Wire => return operand(0),
             Cell::Const(_) => {
@@ -225,10 +227,23 @@ impl Tile<'_> {
                 );
                 Branch { canvas, feedback: vec![], is_control: false }
             }
+            // Whole numbers get boxes, so that nobody takes their arithmetic for a field's.
+            Cell::Add if is_integer => all("add", &self.terms(net)),
+            Cell::Sub if is_integer => all("minus", &node.operands),
+            Cell::Mul if is_integer => all("times", &node.operands),
+            Cell::Scale(by) if is_integer => all(&format!("times {by}"), &node.operands),
             Cell::Add | Cell::Xor if self.terms(net).len() > 3 => all("Σ", &self.terms(net)),
             Cell::Add | Cell::Sub | Cell::Xor => circle(Shape::Adder, operand(0), operand(1), node.cell == Cell::Sub),
             Cell::Mul => circle(Shape::Multiplier, operand(0), operand(1), false),
-            &Cell::Scale(by) => factor(&context.factor(net, by), operand(0)),
+            &Cell::Scale(by) => {
+                let label = context.factor(net, by);
+                let mut branch = factor(&label, operand(0));
+                branch
+                    .canvas
+                    .items
+                    .push(Item::Tap { centre: (-factor_width(&label) / 2, 0), site: TapSite::Multiplier(net) });
+                branch
+            }
             Cell::Neg => factor("−1", operand(0)),
             Cell::Inverse => factor("1/x", operand(0)),
             Cell::Mux => multiplexer(operand(0), operand(1), operand(2)),
@@ -243,14 +258,6 @@ impl Tile<'_> {
             Cell::Cast => all(&format!("as {}", node.ty), &node.operands),
             &Cell::Slice { low } if node.ty.bits() == 1 => all(&format!("bit {low}"), &node.operands),
             &Cell::Slice { low } => all(&format!("bits {}:{low}", low + node.ty.bits() - 1), &node.operands),
-            Cell::Rom(entries) => gate(&format!("ROM ×{}", entries.len()), vec![("", Some(operand(0)))]),
-            Cell::Ram { depth } => gate(
-                &format!("RAM ×{depth}"),
-                ["read at", "write at", "data", "enable"]
-                    .into_iter()
-                    .zip((0..4).map(|pin| Some(operand(pin))))
-                    .collect(),
-            ),
             cell => {
                 let sign = match cell {
                     Cell::Compare(Relation::Equal) => "=",

@@ -61,7 +61,11 @@ impl Adapter<'_> {
     /// How many lanes a mask's bit or a count's unit stands for.
     pub(super) fn unit(&self, mask: PortRole, lanes: usize) -> Result<usize> {
         let is_binary = self.subject.contract.input_field().size() == 2;
-        let unit = if is_binary && lanes.is_multiple_of(8) && self.subject.ports.width(mask) != lanes { 8 } else { 1 };
+        let unit = match self.subject.ports.width(mask) {
+            bits @ 1.. if self.subject.is_ours() => (lanes / bits).max(1),
+            bits if is_binary && lanes.is_multiple_of(8) && bits != lanes => 8,
+            _ => 1,
+        };
         let fits = self.subject.ports.get(mask).is_none_or(|pin| pin.width * unit == lanes);
         // Only our own exports say which end such a mask begins at.
         let splits_bytes = unit < self.subject.contract.granule();

@@ -1,0 +1,88 @@
+// Practice: the student predicts the registers after a clock, and the server marks that.
+
+import { byId, currentCycle, goTo, make } from "../../view/page/stepper.js";
+import { askOrReport, change, save } from "./server.js";
+
+/** @typedef {{cycle: number, registers: string[]}} Question */
+/** @typedef {{isRight: boolean, hint: string | null, working: string[]}} Mark */
+
+const panel = byId("practice", HTMLDivElement);
+const answers = byId("answers", HTMLDivElement);
+const next = byId("next", HTMLButtonElement);
+
+/** @type {Question[]} */
+let questions = [];
+/** @type {Question | undefined} */
+let asked;
+/** For each cycle that has been answered, whether the first try was right. @type {Map<number, boolean>} */
+let firstTries = new Map();
+
+function showQuestion() {
+  const question = questions.find(({ cycle }) => cycle === currentCycle());
+  next.disabled = !questions.some(({ cycle }) => cycle > currentCycle());
+  if (question && question === asked) return;
+  asked = question;
+  byId("mark", HTMLButtonElement).disabled = !question;
+  byId("asking", HTMLParagraphElement).textContent = question
+    ? `The picture shows clock ${question.cycle}, just before its edge. What will each cell hold after it?`
+    : questions.length ? "Nothing is worked out in this clock." : "This circuit has no register of up to 16 cells to ask about.";
+  const field = (/** @type {string} */ name) => make("label", {}, make("span", {}, name), make("input", {}), make("output", {}));
+  answers.replaceChildren(...(question?.registers ?? []).map(field));
+}
+
+function showScore() {
+  const right = [...firstTries.values()].filter(Boolean).length;
+  byId("score", HTMLOutputElement).value = `${right} of ${firstTries.size} right at the first try; ${questions.length} in all`;
+}
+
+/** For the set-up as it now is. */
+export async function fetchQuestions() {
+  if (panel.hidden) return;
+  /** @type {{questions: Question[], arithmetic: string} | undefined} */
+  const found = await askOrReport({ task: "questions" });
+  questions = found?.questions ?? [];
+  byId("arithmetic", HTMLParagraphElement).textContent = found?.arithmetic ?? "";
+  showScore();
+  const isAsked = questions.some(({ cycle }) => cycle === currentCycle());
+  goTo(isAsked ? currentCycle() : (questions[0]?.cycle ?? 0));
+}
+
+async function mark() {
+  const question = asked;
+  if (!question) return;
+  const inputs = [...answers.querySelectorAll("input")];
+  const empty = inputs.find((input) => !input.value.trim());
+  if (empty) return empty.focus();
+  /** @type {{marks: Mark[]} | undefined} */
+  const marked = await askOrReport({ task: "mark", cycle: question.cycle, answers: inputs.map((input) => input.value) });
+  if (!marked || question !== asked) return;
+  answers.querySelectorAll("output").forEach((output, place) => {
+    const { isRight, hint, working } = marked.marks[place];
+    output.className = isRight ? "right" : "wrong";
+    output.value = isRight ? "✓" : [`✗ ${hint ?? ""}`, ...working].join("\n");
+    inputs[place].setAttribute("aria-invalid", String(!isRight));
+  });
+  const wrong = marked.marks.findIndex(({ isRight }) => !isRight);
+  if (!firstTries.has(question.cycle)) firstTries.set(question.cycle, wrong < 0);
+  showScore();
+  (inputs[wrong] ?? next).focus();
+}
+
+byId("question", HTMLFormElement).addEventListener("submit", (event) => {
+  event.preventDefault();
+  mark();
+});
+next.addEventListener("click", () => {
+  goTo(questions.find(({ cycle }) => cycle > currentCycle())?.cycle ?? currentCycle());
+  answers.querySelector("input")?.focus();
+});
+byId("exercise", HTMLFormElement).addEventListener("submit", (event) => {
+  event.preventDefault();
+  const seed = byId("seed", HTMLInputElement);
+  seed.value ||= String(Math.floor(Math.random() * 10000));
+  goTo(0);
+  change({ seed: seed.value, input: "", message: "", errors: undefined }, "step");
+});
+byId("handout", HTMLButtonElement).addEventListener("click", () => save("handout", byId("seeds", HTMLInputElement).value));
+document.addEventListener("shown", showQuestion);
+document.addEventListener("setup", () => (firstTries = new Map()));
