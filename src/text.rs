@@ -38,7 +38,8 @@ pub fn typeset(text: &str) -> String {
     let (mut result, mut chars) = (String::new(), text.chars().peekable());
     while let Some(c) = chars.next() {
         match c {
-            '^' if chars.peek().is_some_and(char::is_ascii_digit) => {
+            '^' if chars.clone().find(|&next| next != '−').is_some_and(|next| next.is_ascii_digit()) => {
+                result.extend(chars.next_if_eq(&'−').map(|_| '⁻'));
                 result.extend(
                     std::iter::from_fn(|| chars.next_if(char::is_ascii_digit))
                         .map(|digit| SUPERSCRIPTS[digit as usize - '0' as usize]),

@@ -50,7 +50,10 @@ fn read_more(mut stream: &TcpStream, bytes: &mut Vec<u8>, deadline: Instant) -> 
     let left = deadline.saturating_duration_since(Instant::now());
     match stream.set_read_timeout(Some(left)).and_then(|()| stream.read(&mut buffer)) {
         Ok(0) => Err(Refusal::new(400, "the request ended early")),
-        Ok(count) => Ok(bytes.extend(&buffer[..count])),
+        Ok(count) => {
+            bytes.extend(&buffer[..count]);
+            Ok(())
+        }
         Err(_) => Err(Refusal::new(408, "the request took too long to come")),
     }
 }

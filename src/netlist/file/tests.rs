@@ -101,8 +101,7 @@ fn fuzzed_files_are_refused_or_run() {
             let circuit = crate::bench::Circuit::new(netlist).ok()?;
             let frames = crate::bench::random_frames(&circuit, 2, &mut Rng::with_seed(1));
             let explainer = crate::view::explain::Explainer::new(&circuit, &crate::view::page::NOTATIONS);
-            let mut monitor =
-                crate::bench::Monitor::new(&circuit, Engine::Compiled, &explainer.nets().collect::<Vec<_>>());
+            let mut monitor = crate::bench::Monitor::new(&circuit, Engine::Compiled, &explainer.nets());
             monitor
                 .run(&frames, Some(&circuit.all_expected(&frames).ok()?), &mut Default::default(), &mut |sample| {
                     explainer.lines(sample);
