@@ -29,6 +29,12 @@ pub struct Outcome {
     pub mismatch: Option<u64>,
 }
 
+impl Outcome {
+    pub fn fact(&self, label: &str) -> String {
+        self.facts.iter().find(|(known, _)| *known == label).map_or(String::new(), |(_, text)| text.clone())
+    }
+}
+
 pub struct Trial {
     pub station: Station,
     pub frame: Frames,
@@ -120,7 +126,8 @@ impl Setup {
             symbols[0] = 1;
         }
         match (contract.input, contract.code.as_block()) {
-            (Input::Nothing, _) => self.input = (2 * contract.extent + 12).to_string(),
+            (Input::Nothing, _) if self.seed.is_empty() => self.input = (2 * contract.extent + 12).to_string(),
+            (Input::Nothing, _) => self.input = (2 * contract.extent + rng.usize(12..300)).to_string(),
             (Input::Word, Some(block)) => {
                 let mut places: Vec<usize> = rng.choose_multiple(0..block.n, block.radius().unwrap_or(1).max(1));
                 places.sort_unstable();
@@ -158,9 +165,13 @@ impl Experiment {
     pub fn of(mut setup: Setup) -> Attempt<Experiment> {
         let chosen = setup.chosen()?;
         if setup.input.trim().is_empty() && setup.message.trim().is_empty() {
+            let own_errors = setup.errors.clone();
             match chosen.circuit.netlist.example.as_deref().filter(|_| setup.seed.trim().is_empty()) {
                 Some(example) => setup.take_example(&chosen.circuit, example).about("text")?,
                 None => setup.draw_input(&chosen.circuit),
+            }
+            if !own_errors.trim().is_empty() {
+                setup.errors = own_errors;
             }
         }
         let partner = setup.partner(&chosen)?;

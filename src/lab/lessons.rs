@@ -23,14 +23,14 @@ struct Opening {
     practises: bool,
 }
 
-/// `file` is the last circuit file that the lesson has given.
-fn opening(command: &str, file: Option<&str>) -> Option<Opening> {
+/// `file` is the last circuit file that the lesson has given, and its last input.
+fn opening(command: &str, file: Option<&Setup>) -> Option<Opening> {
     let mut words = shlex::split(command.trim_start_matches("$ ").strip_prefix("lfsrsim ")?)?.into_iter();
     words.next().filter(|verb| verb == "run" || verb == "check")?;
     let mut opening = Opening::default();
     let setup = &mut opening.setup;
     match words.next()? {
-        name if name.ends_with(".toml") => setup.text = Some(file?.into()),
+        name if name.ends_with(".toml") => *setup = file?.clone(),
         name => setup.circuit = name,
     }
     while let Some(flag) = words.next() {
@@ -67,13 +67,15 @@ fn page(lesson: &str) -> String {
             Event::Start(Tag::Link { .. }) | Event::End(TagEnd::Link) => continue,
             Event::Start(Tag::CodeBlock(_)) => block.clear(),
             Event::Text(text) => block += text,
-            Event::End(TagEnd::CodeBlock) if block.contains("\nformat = ") => file = Some(block.clone()),
+            Event::End(TagEnd::CodeBlock) if block.contains("\nformat = ") => {
+                file = Some(Setup { text: Some(block.clone()), ..Setup::default() })
+            }
             Event::End(TagEnd::CodeBlock) => {
-                after = block
-                    .lines()
-                    .filter_map(|line| opening(line, file.as_deref()))
-                    .map(|found| button(&found))
-                    .collect();
+                for line in block.lines() {
+                    let Some(found) = opening(line, file.as_ref()) else { continue };
+                    after += &button(&found);
+                    file = found.setup.text.is_some().then_some(found.setup).or(file);
+                }
             }
             Event::Code(command) => after = opening(command, None).map(|found| button(&found)).unwrap_or_default(),
             _ => {}

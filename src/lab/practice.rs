@@ -9,17 +9,22 @@ use crate::sim::Engine;
 use crate::text::joined;
 use crate::view::Signals;
 use crate::view::practice::{Examiner, Question};
+use crate::view::schematic::svg;
 use crate::view::worksheet::{self, Exercise};
 use serde_json::{Value, json};
 
 const MOST_QUESTIONS: usize = 64;
+/// A generator's seed chooses where its run ends, so its questions are the last.
+const GENERATOR_QUESTIONS: usize = 12;
 const MOST_STUDENTS: usize = 200;
 
 fn questions(trial: &Trial, examiner: &Examiner) -> Result<(Vec<Question>, Outcome)> {
     let nets: Vec<Net> = trial.station.circuit.design().nets().collect();
+    let is_generator = !trial.station.circuit.contract.takes_input();
+    let first = if is_generator { trial.frame.symbols.len().saturating_sub(GENERATOR_QUESTIONS) as u64 } else { 0 };
     let mut questions = Vec::new();
     let outcome = trial.run(Engine::Interpreter, &nets, &mut |sample| {
-        if questions.len() < MOST_QUESTIONS {
+        if (first..).contains(&sample.cycle) && questions.len() < MOST_QUESTIONS {
             questions.extend(examiner.question(sample));
         }
         Ok(())
@@ -32,12 +37,13 @@ pub fn asked(trial: &Trial) -> Result<Value> {
     let circuit = &trial.station.circuit;
     let signals = Signals::of(circuit);
     let examiner = Examiner::new(circuit, &signals, Notation::Integer);
-    let (questions, _) = questions(trial, &examiner)?;
+    let (questions, outcome) = questions(trial, &examiner)?;
     let names =
         |question: &Question| question.registers.iter().map(|&net| circuit.design().path(net)).collect::<Value>();
+    let sheet = |question: &Question| svg::anchor(circuit.design(), circuit.design()[question.registers[0]].block);
     let listed: Value =
-        questions.iter().map(|question| json!({ "cycle": question.cycle, "registers": names(question) })).collect();
-    Ok(json!({ "questions": listed, "arithmetic": examiner.arithmetic(&questions) }))
+        questions.iter().map(|question| json!({ "cycle": question.cycle, "registers": names(question), "rules": examiner.rules(question), "sheet": sheet(question) })).collect();
+    Ok(json!({ "questions": listed, "input": outcome.fact("input"), "arithmetic": examiner.arithmetic(&questions) }))
 }
 
 pub fn marked(trial: &Trial, cycle: u64, answers: &[String], notation: Notation) -> Result<Value> {
@@ -49,7 +55,8 @@ pub fn marked(trial: &Trial, cycle: u64, answers: &[String], notation: Notation)
     let question = question.ok_or(error!("cycle {cycle} has no such question"))?;
     let mark = |(&register, answer): (&Net, &String)| {
         let mark = examiner.mark(question, register, answer);
-        json!({ "isRight": mark.is_right, "hint": mark.hint, "working": examiner.working(question, register) })
+        let working = if mark.is_right.is_some() { examiner.working(question, register) } else { vec![] };
+        json!({ "isRight": mark.is_right, "hint": mark.hint, "working": working })
     };
     Ok(json!({ "marks": question.registers.iter().zip(answers).map(mark).collect::<Value>() }))
 }
@@ -78,8 +85,12 @@ pub fn handout(experiment: &Experiment, list: &str, notation: Notation) -> Attem
     let examiner = Examiner::new(circuit, &signals, notation);
     let exercise = |experiment: &Experiment| -> Result<Exercise> {
         let (questions, outcome) = questions(experiment.viewed(), &examiner)?;
-        let fact = |label: &str| joined(outcome.facts.iter().filter(|fact| fact.0 == label).map(|fact| &fact.1), "");
-        Ok(Exercise { seed: experiment.setup.seed.clone(), input: fact("input"), output: fact("output"), questions })
+        Ok(Exercise {
+            seed: experiment.setup.seed.clone(),
+            input: outcome.fact("input"),
+            output: outcome.fact("output"),
+            questions,
+        })
     };
     let mut exercises = Vec::new();
     for seed in seeds(list)? {

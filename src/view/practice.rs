@@ -5,6 +5,7 @@ use super::{Signals, banks, is_bit_pattern, value_text};
 use crate::algebra::notation::{Notation, constant_text, parse_element};
 use crate::algebra::{Field, Symbol};
 use crate::bench::{Circuit, Sample};
+use crate::error::Result;
 use crate::netlist::file::Printer;
 use crate::netlist::{Cell, Net, Netlist, Type};
 use crate::text::{joined, plain, typeset};
@@ -47,9 +48,25 @@ pub struct Question {
 }
 
 pub struct Mark {
-    pub is_right: bool,
+    /// Absent if the answer cannot be read.
+    pub is_right: Option<bool>,
     /// Why it is wrong, where that can be told.
     pub hint: Option<String>,
+}
+
+/// Elements in any notation, with signs between them: `α^3 + α + 1`, `2α + 1` or `-1`.
+fn parse_sum(field: &Field, text: &str) -> Result<Symbol> {
+    let signed = text.replace(char::is_whitespace, "").replace('-', "+-").replace("^+-", "^-");
+    let mut sum = 0;
+    for term in signed.strip_prefix('+').unwrap_or(&signed).split('+') {
+        let bare = term.strip_prefix('-').unwrap_or(term);
+        let (times, power) =
+            bare.split_at(bare.find(['α', 'a']).filter(|&at| at > 0 && !bare.starts_with("0x")).unwrap_or(0));
+        let times = if times.is_empty() { 1 } else { parse_element(field, times.trim_end_matches('*'))? };
+        let value = field.mul(times, parse_element(field, power)?);
+        sum = if bare == term { field.add(sum, value) } else { field.sub(sum, value) };
+    }
+    Ok(sum)
 }
 
 pub struct Examiner<'a> {
@@ -90,8 +107,15 @@ impl<'a> Examiner<'a> {
             |register: &Net| self.netlist[*register].is_register() && pin(*register, 1) == 1 && pin(*register, 2) == 0;
         let changes = |register: &Net| pin(*register, 0) != sample.values[register.index()];
         let is_worth_asking = |(index, bank): &(usize, &Vec<Net>)| {
-            let takes_a_symbol = *index == 0 && self.has_textbook_register && sample.taken.contains(&true);
-            bank.len() <= MOST_REGISTERS && bank.iter().all(moves) && (takes_a_symbol || bank.iter().any(changes))
+            let is_plain = *index == 0 && self.has_textbook_register;
+            let takes_a_symbol = is_plain && sample.taken.contains(&true);
+            let is_worked_out = |register: &Net| {
+                self.is_arithmetic(self.resolved(sample.values, self.netlist[*register].operands[0], false))
+            };
+            bank.len() <= MOST_REGISTERS
+                && bank.iter().all(moves)
+                && (takes_a_symbol || bank.iter().any(changes))
+                && (is_plain || bank.iter().any(is_worked_out))
         };
         let (_, registers) = self.banks.iter().enumerate().find(is_worth_asking)?;
         let input = self.signals.inputs.first().filter(|_| sample.taken.contains(&true));
@@ -142,39 +166,39 @@ impl<'a> Examiner<'a> {
     }
 
     pub fn mark(&self, question: &Question, register: Net, typed: &str) -> Mark {
-        let wrong = |hint: String| Mark { is_right: false, hint: Some(hint) };
+        let unread = |hint: String| Mark { is_right: None, hint: Some(hint) };
         let typed = plain(typed);
         let ty = &self.netlist[register].ty;
-        let is_theirs: Box<dyn Fn(u64) -> bool> = match ty.field().map(|field| parse_element(field, typed.trim())) {
-            _ if typed.trim().is_empty() => return wrong("There is no answer here yet.".into()),
-            Some(Err(error)) => return wrong(format!("{error}.")),
+        let is_theirs: Box<dyn Fn(u64) -> bool> = match ty.field().map(|field| parse_sum(field, &typed)) {
+            _ if typed.trim().is_empty() => return unread("There is no answer here yet.".into()),
+            Some(Err(error)) => return unread(format!("{error}.")),
             Some(Ok(symbol)) => Box::new(move |value| value == u64::from(symbol)),
             None => Box::new(|value| self.text(register, value).eq_ignore_ascii_case(typed.trim())),
         };
         if is_theirs(self.right_value(question, register)) {
-            return Mark { is_right: true, hint: None };
+            return Mark { is_right: Some(true), hint: None };
         }
         let explains = |(slip, _): &&(Slip, &str)| match slip {
             Slip::Stays => is_theirs(question.values[register.index()]),
             _ => is_theirs(self.with_slip(question, self.netlist[register].operands[0], *slip, register)),
         };
-        Mark { is_right: false, hint: SLIPS.iter().find(explains).map(|(_, hint)| hint.to_string()) }
+        Mark { is_right: Some(false), hint: SLIPS.iter().find(explains).map(|(_, hint)| hint.to_string()) }
     }
 
     /// Past wires and switches, the net whose value this one has in this clock. It stops at a name if asked to.
-    fn resolved(&self, question: &Question, mut net: Net, stops_at_names: bool) -> Net {
+    fn resolved(&self, values: &[u64], mut net: Net, stops_at_names: bool) -> Net {
         while !(stops_at_names && self.netlist[net].name.is_some()) {
-            let Some(inner) = self.passed_on(question, net) else { break };
+            let Some(inner) = self.passed_on(values, net) else { break };
             net = inner;
         }
         net
     }
 
-    fn passed_on(&self, question: &Question, net: Net) -> Option<Net> {
+    fn passed_on(&self, values: &[u64], net: Net) -> Option<Net> {
         let operands = &self.netlist[net].operands;
         match self.netlist[net].cell {
             Cell::Wire => Some(operands[0]),
-            Cell::Mux => Some(operands[if question.values[operands[0].index()] == 1 { 1 } else { 2 }]),
+            Cell::Mux => Some(operands[if values[operands[0].index()] == 1 { 1 } else { 2 }]),
             _ => None,
         }
     }
@@ -185,7 +209,7 @@ impl<'a> Examiner<'a> {
 
     /// What `net` would be to someone who slips while working out `register`.
     fn with_slip(&self, question: &Question, net: Net, slip: Slip, register: Net) -> u64 {
-        let net = self.resolved(question, net, false);
+        let net = self.resolved(&question.values, net, false);
         let node = &self.netlist[net];
         if slip == Slip::Ripples && net.index() < register.index() && question.registers.contains(&net) {
             return self.right_value(question, net);
@@ -211,11 +235,13 @@ impl<'a> Examiner<'a> {
     /// A line for each named wire that the register needs, and then its own: `r1 ← r0 − 4·feedback = 2 − 4·3 = 2 − 2 = 0`.
     pub fn working(&self, question: &Question, register: Net) -> Vec<String> {
         let mut wires = Vec::new();
-        let next = self.resolved(question, self.netlist[register].operands[0], true);
+        let next = self.resolved(&question.values, self.netlist[register].operands[0], true);
         let own = self.equation(question, (register, "←"), next, self.netlist[next].name.is_some(), &mut wires);
         let mut lines = vec![own];
         while let Some(&wire) = wires.get(lines.len() - 1).filter(|_| lines.len() <= MOST_WIRES) {
-            let inner = self.passed_on(question, wire).map_or(wire, |inner| self.resolved(question, inner, true));
+            let inner = self
+                .passed_on(&question.values, wire)
+                .map_or(wire, |inner| self.resolved(&question.values, inner, true));
             let is_a_name = inner != wire && self.netlist[inner].name.is_some();
             lines.insert(0, self.equation(question, (wire, "="), inner, is_a_name, &mut wires));
         }
@@ -236,8 +262,8 @@ impl<'a> Examiner<'a> {
             single => single,
         };
         let mut name = |leaf: Net| {
-            let is_worked_out =
-                self.is_arithmetic(self.resolved(question, leaf, false)) || self.netlist[leaf].cell == Cell::Mux;
+            let is_worked_out = self.is_arithmetic(self.resolved(&question.values, leaf, false))
+                || self.netlist[leaf].cell == Cell::Mux;
             if is_worked_out
                 && self.netlist[leaf].name.is_some()
                 && self.signals.is_data[leaf.index()]
@@ -270,7 +296,7 @@ impl<'a> Examiner<'a> {
     fn spelt(&self, question: &Question, net: Net, leaf: &mut dyn FnMut(Net) -> String) -> String {
         let node = &self.netlist[net];
         let mut operand = |pin: usize, binds_tightly: bool| {
-            let inner = self.resolved(question, node.operands[pin], true);
+            let inner = self.resolved(&question.values, node.operands[pin], true);
             match self.netlist[inner].cell {
                 _ if self.netlist[inner].name.is_some() || !self.is_arithmetic(inner) => leaf(inner),
                 Cell::Add | Cell::Sub | Cell::Xor | Cell::Neg if binds_tightly => {
@@ -289,6 +315,33 @@ impl<'a> Examiner<'a> {
             (&Cell::Scale(factor), None) => format!("{factor}·{}", operand(0, true)),
             _ => format!("{} + {}", operand(0, false), operand(1, false)),
         }
+    }
+
+    /// For a register that is no textbook's: what each cell does in this clock, and the values that this needs.
+    pub fn rules(&self, question: &Question) -> Vec<String> {
+        if self.has_textbook_register && question.registers == self.banks[0] {
+            return vec![];
+        }
+        let block = self.netlist[question.registers[0]].block;
+        let name = |net: Net| typeset(&self.printer.operand(net, block, true));
+        let mut given = IndexSet::new();
+        let mut leaf = |net: Net| {
+            if self.netlist[net].constant().is_none() && !question.registers.contains(&net) {
+                given.insert(format!("{} = {}", name(net), self.now(question, net)));
+            }
+            name(net)
+        };
+        let mut rule = |&register: &Net| {
+            let next = self.resolved(&question.values, self.netlist[register].operands[0], false);
+            format!(
+                "{} ← {}",
+                name(register),
+                if self.is_arithmetic(next) { self.spelt(question, next, &mut leaf) } else { leaf(next) }
+            )
+        };
+        let mut rules: Vec<String> = question.registers.iter().map(&mut rule).collect();
+        rules.extend((!given.is_empty()).then(|| format!("with {}", joined(given, ", "))));
+        rules
     }
 
     /// For all of a question's registers, with each shared line once.

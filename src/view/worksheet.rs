@@ -2,9 +2,9 @@
 
 use super::page::filled;
 use super::practice::{Examiner, Question};
-use super::schematic::{self, svg};
+use super::schematic::{self, Sheet, svg};
 use super::{Signals, markup};
-use crate::netlist::{Net, Netlist};
+use crate::netlist::{BlockId, Net, Netlist};
 use crate::text::{joined, typeset};
 
 pub struct Exercise {
@@ -23,7 +23,7 @@ fn tables(netlist: &Netlist, examiner: &Examiner, questions: &[Question], has_an
         let row = |question: &Question| {
             let answers =
                 each(&|register| if has_answers { examiner.answer(question, register) } else { String::new() });
-            let lines = if has_answers { examiner.all_working(question) } else { vec![] };
+            let lines = if has_answers { examiner.all_working(question) } else { examiner.rules(question) };
             format!(
                 "<tr><th>after clock {}</th>{}{answers}<td class=\"working\">{}</td></tr>",
                 question.cycle,
@@ -51,6 +51,14 @@ pub fn document(
     exercises: &[Exercise],
 ) -> String {
     let sheets = schematic::sheets(netlist, &signals.is_data);
+    let figure = |sheet: &Sheet| {
+        let title = if sheet.block == BlockId::TOP {
+            String::new()
+        } else {
+            format!("<h2>{}</h2>", markup(&svg::title(netlist, sheet.block)))
+        };
+        title + &svg::inline(netlist, &sheet.body, None)
+    };
     let page = |exercise: &Exercise, has_answers: bool| {
         let asked = exercise.questions.iter().map(|question| netlist[question.registers[0]].block);
         let shown_on =
@@ -65,7 +73,7 @@ pub fn document(
             markup(&exercise.seed),
             markup(netlist.name()),
             markup(&format!("{}. {}", typeset(facts), examiner.arithmetic(&exercise.questions))),
-            joined(drawn.map(|sheet| svg::inline(netlist, &sheet.body, None)), "\n"),
+            joined(drawn.map(figure), "\n"),
             markup(&exercise.input),
             if has_answers { "" } else { "Fill in what the registers hold after each clock." },
             tables(netlist, examiner, &exercise.questions, has_answers),

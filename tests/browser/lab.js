@@ -60,6 +60,9 @@ const tests = {
     await registersAreThoseOf(table("rs_15_11", "--input", MESSAGE), ["r0", "r1", "r2", "r3"]);
     await page.keyboard.press("w");
     assert.equal(await page.locator("#waves text", { hasText: /^r\d$/ }).count(), 4);
+    await page.goBack();
+    await page.waitForFunction((typed) => document.querySelector("#input").value !== typed, MESSAGE);
+    assert.equal(await page.inputValue("#circuit"), "rs_15_11");
   },
 
   async "an architecture takes a code, and each opens with one"() {
@@ -153,7 +156,7 @@ const tests = {
     const text = command("export", "hamming_7_4").replace('"hamming_7_4"', `"${odd}"`).replace('"message"', `"${odd}"`);
     await open({ text, seed: odd });
     assert.ok((await page.textContent("#view-text")).includes(odd));
-    await tab("Practice");
+    await after(tab("Practice"));
     await page.click("text=For the teacher");
     assert.ok(!(await saved(() => page.click("#handout"))).includes("<img"));
     await after(page.fill("#input", odd));
@@ -177,12 +180,13 @@ const tests = {
   async "practice marks a prediction, and the handout has the same exercise"() {
     await open({ circuit: "rs_4_2_systematic" });
     await reach("#panels >> text=Practice");
-    await page.keyboard.press("Enter");
+    await after(page.keyboard.press("Enter"));
     await reach("#seed");
     await page.keyboard.type("ann");
     await after(page.keyboard.press("Enter"));
     const message = await page.inputValue("#input");
     const rows = table("rs_4_2_systematic", "--input", message);
+    await after(page.reload());
     assert.ok(!(await page.isVisible("#algebra")) && !(await page.isVisible("#channel")));
     for (const cycle of [0, 1]) {
       await reach("#answers input");

@@ -132,7 +132,8 @@ fn a_wrong_prediction_is_told_its_slip() {
         (&division, 2, "0 1", 1, None),
         (&division, 2, "4 1", 0, Some("holds now")),
         (&division, 2, "2 1", 0, Some("adding where")),
-        (&division, 2, "0 7", 1, Some("GF(5)")),
+        (&division, 2, "0 -4", 1, None),
+        (&encoding, 0, "α³+1 0 0 0", 0, None),
         (&division, 1, "4 4", 1, Some("new value")),
         (&encoding, 0, "a^14 0 0 0", 0, None),
         (&encoding, 0, "5 0 0 0", 0, Some("whole numbers")),
@@ -145,8 +146,39 @@ fn a_wrong_prediction_is_told_its_slip() {
         assert_eq!(mark["isRight"], hint.is_none(), "{marked}");
         assert!(hint.is_none_or(|hint| mark["hint"].as_str().unwrap().contains(hint)), "{mark}");
     }
-    let marked = job(json!({ "task": "mark", "setup": division, "cycle": 2, "answers": ["0", "0"] }));
+    let marked = job(json!({ "task": "mark", "setup": division, "cycle": 2, "answers": ["7", "0"] }));
+    assert_eq!((&marked["marks"][0]["isRight"], &marked["marks"][0]["working"]), (&Value::Null, &json!([])));
     assert_eq!(marked["marks"][1]["working"], json!(["r1 ← r0 − 4·r1 = 4 − 4·2 = 4 − 3 = 1"]));
+}
+
+#[test]
+fn the_working_counts_positions_as_the_user_does_and_says_where_a_circuit_differs() {
+    let folder = Folder::new();
+    let explained = |file: &str| folder.run(&format!("run {file} --message '5 1' --errors 0:2 --explain")).out;
+    let right = explained("rs_6_2_decoder");
+    assert!(right.lines().filter(|line| line.ends_with("a root")).all(|line| line.contains("position 0: Λ(1)")));
+    assert!(right.contains("a root") && !right.contains("but the circuit"));
+    for (stage, tap, line) in
+        [("syndromes", "*s0", "s0 = v(3)"), ("search", "*lambda1", "position"), ("corrector", "*omega0", "Forney")]
+    {
+        let text = bundled("rs_6_2_decoder");
+        let (before, block) = text.split_at(text.find(&format!("[blocks.{stage}]")).unwrap());
+        folder.write("d.toml", before.to_string() + &block.replacen(tap, &format!("*2{tap}"), 1));
+        assert!(
+            explained("d.toml").lines().any(|said| said.contains(line) && said.contains("but the circuit has")),
+            "{stage}"
+        );
+    }
+}
+
+#[test]
+fn own_errors_go_with_the_example_and_a_generator_has_an_exercise_for_each_seed() {
+    let run = job(json!({ "task": "run", "setup": { "circuit": "rs_15_11_decoder", "errors": "3:5" } }));
+    assert_eq!(run["channel"]["story"], "1 error. The word that was sent is back.");
+    let first = |seed: &str| {
+        job(json!({ "task": "questions", "setup": { "code": "prbs7", "seed": seed } }))["questions"][0]["cycle"].clone()
+    };
+    assert_ne!(first("ann"), first("bo"));
 }
 
 fn in_browser(script: &str) {

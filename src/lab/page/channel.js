@@ -77,7 +77,7 @@ export function showBench(shown) {
 
 /** Sound, spoilt, erased, and sound again. @param {Bench} shown @param {string} position */
 function spoil({ filled, channel }, position) {
-  const entries = (setup.errors ?? filled.errors).split(/[ ,;]+/).filter(Boolean);
+  const entries = (setup.input || setup.message ? (setup.errors ?? "") : filled.errors).split(/[ ,;]+/).filter(Boolean);
   const own = entries.find((entry) => entry.split(/[:=]/)[0] === position);
   const next = !own ? [`${position}:1`] : channel?.mayErase && !own.endsWith("?") ? [`${position}:?`] : [];
   const errors = [...entries.filter((entry) => entry !== own), ...next].sort((a, b) => parseInt(a) - parseInt(b));

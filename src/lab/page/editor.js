@@ -77,7 +77,7 @@ async function checkEveryInput() {
   finding.append(button);
 }
 
-text.addEventListener("input", () => change({ [key]: text.value }, setup[key] === undefined ? "step" : "typing"));
+text.addEventListener("input", () => change({ [key]: text.value }, "typing"));
 text.addEventListener("scroll", () => (numbers.scrollTop = text.scrollTop));
 byId("restore", HTMLButtonElement).addEventListener("click", () => change({ [key]: undefined }, "step"));
 byId("check", HTMLButtonElement).addEventListener("click", checkEveryInput);

@@ -3,7 +3,7 @@
 import { byId, currentCycle, make, present, targetOf } from "../../view/page/stepper.js";
 import { showBench } from "./channel.js";
 import { saveText, showText } from "./editor.js";
-import { offerLessons, openPanel } from "./panels.js";
+import { offerLessons, openPanel, showPractising } from "./panels.js";
 import { fetchQuestions } from "./practice.js";
 import { ask, change, readAddress, replaceSetup, report, save, setup } from "./server.js";
 
@@ -36,7 +36,7 @@ function fill(field, value) {
 /** @param {string | undefined} faultyKey */
 function showForm(faultyKey) {
   const isArchitecture = catalogue.architectures.some(({ name }) => name === setup.circuit);
-  const given = setup.input || setup.message || faultyKey !== undefined ? setup : (shown?.filled ?? setup);
+  const given = setup.input || setup.message || faultyKey === "code" ? setup : (shown?.filled ?? setup);
   circuit.value = setup.circuit ?? "";
   byId("coding", HTMLLabelElement).hidden = !isArchitecture;
   byId("spoiling", HTMLLabelElement).hidden = !shown?.channel && faultyKey !== "errors";
@@ -45,7 +45,8 @@ function showForm(faultyKey) {
   if (document.activeElement !== input) entry.value = given.message && !given.input ? "message" : "input";
   fill(code, setup.code);
   fill(input, given.input || given.message);
-  fill(errors, setup.errors ?? shown?.filled.errors);
+  fill(errors, setup.errors || given.errors);
+  document.body.classList.toggle("decoding", shown?.takes === "word");
   fill(byId("seed", HTMLInputElement), setup.seed);
   for (const field of [code, input, errors]) field.setAttribute("aria-invalid", String(field.id === faultyKey));
 }
@@ -74,6 +75,7 @@ function showRun(run) {
 async function refresh() {
   if (isRunning) return;
   isRunning = true;
+  showPractising();
   document.body.setAttribute("aria-busy", "true");
   let asked, result;
   do {
@@ -100,7 +102,7 @@ byId("presets", HTMLDataListElement).append(...catalogue.presets.map((name) => m
 offerLessons(catalogue.lessons);
 
 const NO_INPUT = { input: "", message: "", errors: undefined };
-circuit.addEventListener("change", () => replaceSetup({ circuit: circuit.value, code: catalogue.architectures.find(({ name }) => name === circuit.value)?.code }, "step"));
+circuit.addEventListener("change", () => replaceSetup({ practice: setup.practice, circuit: circuit.value, code: catalogue.architectures.find(({ name }) => name === circuit.value)?.code }, "step"));
 code.addEventListener("input", () => {
   const hasEdits = setup.text !== undefined || setup.partner_text !== undefined;
   change({ ...NO_INPUT, code: code.value, text: undefined, partner_text: undefined }, hasEdits ? "step" : "typing");
@@ -127,11 +129,11 @@ byId("lesson", HTMLElement).addEventListener("click", (event) => {
   openPanel(practises ? "practice" : wanted.text ? "editor" : "working");
   // A lesson's file that is being mended stays as it is. Its first line names it.
   const isSameFile = wanted.text?.split("\n")[0] === setup.text?.split("\n")[0];
-  replaceSetup({ ...wanted, text: isSameFile ? setup.text : wanted.text }, "step");
+  replaceSetup({ ...wanted, practice: practises ? "1" : "", text: isSameFile ? setup.text : wanted.text }, "step");
 });
 document.addEventListener("setup", refresh);
 addEventListener("popstate", () => {
   if (readAddress()) document.dispatchEvent(new Event("setup"));
 });
 
-replaceSetup(readAddress() ? setup : catalogue.start, "typing");
+replaceSetup(readAddress() ? setup : catalogue.start, "same");

@@ -1,7 +1,7 @@
 // The tabs beside the picture, and the lessons under one of them.
 
 import { byId, keepSecrets, make, targetOf } from "../../view/page/stepper.js";
-import { fetchQuestions } from "./practice.js";
+import { change, setup } from "./server.js";
 
 const tabs = byId("panels", HTMLDivElement);
 const chapter = byId("chapter", HTMLSelectElement);
@@ -13,7 +13,15 @@ export function openPanel(id) {
     panel.hidden = panel.id !== id;
     tab.setAttribute("aria-selected", String(!panel.hidden));
   }
-  keepSecrets(id === "practice");
+}
+
+/** An exercise goes on while a lesson or the text is read, until the algebra is opened. */
+export function showPractising() {
+  const isPractising = Boolean(setup.practice);
+  document.body.classList.toggle("practising", isPractising);
+  if (isPractising && !byId("working", HTMLDivElement).hidden) openPanel("practice");
+  if (!isPractising && !byId("practice", HTMLDivElement).hidden) openPanel("working");
+  keepSecrets(isPractising);
 }
 
 /** @param {{title: string, html: string}[]} lessons The binary's own, so their markup is trusted. */
@@ -32,5 +40,6 @@ tabs.addEventListener("click", (event) => {
   const id = targetOf(event, "[role=tab]")?.getAttribute("aria-controls");
   if (!id) return;
   openPanel(id);
-  fetchQuestions();
+  const practice = { practice: "1", working: "" }[id] ?? setup.practice ?? "";
+  if (practice !== (setup.practice ?? "")) change({ practice }, "same");
 });

@@ -1,12 +1,11 @@
 // Practice: the student predicts the registers after a clock, and the server marks that.
 
-import { byId, currentCycle, goTo, make } from "../../view/page/stepper.js";
-import { askOrReport, change, save } from "./server.js";
+import { byId, currentCycle, goTo, make, openSheet } from "../../view/page/stepper.js";
+import { askOrReport, change, save, setup } from "./server.js";
 
-/** @typedef {{cycle: number, registers: string[]}} Question */
-/** @typedef {{isRight: boolean, hint: string | null, working: string[]}} Mark */
+/** @typedef {{cycle: number, registers: string[], rules: string[], sheet: string}} Question */
+/** @typedef {{isRight: boolean | null, hint: string | null, working: string[]}} Mark */
 
-const panel = byId("practice", HTMLDivElement);
 const answers = byId("answers", HTMLDivElement);
 const next = byId("next", HTMLButtonElement);
 
@@ -14,17 +13,20 @@ const next = byId("next", HTMLButtonElement);
 let questions = [];
 /** @type {Question | undefined} */
 let asked;
+let input = "";
 /** For each cycle that has been answered, whether the first try was right. @type {Map<number, boolean>} */
 let firstTries = new Map();
 
 function showQuestion() {
   const question = questions.find(({ cycle }) => cycle === currentCycle());
   next.disabled = !questions.some(({ cycle }) => cycle > currentCycle());
-  if (question && question === asked) return;
+  if (!setup.practice || (question && question === asked)) return;
+  if (question) openSheet(question.sheet);
+  byId("rules", HTMLParagraphElement).textContent = question?.rules.join("\n") ?? "";
   asked = question;
   byId("mark", HTMLButtonElement).disabled = !question;
   byId("asking", HTMLParagraphElement).textContent = question
-    ? `The picture shows clock ${question.cycle}, just before its edge. What will each cell hold after it?`
+    ? `The input is ${input}. The picture shows clock ${question.cycle}, just before its edge. What will each cell hold after it?`
     : questions.length ? "Nothing is worked out in this clock." : "This circuit has no register of up to 16 cells to ask about.";
   const field = (/** @type {string} */ name) => make("label", {}, make("span", {}, name), make("input", {}), make("output", {}));
   answers.replaceChildren(...(question?.registers ?? []).map(field));
@@ -37,10 +39,11 @@ function showScore() {
 
 /** For the set-up as it now is. */
 export async function fetchQuestions() {
-  if (panel.hidden) return;
-  /** @type {{questions: Question[], arithmetic: string} | undefined} */
+  if (!setup.practice) return;
+  /** @type {{questions: Question[], input: string, arithmetic: string} | undefined} */
   const found = await askOrReport({ task: "questions" });
   questions = found?.questions ?? [];
+  input = found?.input ?? "";
   byId("arithmetic", HTMLParagraphElement).textContent = found?.arithmetic ?? "";
   showScore();
   const isAsked = questions.some(({ cycle }) => cycle === currentCycle());
@@ -51,11 +54,16 @@ async function mark() {
   const question = asked;
   if (!question) return;
   const inputs = [...answers.querySelectorAll("input")];
-  const empty = inputs.find((input) => !input.value.trim());
+  const empty = inputs.find((field) => !field.value.trim());
   if (empty) return empty.focus();
   /** @type {{marks: Mark[]} | undefined} */
-  const marked = await askOrReport({ task: "mark", cycle: question.cycle, answers: inputs.map((input) => input.value) });
+  const marked = await askOrReport({ task: "mark", cycle: question.cycle, answers: inputs.map((field) => field.value) });
   if (!marked || question !== asked) return;
+  const unread = marked.marks.findIndex(({ isRight }) => isRight === null);
+  if (unread >= 0) {
+    answers.querySelectorAll("output")[unread].value = marked.marks[unread].hint ?? "";
+    return inputs[unread].focus();
+  }
   answers.querySelectorAll("output").forEach((output, place) => {
     const { isRight, hint, working } = marked.marks[place];
     output.className = isRight ? "right" : "wrong";

@@ -7,10 +7,12 @@ import { byId, notation } from "../../view/page/stepper.js";
 
 /** Browsers limit how often a page may change its address. */
 const ADDRESS_DELAY = 150;
+const PAUSE = 1000;
 
 /** @type {Setup} */
 export let setup = {};
 let addressTimer = 0;
+let lastTyping = -Infinity;
 
 /** @param {Setup} values @returns {string} */
 function hashOf(values) {
@@ -28,13 +30,15 @@ export function readAddress() {
 }
 
 /**
- * A `step` can be taken back with the browser's Back button; typing goes into the step before.
+ * A `step` can be taken back with the browser's Back button, and so can typing that follows a pause.
  * @param {Setup} values
- * @param {"step" | "typing"} kind
+ * @param {"step" | "typing" | "same"} kind
  */
 export function replaceSetup(values, kind) {
   clearTimeout(addressTimer);
-  if (kind === "step") {
+  const followsPause = kind === "typing" && performance.now() - lastTyping > PAUSE;
+  lastTyping = kind === "typing" ? performance.now() : -Infinity;
+  if (kind === "step" || followsPause) {
     history.replaceState(null, "", hashOf(setup));
     history.pushState(null, "", hashOf(values));
   } else {
@@ -44,7 +48,7 @@ export function replaceSetup(values, kind) {
   document.dispatchEvent(new Event("setup"));
 }
 
-/** @param {Setup} changes @param {"step" | "typing"} kind */
+/** @param {Setup} changes @param {"step" | "typing" | "same"} kind */
 export function change(changes, kind) {
   replaceSetup({ ...setup, ...changes }, kind);
 }

@@ -32,7 +32,11 @@ impl Moment<'_> {
             exponent => format!("α^−{exponent}"),
         };
         let verdict = if sum == 0 { ": a root" } else { "" };
-        Some(format!("position {position}: Λ({point}) = {terms} = {}{verdict}", self.element(field, sum)))
+        let right = self.explainer.given.get(name).map_or(sum, |given| given.evaluate(field, field.inverse(locator)));
+        let fault =
+            if right == sum { String::new() } else { format!("{}, but the circuit has ", self.element(field, right)) };
+        let position = self.position(position);
+        Some(format!("position {position}: Λ({point}) = {fault}{terms} = {}{verdict}", self.element(field, sum)))
     }
 
     pub(super) fn search(&self) -> Line {
@@ -62,7 +66,8 @@ impl Moment<'_> {
         // The evaluator is the high part of a product, so it lacks x^r, and the first root's power of x too.
         let first =
             checks.first_root.and_then(|root| (0..field.size() as usize).find(|&power| checks.locator(power) == root));
-        let evaluator = format!("x^{}·Ω(x)", checks.count + first.unwrap_or(0));
+        let power = checks.count + first.unwrap_or(0);
+        let evaluator = format!("x^{power}·Ω(x)");
         if let (Some(numerator), Some(inverse)) = (self.net("corrector.numerator"), self.net("corrector.inverse")) {
             let product = self
                 .elements(field, &[numerator, inverse])?
@@ -82,11 +87,22 @@ impl Moment<'_> {
         let weight = if checks.first_root.is_some() { 1 } else { *checks.weights.iter().rev().nth(position)? };
         let unweighted = if weight == 1 { String::new() } else { format!("/{}", self.element(field, weight)) };
         let quotient = field.mul(numerator, field.inverse(field.mul(denominator, weight)));
+        let x = field.inverse(checks.locator(checks.weights.len().checked_sub(1 + position)?));
+        let given = |name: &str| self.explainer.given.get(name);
+        let right = given("corrector.omega").zip(given("corrector.lambda")).map_or(quotient, |(omega, lambda)| {
+            let slope = field.mul(x, lambda.derivative(field).evaluate(field, x));
+            field.mul(omega.shifted(power).evaluate(field, x), field.inverse(field.mul(slope, weight)))
+        });
+        let fault = if right == quotient {
+            String::new()
+        } else {
+            format!("{}, but the circuit has ", self.element(field, right))
+        };
         let [numerator, denominator] = [numerator, denominator].map(|sum| self.element(field, sum));
         Some(vec![
             self.locator_at("corrector.lambda", position, 0)?,
             format!(
-                "Forney, at that x: {evaluator}/(x·Λ′(x)) = ({above})/({below}){unweighted} = {numerator}/{denominator}{unweighted} = {}",
+                "Forney, at that x: {evaluator}/(x·Λ′(x)) = {fault}({above})/({below}){unweighted} = {numerator}/{denominator}{unweighted} = {}",
                 self.result(value, quotient, self.held(value))
             ),
         ])

@@ -125,6 +125,10 @@ pub struct Explainer<'a> {
     matrix: Vec<Vec<Net>>,
     /// Those of the word that the solver has, whose registers may be taking the next word by now.
     syndromes: Vec<Symbol>,
+    /// The word that is coming in, as the syndrome cells take it.
+    word: Vec<Symbol>,
+    /// Λ and Ω as the search and the corrector were given them, to hold their cells against.
+    given: HashMap<&'static str, Poly>,
     pub divisions: Vec<LongDivision>,
 }
 
@@ -145,7 +149,16 @@ impl<'a> Explainer<'a> {
         };
         let nets = NAMES.iter().filter_map(|&name| Some((name, bank(name)?))).collect();
         let matrix = (0..).map_while(|row| bank(&format!("solver.u{row}_"))).collect();
-        Explainer { circuit, notations: notations.to_vec(), nets, matrix, syndromes: vec![], divisions: vec![] }
+        Explainer {
+            circuit,
+            notations: notations.to_vec(),
+            nets,
+            matrix,
+            syndromes: vec![],
+            word: vec![],
+            given: HashMap::new(),
+            divisions: vec![],
+        }
     }
 
     /// Those whose values it reads.
@@ -163,7 +176,20 @@ impl<'a> Explainer<'a> {
     /// Must be told of every cycle, after any call of `lines` for it.
     pub fn follow(&mut self, sample: &Sample) {
         let moment = self.moment(sample, Notation::Integer);
-        if let (true, Some((_, syndromes))) = (moment.is("syndromes.done"), moment.bank("syndromes.s")) {
+        let read =
+            |when: &str, name: &str| if moment.is(when) { moment.bank(name).map(|(_, symbols)| symbols) } else { None };
+        let (syndromes, arriving) = (read("syndromes.done", "syndromes.s"), read("control.accept", "syndromes.v"));
+        let handed_on = [
+            ("search.lambda", read("solver.done", "solver.lambda")),
+            ("corrector.lambda", read("search.done", "solver.lambda")),
+            ("corrector.omega", read("search.done", "solver.omega")),
+        ];
+        if arriving.is_some() && moment.is("control.first") {
+            self.word.clear();
+        }
+        self.word.extend(arriving.into_iter().flatten());
+        self.given.extend(handed_on.into_iter().filter_map(|(name, terms)| Some((name, Poly::from_low(terms?)))));
+        if let Some(syndromes) = syndromes {
             self.syndromes = syndromes;
         }
         let (Some(step), Some((_, stages))) = (sample.step, &self.circuit.register) else { return };
@@ -351,6 +377,14 @@ impl Moment<'_> {
             .map(term)
             .collect();
         if terms.is_empty() { "0".into() } else { shortened(terms, " + ") }
+    }
+
+    /// As the user counts it, from a place in the order of the wire.
+    fn position(&self, place: usize) -> usize {
+        let code = &self.explainer.circuit.contract.code;
+        code.as_block()
+            .filter(|block| place < block.n)
+            .map_or(place, |block| code.order.positions(&[place], block.n)[0])
     }
 
     /// Whatever notation the rest is in.

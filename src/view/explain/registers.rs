@@ -91,9 +91,11 @@ impl Moment<'_> {
                 format!("the product's next term is {} = {}", self.products(&field, pairs.into_iter()), element(sum))
             }
             (RegisterInvariant::Quotient, Some(_)) => format!(
-                "the quotient's next term is {}, after taking off {}",
+                "the quotient's next term is ({} {minus} ({})){} = {}",
+                element(a),
+                self.products(&field, tap_pairs(&g).into_iter()),
+                if g.leading() == 1 { String::new() } else { format!("/{}", element(g.leading())) },
                 element(*after.first()?),
-                self.products(&field, tap_pairs(&g).into_iter())
             ),
             (RegisterInvariant::Quotient, None) => format!(
                 "the remainder's next term: the dividend's, less {}",

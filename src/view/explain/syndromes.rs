@@ -32,7 +32,11 @@ impl Moment<'_> {
             block.locating_checks().ok().filter(|checks| checks.field == field).and_then(|checks| checks.roots());
         if self.is("syndromes.done") {
             let at_root = |(&cell, &root): (&Net, &Symbol)| {
-                format!("{} = v({}) = {}", self.netlist.local_name(cell), self.power(&field, root), self.term(cell))
+                let word = &self.explainer.word;
+                let value =
+                    if word.len() == block.n { Poly::from_high(word).evaluate(&field, root) } else { self.held(cell) };
+                let result = self.result(cell, value, self.held(cell));
+                format!("{} = v({}) = {result}", self.netlist.local_name(cell), self.power(&field, root))
             };
             let is_clean = so_far.iter().all(|&syndrome| syndrome == 0);
             let text = format!(
@@ -91,8 +95,11 @@ impl Moment<'_> {
                 )
             })
         };
-        let text =
-            format!("{} arrives; add that times column {} of H", self.term(symbol), self.value("control.count")?);
+        let text = format!(
+            "{} arrives; add that times column {} of H",
+            self.term(symbol),
+            self.position(self.value("control.count")? as usize)
+        );
         if self.is("control.accept") {
             worked(cells[0], text, cells.iter().zip(self.nets("syndrome.h")).filter_map(row).collect())
         } else {
@@ -145,7 +152,11 @@ impl Moment<'_> {
                 0 => "is right".into(),
                 _ => format!("is off by {}, which is taken out of the syndrome", self.symbol("detector.found")?),
             };
-            worked(stage, format!("s(x) = {s}: symbol {} {verdict}", self.value("control.count")?), shift())
+            worked(
+                stage,
+                format!("s(x) = {s}: position {} {verdict}", self.position(self.value("control.count")? as usize)),
+                shift(),
+            )
         } else if self.is("control.accept") {
             worked(stage, format!("{} arrives; so far s(x) = {s}", self.symbol("in_data")?), shift())
         } else {

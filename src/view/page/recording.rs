@@ -192,6 +192,14 @@ impl<'a> Recording<'a> {
         json!({ "title": typeset(&division.title()), "cycle": division.first_cycle, "rows": division.rows.iter().map(row).collect::<Value>() })
     }
 
+    /// Whether a student who predicts the registers should work it out too.
+    fn is_working(&self, net: Net) -> bool {
+        let node = &self.netlist[net];
+        let is_next = self.netlist.readers(net).any(|reader| self.netlist[reader].is_register());
+        node.name.is_none()
+            || (is_next && self.signals.is_data[net.index()] && !node.is_register() && node.cell != Cell::Input)
+    }
+
     /// Values become places in one list of texts, since a 64-bit word is no JavaScript number.
     pub fn json(&self, divisions: &[LongDivision]) -> Value {
         let netlist = self.netlist;
@@ -211,6 +219,7 @@ impl<'a> Recording<'a> {
                 "name": like.filter(|&net| netlist[net].name.is_some()).map_or(String::new(), |net| netlist.path(net)),
                 "history": history,
                 "levels": like.is_none_or(|net| netlist[net].ty == Type::BIT).then(|| joined(values, "")),
+                "isWorking": matches!(watch, Watch::Net(net) if self.is_working(*net)),
                 "labelled": like.is_some_and(|net| !netlist[net].labels.is_empty()),
             })
         };

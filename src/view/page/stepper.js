@@ -1,7 +1,7 @@
 // Shows a recorded run, one clock at a time. Every value was computed by the simulator.
 
 /** @typedef {string[]} Texts A value as an integer, a power of α and a polynomial, and then all its spellings. */
-/** @typedef {{name: string, history: number[], levels: string | null, labelled: boolean}} Net */
+/** @typedef {{name: string, history: number[], levels: string | null, labelled: boolean, isWorking: boolean}} Net */
 /** @typedef {string | [string, number | null, number]} Span Plain text, or an element with its net and its spellings. */
 /** @typedef {{column: number, cycle: number, texts: Texts, net: number | null, spellings: string}} Entry */
 /** @typedef {{title: string, cycle: number, rows: {label: Texts, ruled: boolean, entries: Entry[]}[]}} Division */
@@ -88,7 +88,7 @@ const textsOf = (net, cycle) => run.texts[run.nets[net].history[cycle]];
 const textOf = (net, cycle) => textsOf(net, cycle)[notation.selectedIndex];
 
 /** @param {string} id */
-function openSheet(id) {
+export function openSheet(id) {
   sheetId = document.getElementById(id) ? id : "sheet";
   for (const sheet of byId("sheets", HTMLDivElement).querySelectorAll("section")) sheet.hidden = sheet.id !== sheetId;
   for (const link of document.querySelectorAll("main a")) {
@@ -101,8 +101,7 @@ function showValues() {
   for (const text of document.querySelectorAll("text[data-net]")) {
     if (!(text instanceof SVGTextElement)) continue;
     const net = Number(text.dataset.net);
-    const { history, name, levels } = run.nets[net];
-    const isWorking = !name && !levels;
+    const { history, isWorking } = run.nets[net];
     text.textContent = keepsSecrets && isWorking ? "?" : textOf(net, now);
     text.classList.toggle("changed", now > 0 && history[now] !== history[now - 1]);
     // A long value shrinks to the room that the drawing left for it.
