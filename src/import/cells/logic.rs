@@ -144,6 +144,10 @@ impl Importer<'_> {
                 self.bits_of_word(1, if name.ends_with('t') { is_less } else { !is_less })
             }
             "mul" if width <= 64 => self.bits_of_word(width, operand(&a) * operand(&b)),
+            "mul" => {
+                let [a, b] = [a, b].map(|bits| extended(bits, width, is_signed));
+                self.long_product(&a, &b)
+            }
             "div" | "mod" if significant(&a).max(significant(&b)) < 64 => {
                 let [dividend, divisor] = [&a, &b].map(|bits| self.magnitude(bits, is_negative(bits)));
                 let (quotient, remainder) = self.divide(&dividend, &divisor);
@@ -175,10 +179,7 @@ impl Importer<'_> {
                 super::bits_of(self.b.rom(&name, &Type::BIT, word(&a), entries), &Type::BIT)
             }
             "shl" | "sshl" | "shr" | "sshr" | "shift" | "shiftx" => self.shift(part, name, a, &b),
-            "mul" | "div" | "mod" => {
-                return Err(refusal(part, "multiplies or divides more than 64 bits"));
-            }
-
+            "div" | "mod" => return Err(refusal(part, "divides 64 bits or more")),
             _ => return Err(refusal(part, UNKNOWN)),
         })
     }
@@ -239,6 +240,20 @@ impl Importer<'_> {
             carry = sum.pop().unwrap_or(ZERO);
         }
         sum
+    }
+
+    /// The low half of a times b, from the products of their pieces.
+    fn long_product(&mut self, a: &[Bit], b: &[Bit]) -> Signal {
+        let mut total = vec![ZERO; a.len()];
+        for (i, x) in a[..significant(a)].chunks(32).enumerate() {
+            for (j, y) in b[..significant(b)].chunks(32).enumerate().filter(|(j, _)| 32 * (i + j) < a.len()) {
+                let [x, y] = [x, y].map(|bits| word(&extended(bits.to_vec(), 64, false)));
+                let upper = total.split_off(32 * (i + j));
+                let product = extended(self.bits_of_word(64, x * y), upper.len(), false);
+                total.extend(self.long_sum(&upper, &product, false));
+            }
+        }
+        total
     }
 
     fn magnitude(&mut self, bits: &Signal, may_be_negative: bool) -> Signal {

@@ -28,6 +28,10 @@ pub type Signal = Vec<Bit>;
 
 /// 1 to 64 bits as a word.
 pub fn word(bits: &[Bit]) -> Expr {
+    if bits.len() > 2 && bits[0].net().is_some() && bits.iter().all(|bit| *bit == bits[0]) {
+        let ty = Type::Word(bits.len() as u32);
+        return mux(word(&bits[..1]), Expr::Number(ty.largest()).cast(&ty), 0);
+    }
     let continues = |low: &Bit, high: &Bit| match (low, high) {
         (Bit::Of { net, index, .. }, Bit::Of { net: other, index: next, .. }) => net == other && index + 1 == *next,
         _ => matches!((low, high), (Bit::Level(_), Bit::Level(_))),

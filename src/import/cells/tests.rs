@@ -137,3 +137,19 @@ fn registers_have_the_designers_names_and_lines() {
     assert_eq!(described("sums[1]", 2), (b.find("sums_1").unwrap(), 2, 4, "nested.v:26"));
     assert_eq!(described("core.past", 66), (b.find("core.past_69_64").unwrap(), 2, 70, "nested.v:11"));
 }
+
+#[test]
+#[ignore = "needs Yosys"]
+fn a_product_may_be_wider_than_a_word() {
+    let (folder, mut rng) = (tempfile::tempdir().unwrap(), Rng::with_seed(33));
+    let source = "module wide (input [63:0] a, b, output [63:0] p, q, r, s);
+        assign {p, q} = a * b; assign {r, s} = $signed(a) * $signed(b[39:0]); endmodule";
+    std::fs::write(folder.path().join("d.v"), source).unwrap();
+    let rows: Vec<Vec<u64>> = (0..100).map(|_| vec![rng.u64(..), rng.u64(..)]).collect();
+    let actual = outputs_of(&imported(folder.path(), "wide", "proc"), &["a", "b"], &["p", "q", "r", "s"], &rows);
+    for (row, actual) in rows.iter().zip(actual) {
+        let unsigned = u128::from(row[0]) * u128::from(row[1]);
+        let signed = i128::from(row[0] as i64) * i128::from((row[1] as i64) << 24 >> 24);
+        assert_eq!(actual, [(unsigned >> 64) as u64, unsigned as u64, (signed >> 64) as u64, signed as u64]);
+    }
+}
