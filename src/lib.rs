@@ -41,6 +41,7 @@ mod lab;
 mod netlist;
 mod oracle;
 mod pipeline;
+mod processor;
 mod sim;
 mod sweep;
 #[cfg(test)]

@@ -18,13 +18,12 @@ module top(input clk, rst, valid, last, out_ready, input [63:0] data, output rea
 endmodule
 ";
 
-const CIRCUITS: [&str; 8] = [
+const CIRCUITS: [&str; 7] = [
     "crc --code crc-32 --width 64 --whole-words",
     "crc --code crc-32 --width 64",
     "crc --code crc-32 --width 128 --whole-words",
     "crc --code crc-32 --width 128 --whole-words --transformed --stages 3",
     "systematic-encoder --code dvb",
-    "systematic-encoder --code ccsds --width 32",
     "ribm-decoder --code dvb",
     "folded-ribm-decoder --code dvb",
 ];

@@ -1,7 +1,8 @@
 //! `cargo bench` measures whole processes and prints the tables of docs/performance.md. It needs Verilator, Icarus
-//! Verilog, Yosys, nextpnr-ice40, crcgen and GNU time. `cargo bench -- verilator`, `others`, `limits`, `mutants` or
-//! `chips` prints one table.
+//! Verilog, Yosys, nextpnr-ice40, crcgen and GNU time. `cargo bench -- verilator`, `brought`, `others`, `limits`,
+//! `mutants` or `chips` prints one table.
 
+mod brought;
 mod chips;
 mod limits;
 mod measure;
@@ -15,8 +16,9 @@ use measure::Folder;
 type Table = fn(&Folder);
 
 fn main() {
-    let tables: [(&str, Table); 5] = [
+    let tables: [(&str, Table); 6] = [
         ("verilator", verilator::table),
+        ("brought", brought::table),
         ("others", others::table),
         ("limits", limits::table),
         ("mutants", mutants::table),

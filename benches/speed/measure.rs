@@ -5,7 +5,9 @@ use std::time::Instant;
 
 const ROUNDS: usize = 7;
 /// What the jobs write, which is removed before each is timed.
-const OUTPUTS: [&str; 3] = ["ours", "theirs", "trace.vcd"];
+const OUTPUTS: [&str; 4] = ["ours", "theirs", "trace.vcd", "trace.fst"];
+pub const ONE_STREAM: &str = "--threads 1 --no-compare --engine compiled";
+pub const BATCH: &str = "--threads 1 --no-compare --engine batch";
 
 /// Where the jobs run.
 pub struct Folder(tempfile::TempDir);
@@ -100,4 +102,19 @@ pub fn medians(mut round: impl FnMut() -> Vec<f64>) -> Vec<f64> {
         times[ROUNDS / 2]
     };
     (0..rounds[0].len()).map(median).collect()
+}
+
+pub fn heading() {
+    println!("| lfsrsim | Peer | Speed |\n|---|---|--:|");
+}
+
+pub fn row(run: &str, peer: &str, ratio: f64) {
+    println!("| {run} | {peer} | {}× |", figure(ratio));
+}
+
+/// Rows for several runs against one peer.
+pub fn rows(folder: &Folder, (peer, command): (&str, String), runs: &[(&str, String)]) {
+    let jobs: Vec<String> = [command].into_iter().chain(runs.iter().map(|(_, job)| job.clone())).collect();
+    let times = folder.race_to_agree(&jobs);
+    runs.iter().zip(&times[1..]).for_each(|((run, _), ours)| row(run, peer, times[0] / ours));
 }

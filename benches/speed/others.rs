@@ -1,36 +1,14 @@
-//! The RS(255,223) encoder in other settings and against other peers.
+//! The RS(255,223) encoder after an edit, and against other peers.
 
-use crate::measure::{Folder, figure, lfsrsim, medians};
+use crate::measure::{BATCH, Folder, ONE_STREAM, heading, lfsrsim, medians, row, rows};
 use crate::peers::{self, RS_ENCODER as RS};
 
-const ONE_STREAM: &str = "--threads 1 --no-compare --engine compiled";
-const BATCH: &str = "--threads 1 --no-compare --engine batch";
-
-fn row(run: &str, peer: &str, ratio: f64) {
-    println!("| {run} | {peer} | {}× |", figure(ratio));
-}
-
-/// Rows for several runs against one peer.
-fn rows(folder: &Folder, (peer, command): (&str, String), runs: &[(&str, String)]) {
-    let jobs: Vec<String> = [command].into_iter().chain(runs.iter().map(|(_, job)| job.clone())).collect();
-    let times = folder.race_to_agree(&jobs);
-    runs.iter().zip(&times[1..]).for_each(|((run, _), ours)| row(run, peer, times[0] / ours));
-}
-
 pub fn table(folder: &Folder) {
-    println!("| lfsrsim | Peer | Speed |\n|---|---|--:|");
+    heading();
     RS.export(folder, "encoder.v");
-    traces(folder);
     edit_to_trace(folder);
 
     RS.prepare(folder, 200_000);
-    let portable = |flags: &str| format!("env LFSRSIM_PORTABLE=1 {}", RS.ours(flags));
-    let runs = [
-        ("Default, comparing, on all cores", RS.ours("")),
-        ("One stream, portable code", portable(ONE_STREAM)),
-        ("Batch, portable code", portable(BATCH)),
-    ];
-    rows(folder, ("Verilator", RS.verilated(folder, "plain", "encoder.v", "")), &runs);
     RS.export(folder, "copy.toml");
     folder.write(
         "copy.toml",
@@ -48,34 +26,6 @@ pub fn table(folder: &Folder) {
     RS.prepare(folder, 300);
     folder.run(&format!("iverilog -o encoder.vvp encoder.v {}", peers::source("icarus_bench.v")));
     rows(folder, ("Icarus Verilog", "vvp -n encoder.vvp".into()), &[("One stream, 300 frames", RS.ours(ONE_STREAM))]);
-
-    RS.prepare(folder, 10_000);
-    folder.run(
-        "yosys -q -p 'read_verilog encoder.v; synth -flatten; write_json gates.json; write_verilog -noattr gates.v'",
-    );
-    folder.run(&lfsrsim(&format!("check gates.json --code {} --save gates.toml", RS.code)));
-    let gates = |flags: &str| RS.ours(&format!("{flags} --arch gates.toml"));
-    let runs = [("Gates from Yosys, one stream", gates(ONE_STREAM)), ("Gates from Yosys, batch", gates(BATCH))];
-    rows(folder, ("Verilator on the same gates", RS.verilated(folder, "gates", "gates.v", "")), &runs);
-}
-
-/// Value changes a second. The traces hold the same registers, but not quite the same wires.
-fn traces(folder: &Folder) {
-    RS.prepare(folder, 3000);
-    let mut jobs = vec![RS.ours("--no-compare --vcd trace.vcd"), RS.ours("--vcd trace.vcd")];
-    jobs.push(RS.verilated(folder, "traced", "encoder.v", "--trace"));
-    jobs.extend(std::env::var("LFSRSIM_TRACED_PEER").map(|peer| format!("{peer} input theirs trace.vcd")));
-    let rate = |(job, seconds): (&String, f64)| {
-        folder.run(job);
-        let changes =
-            folder.read("trace.vcd").windows(2).filter(|pair| matches!(pair, [b'\n', b'b' | b'0' | b'1'])).count();
-        changes as f64 / seconds
-    };
-    let rates: Vec<f64> = jobs.iter().zip(folder.race_to_agree(&jobs)).map(rate).collect();
-    for (theirs, peer) in rates[2..].iter().zip(["Verilator with `--trace`", "LFSRSIM_TRACED_PEER"]) {
-        row("`--vcd`, value changes a second", peer, rates[0] / theirs);
-        row("`--vcd`, comparing every register every clock", peer, rates[1] / theirs);
-    }
 }
 
 /// After a change to the design. Verilator's second build reuses its compiled run-time library.

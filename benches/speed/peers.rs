@@ -9,7 +9,7 @@ pub struct Work {
     pub build_flags: &'static str,
     pub input_flags: &'static str,
     pub frame_bytes: usize,
-    /// For harness.cpp.
+    harness: &'static str,
     defines: &'static str,
 }
 
@@ -19,8 +19,10 @@ pub const RS_ENCODER: Work = Work {
     build_flags: "systematic-encoder",
     input_flags: "",
     frame_bytes: 223,
+    harness: "harness.cpp",
     defines: "-DOUT_SYMBOLS=255 -DKEPT=255",
 };
+pub const BARE_ENCODER: Work = Work { harness: "bare_harness.cpp", ..RS_ENCODER };
 pub const RS_DECODER: Work = Work {
     command: "decode",
     build_flags: "ribm-decoder --no-erasures",
@@ -43,6 +45,14 @@ pub const CRC: Work = Work {
     defines: "-DOUT_SYMBOLS=32 -DBIT_SERIAL",
     ..RS_ENCODER
 };
+const SHORT_WIDE_CRC: Work = Work {
+    build_flags: "crc --width 64",
+    input_flags: "--width 64 --frame-length 64",
+    harness: "axi_harness.cpp",
+    ..CRC
+};
+pub const WIDE_CRC: [Work; 2] =
+    [SHORT_WIDE_CRC, Work { input_flags: "--width 64 --frame-length 1500", frame_bytes: 1500, ..SHORT_WIDE_CRC }];
 
 /// A file in benches/peers, as a word of a command.
 pub fn source(name: &str) -> String {
@@ -80,7 +90,7 @@ impl Work {
              -CFLAGS '-march=native -DIN_BYTES={} {}' --prefix Vtop --Mdir {model} {flags} {verilog} {}",
             self.frame_bytes,
             self.defines,
-            source("harness.cpp")
+            source(self.harness)
         )
     }
 
@@ -100,9 +110,41 @@ pub fn write_solomon_constants(folder: &Folder) {
     folder.write("constants.mem", rows + &bits(&info["g"])[1..]);
 }
 
+/// In GF(256).
+fn times(a: u32, b: u32) -> u32 {
+    (0..8).rev().fold(0, |p, bit| (p << 1) ^ (0x11d * (p >> 7)) ^ (a * (b >> bit & 1)))
+}
+
+/// An RS(255,223) encoder as people write one: no handshake, and each multiplier as the rows of its matrix under masks.
+pub fn bare_encoder() -> String {
+    let mut generator = vec![1];
+    for root in std::iter::successors(Some(2), |&root| Some(times(root, 2))).take(32) {
+        generator.insert(0, 0);
+        (1..generator.len()).for_each(|power| generator[power - 1] ^= times(generator[power], root));
+    }
+    let stage = |(stage, &tap): (usize, &u32)| {
+        let rows = (0..8).map(|bit| format!("({{8{{feedback[{bit}]}}}} & 8'd{})", times(tap, 1 << bit)));
+        let terms: Vec<String> =
+            stage.checked_sub(1).map(|before| format!("r{before}")).into_iter().chain(rows).collect();
+        format!("        r{stage} <= {};\n", terms.join(" ^ "))
+    };
+    let registers: String = (0..32).map(|stage| format!(", r{stage} = 0")).collect();
+    let stages: String = generator[..32].iter().enumerate().map(stage).collect();
+    format!(
+        "module bare (input clk, input [7:0] din, output [7:0] dout);
+    reg [7:0] place = 0{registers};
+    wire [7:0] feedback = place < 223 ? din ^ r31 : 8'd0;
+    assign dout = place < 223 ? din : r31;
+    always @(posedge clk) begin
+        place <= place == 254 ? 8'd0 : place + 8'd1;
+{stages}    end
+endmodule
+"
+    )
+}
+
 /// Exported Verilog over GF(256), with every multiplier turned into a look-up in one table of products.
 pub fn with_product_tables(folder: &Folder, verilog: &str) -> String {
-    let times = |a: u32, b: u32| (0..8).rev().fold(0, |p, bit| (p << 1) ^ (0x11d * (p >> 7)) ^ (a * (b >> bit & 1)));
     folder.write(
         "products.mem",
         (0..1 << 16).map(|pair| format!("{:x}\n", times(pair >> 8, pair & 255))).collect::<String>(),

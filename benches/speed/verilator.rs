@@ -1,13 +1,9 @@
 //! Each circuit against Verilator, on one core.
 
-use crate::measure::{Folder, figure};
+use crate::measure::{BATCH, Folder, ONE_STREAM, figure};
 use crate::peers::{self, CRC, RS_DECODER, RS_ENCODER, SOLOMON, Work};
 
-const WAYS: [(&str, &str); 3] = [
-    ("one stream", "--threads 1 --no-compare --engine compiled"),
-    ("batch", "--threads 1 --no-compare --engine batch"),
-    ("default, comparing", "--threads 1"),
-];
+const WAYS: [(&str, &str); 3] = [("one stream", ONE_STREAM), ("batch", BATCH), ("default, comparing", "--threads 1")];
 
 pub fn table(folder: &Folder) {
     println!(

@@ -4,7 +4,7 @@ use super::Netlist;
 use crate::bench::Sample;
 use crate::error::{ErrorKind, Result, bail, error};
 use crate::netlist::{self, Cell, Net};
-use crate::sim::{self, Engine, Probe, Snapshot};
+use crate::sim::{self, Engine, Snapshot};
 use crate::text::{quoted, suggestion};
 use crate::view::Signals;
 use crate::view::vcd::{Contents, VcdWriter};
@@ -32,7 +32,6 @@ use std::io::Write;
 pub struct Simulator<'a> {
     netlist: &'a netlist::Netlist,
     paths: HashMap<String, Net>,
-    probes: Vec<(Net, Probe)>,
     /// Reading a net may have to settle the logic first.
     state: RefCell<State<'a>>,
     cycle: u64,
@@ -59,11 +58,10 @@ impl<'a> Simulator<'a> {
     pub fn new(netlist: &'a Netlist, engine: Engine) -> Simulator<'a> {
         let netlist = &netlist.0;
         let nets: Vec<Net> = netlist.named_nets().collect();
-        let engine = sim::Simulator::new(netlist, engine, &nets);
+        let engine = sim::Simulator::showing(netlist, engine, &nets);
         Simulator {
             netlist,
             paths: nets.iter().map(|&net| (netlist.path(net), net)).collect(),
-            probes: nets.iter().map(|&net| (net, engine.probe(net))).collect(),
             state: RefCell::new(State {
                 engine,
                 values: vec![0; netlist.len()],
@@ -99,7 +97,7 @@ impl<'a> Simulator<'a> {
             // An engine settles and clocks in one go, so the clock is taken back.
             state.engine.save(&mut state.before);
             state.engine.clock();
-            state.engine.read_into(&self.probes, &mut state.values);
+            state.values.copy_from_slice(state.engine.all_values());
             state.engine.restore(&state.before);
             state.is_settled = true;
         }
@@ -113,8 +111,12 @@ impl<'a> Simulator<'a> {
         state.is_settled = false;
         self.cycle += 1;
         if let Some(trace) = &mut self.trace {
-            state.engine.read_into(&self.probes, &mut state.values);
-            trace.writer.cycle(&Sample::unjudged(self.cycle - 1, &state.values, &trace.inputs, &trace.outputs))?;
+            trace.writer.cycle(&Sample::unjudged(
+                self.cycle - 1,
+                state.engine.all_values(),
+                &trace.inputs,
+                &trace.outputs,
+            ))?;
         }
         Ok(())
     }

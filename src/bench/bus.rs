@@ -35,7 +35,7 @@ pub struct Lanes {
     /// A frame must have a multiple of so many symbols.
     pub unit: usize,
     /// For each output lane: its lowest bit's place in the word.
-    places: Vec<usize>,
+    pub places: Vec<usize>,
 }
 
 pub struct Bus {

@@ -3,6 +3,7 @@
 use super::handshake::Transfer;
 use super::outputs::FrameReport;
 use super::ports::{OutLane, Ports};
+use super::words::Words;
 use super::{Circuit, Outputs};
 use crate::algebra::Symbol;
 use crate::error::Result;
@@ -58,23 +59,52 @@ impl Observer for Unobserved {
     }
 }
 
+/// How symbols get in and out.
+enum Access {
+    Lanes(Ports<Probe>),
+    Words(Words),
+}
+
 pub struct Driver<'a> {
     circuit: &'a Circuit,
     pub(super) simulator: Simulator<'a>,
-    ports: Ports<Probe>,
+    access: Access,
     cycle: u64,
     pub pauses: Option<Pauses>,
 }
 
 impl<'a> Driver<'a> {
     pub fn new(circuit: &'a Circuit, engine: Engine, watched: &[Net]) -> Driver<'a> {
-        let mut simulator = Simulator::new(&circuit.netlist, engine, &[watched, &circuit.held_remainder()].concat());
+        Driver::on(circuit, Simulator::new(&circuit.netlist, engine, &[watched, &circuit.held_remainder()].concat()))
+    }
+
+    /// For an observer that wants the simulator's `all_values`.
+    pub fn showing(circuit: &'a Circuit, engine: Engine, watched: &[Net]) -> Driver<'a> {
+        let watched = [watched, &circuit.held_remainder()].concat();
+        Driver::on(circuit, Simulator::showing(&circuit.netlist, engine, &watched))
+    }
+
+    /// For many frames, with no pauses and nothing watched.
+    pub fn optimised(circuit: &'a Circuit, engine: Engine) -> Driver<'a> {
+        if engine == Engine::Interpreter {
+            return Driver::new(circuit, engine, &[]);
+        }
+        let Some(bus) = circuit.bus.as_ref().filter(|_| circuit.ports.has_handshake()) else {
+            let watched = [circuit.ports.nets(), circuit.held_remainder()].concat();
+            return Driver::on(circuit, Simulator::optimised(&circuit.netlist, &watched, &[]));
+        };
+        let simulator = Simulator::optimised(&circuit.netlist, &bus.pins.outputs(), &Words::driven(bus));
+        let access = Access::Words(Words::new(circuit, bus, &simulator));
+        Driver { circuit, simulator, access, cycle: 0, pauses: None }
+    }
+
+    fn on(circuit: &'a Circuit, mut simulator: Simulator<'a>) -> Driver<'a> {
         let ports = circuit.ports.map(|net| simulator.probe(net));
         if let ([input], [output @ OutLane { valid: Some(out_valid), .. }]) = (&ports.inputs[..], &ports.outputs[..]) {
             let (data, ready, out_flag) = (input.data, input.ready, output.corrected);
             simulator.attach(Feed { data, ready, out_valid: *out_valid, out_data: output.data, out_flag });
         }
-        Driver { circuit, simulator, ports, cycle: 0, pauses: None }
+        Driver { circuit, simulator, access: Access::Lanes(ports), cycle: 0, pauses: None }
     }
 
     /// Back to the state of a new driver.
@@ -107,7 +137,7 @@ impl<'a> Driver<'a> {
     ) -> Result<()> {
         self.circuit.check_lengths(inputs)?;
         outputs.prepare(self.circuit, inputs);
-        if self.ports.has_handshake() {
+        if self.circuit.ports.has_handshake() {
             self.stream(inputs, outputs, observer)
         } else {
             (0..inputs.len()).try_for_each(|frame| self.bare_frame(inputs, frame, outputs, observer))
@@ -115,18 +145,32 @@ impl<'a> Driver<'a> {
     }
 
     fn stream<O: Observer>(&mut self, inputs: &Frames, outputs: &mut Outputs, observer: &mut O) -> Result<()> {
-        let Driver { simulator, ports, pauses, circuit, cycle } = self;
-        let in_bursts = !O::WATCHES && pauses.is_none() && ports.inputs.len() == 1 && ports.outputs.len() == 1;
+        let Driver { simulator, access, pauses, circuit, cycle } = self;
         let mut transfer = Transfer::new(circuit, inputs, outputs, *cycle);
-        while !transfer.is_over() {
-            transfer.offer(ports, pauses.as_mut(), |port, value| simulator.set(port, value));
-            if in_bursts {
-                let moved = simulator.burst(transfer.burst(ports));
-                transfer.skip(moved);
-            } else {
-                simulator.clock();
+        match access {
+            Access::Lanes(ports) => {
+                let in_bursts = !O::WATCHES && pauses.is_none() && ports.inputs.len() == 1 && ports.outputs.len() == 1;
+                while !transfer.is_over() {
+                    transfer.offer(ports, pauses.as_mut(), |port, value| simulator.set(port, value));
+                    if in_bursts {
+                        let moved = simulator.burst(transfer.burst(ports));
+                        transfer.skip(moved);
+                    } else {
+                        simulator.clock();
+                    }
+                    observer.cycle(simulator, &transfer.collect(ports, |port| simulator.get(port)))?;
+                }
             }
-            observer.cycle(simulator, &transfer.collect(ports, |port| simulator.get(port)))?;
+            Access::Words(words) => {
+                while !transfer.is_over() {
+                    let (symbols, ends_frame) = transfer.next_word(words.lanes);
+                    words.offer(simulator, symbols, ends_frame);
+                    simulator.clock();
+                    let taken = if words.is_ready(simulator) { symbols.len() } else { 0 };
+                    let tick = transfer.account(taken, words.outputs(simulator), |part| part.read(simulator));
+                    observer.cycle(simulator, &tick)?;
+                }
+            }
         }
         *cycle = transfer.cycle;
         Ok(())
@@ -140,16 +184,17 @@ impl<'a> Driver<'a> {
         outputs: &mut Outputs,
         observer: &mut impl Observer,
     ) -> Result<()> {
+        let Access::Lanes(ports) = &self.access else { unreachable!("words need a handshake") };
         let (input, span, held) = (inputs.frame(frame), outputs.frames.span(frame), self.circuit.held_remainder());
         let (latency, streamed) = (self.circuit.latency, span.len() - held.len());
         // A held remainder is read in the cycle after the last symbol.
         let steps =
             (input.len() + usize::from(!held.is_empty())).max(if streamed > 0 { latency + streamed } else { 0 });
-        let (first_in, lanes) = (self.cycle, self.ports.outputs.len().max(1));
+        let (first_in, lanes) = (self.cycle, ports.outputs.len().max(1));
         let mut given = Vec::new();
         self.simulator.reset();
         for step in (0..steps).step_by(lanes) {
-            for (place, lane) in (step..).zip(&self.ports.inputs) {
+            for (place, lane) in (step..).zip(&ports.inputs) {
                 self.simulator.set(lane.data, input.get(place).copied().unwrap_or(0).into());
             }
             self.simulator.clock();
@@ -160,14 +205,14 @@ impl<'a> Driver<'a> {
                     .map(|lane| (lane, span.start + step + lane - latency)),
             );
             for &(lane, place) in &given {
-                outputs.frames.symbols[place] = self.simulator.get(self.ports.outputs[lane].data) as Symbol;
+                outputs.frames.symbols[place] = self.simulator.get(ports.outputs[lane].data) as Symbol;
             }
             if step == input.len() {
                 for (&stage, place) in held.iter().zip(span.start + streamed..) {
                     outputs.frames.symbols[place] = self.simulator.get(self.simulator.probe(stage)) as Symbol;
                 }
             }
-            let taken = input.len().saturating_sub(step).min(self.ports.inputs.len());
+            let taken = input.len().saturating_sub(step).min(ports.inputs.len());
             observer
                 .cycle(&self.simulator, &Tick { cycle: self.cycle, after_reset: step == 0, taken, given: &given })?;
             self.cycle += 1;

@@ -2,7 +2,7 @@
 
 use super::driver::Tick;
 use super::outputs::HandshakeFault;
-use super::ports::Ports;
+use super::ports::{InLane, OutLane, Ports};
 use super::{Circuit, Outputs, Pauses, PortRole};
 use crate::algebra::Symbol;
 use crate::oracle::Frames;
@@ -132,9 +132,22 @@ impl<'a> Transfer<'a> {
     /// Reads the outputs of the cycle just clocked.
     #[inline]
     pub fn collect<P: Copy>(&mut self, ports: &Ports<P>, get: impl Fn(P) -> u64) -> Tick<'_> {
+        let is_ready = |lane: &&InLane<P>| lane.ready.is_none_or(|flag| get(flag) != 0);
+        self.account(ports.inputs[..self.offered].iter().take_while(is_ready).count(), &ports.outputs, get)
+    }
+
+    /// The next symbols of one frame, for so many lanes, and whether they end it.
+    #[inline]
+    pub fn next_word(&self, lanes: usize) -> (&'a [Symbol], bool) {
+        let rest = &self.inputs.symbols[self.sent.place..self.sent.frame_end(self.inputs)];
+        (&rest[..lanes.min(rest.len())], (1..=lanes).contains(&rest.len()) && !self.inputs.is_open)
+    }
+
+    /// Ends a cycle in which so many symbols were taken.
+    #[inline]
+    pub fn account<P: Copy>(&mut self, taken: usize, outputs: &[OutLane<P>], get: impl Fn(P) -> u64) -> Tick<'_> {
         let (cycle, is_set) = (self.cycle, |flag: Option<P>| flag.is_none_or(|flag| get(flag) != 0));
         self.cycle += 1;
-        let taken = ports.inputs[..self.offered].iter().take_while(|lane| is_set(lane.ready)).count();
         if taken > 0 {
             if self.sent.place == self.sent.frame_start {
                 self.outputs.reports[self.sent.frame].first_in = cycle;
@@ -145,7 +158,7 @@ impl<'a> Transfer<'a> {
             self.last_progress = cycle;
         }
         self.given.clear();
-        for (index, lane) in ports.outputs.iter().enumerate() {
+        for (index, lane) in outputs.iter().enumerate() {
             if !self.listening || !is_set(lane.valid) {
                 continue;
             }

@@ -5,6 +5,8 @@ use super::outputs::FrameReport;
 use super::ports::Ports;
 use super::{Circuit, Outputs};
 use crate::algebra::Symbol;
+use crate::netlist::Netlist;
+use crate::netlist::passes::{self, Bits};
 use crate::oracle::Frames;
 use crate::sim::Probe;
 use crate::sim::batch::{
@@ -21,7 +23,7 @@ struct LanePort {
 
 pub struct Lanes<'a> {
     circuit: &'a Circuit,
-    pub batch: Batch<'a>,
+    pub batch: Batch,
     instructions: Instructions,
     ports: Ports<LanePort>,
     tile_in: Vec<Tile>,
@@ -43,13 +45,24 @@ impl<'a> Lanes<'a> {
     /// None unless the circuit has a handshake that the data cannot affect.
     pub fn new(circuit: &'a Circuit, instructions: Instructions) -> Option<Lanes<'a>> {
         let ports = Some(&circuit.ports).filter(|ports| ports.has_handshake())?;
+        Lanes::of(circuit, passes::optimise(&circuit.netlist, &ports.nets(), Bits::Apart), instructions)
+    }
+
+    /// For another thread.
+    pub fn twin(&self) -> Option<Lanes<'a>> {
+        Lanes::of(self.circuit, self.batch.netlist().clone(), self.instructions)
+    }
+
+    fn of(circuit: &'a Circuit, optimised: Netlist, instructions: Instructions) -> Option<Lanes<'a>> {
+        let ports = &circuit.ports;
         let data: Vec<_> = ports.inputs.iter().flat_map(|lane| lane.erased.into_iter().chain([lane.data])).collect();
         let mut watched = Vec::new();
         for lane in &ports.outputs {
             let nets = [Some(lane.data), lane.corrected, lane.failed, lane.errors];
             watched.extend(nets.into_iter().flatten().map(|net| Watched { net, when: lane.valid }));
         }
-        let batch = Batch::new(&circuit.netlist, &data, &watched, instructions)?;
+
+        let batch = Batch::new(optimised, &data, &watched, instructions)?;
         let handshake = ports.inputs.iter().map(|lane| lane.ready).chain(ports.outputs.iter().map(|lane| lane.valid));
         handshake.flatten().try_for_each(|net| batch.probe(net).map(drop))?;
         let has_planes = |net| data.contains(&net) || watched.iter().any(|watched| watched.net == net);

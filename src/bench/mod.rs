@@ -22,6 +22,7 @@ mod sample;
 pub mod schedule;
 pub mod steadiness;
 pub mod stimulus;
+mod words;
 
 pub use circuit::Circuit;
 pub use driver::{Driver, Pauses};

@@ -7,7 +7,7 @@ use crate::algebra::Symbol;
 use crate::error::Result;
 use crate::netlist::Net;
 use crate::oracle::{Answer, Frames, RegisterInvariant, RegisterStates};
-use crate::sim::{Engine, Probe, Simulator};
+use crate::sim::{Engine, Simulator};
 use std::fmt;
 
 /// The first thing that went wrong.
@@ -55,8 +55,6 @@ impl fmt::Display for Mismatch {
 pub struct Monitor<'a> {
     pub driver: Driver<'a>,
     circuit: &'a Circuit,
-    watched: Vec<(Net, Probe)>,
-    values: Vec<u64>,
     frames_before: usize,
     pub mismatch: Option<Mismatch>,
 }
@@ -75,9 +73,7 @@ impl<'a> Monitor<'a> {
         );
         nets.sort_unstable();
         nets.dedup();
-        let driver = Driver::new(circuit, engine, &nets);
-        let watched = nets.into_iter().map(|net| (net, driver.simulator.probe(net))).collect();
-        Monitor { driver, circuit, watched, values: vec![0; netlist.len()], frames_before: 0, mismatch: None }
+        Monitor { driver: Driver::showing(circuit, engine, &nets), circuit, frames_before: 0, mismatch: None }
     }
 
     /// Like `Driver::run`. Without `expected`, nothing is compared.
@@ -92,8 +88,6 @@ impl<'a> Monitor<'a> {
         let mut watch = Watch {
             circuit: self.circuit,
             entering: vec![].into_iter(),
-            watched: &self.watched,
-            values: &mut self.values,
             inputs,
             answers: expected.unwrap_or_default(),
             out_frame: 0,
@@ -124,8 +118,6 @@ impl<'a> Monitor<'a> {
 /// One call's worth of watching.
 struct Watch<'a> {
     circuit: &'a Circuit,
-    watched: &'a [(Net, Probe)],
-    values: &'a mut [u64],
     inputs: &'a Frames,
     answers: &'a [Answer],
     out_frame: usize,
@@ -155,7 +147,7 @@ type Expectation = (Net, u64, usize);
 
 impl Watch<'_> {
     /// Returns whether any net is wrong in this cycle.
-    fn compare(&mut self, tick: &Tick) -> Result<bool> {
+    fn compare(&mut self, values: &[u64], tick: &Tick) -> Result<bool> {
         if tick.after_reset {
             (self.states, self.state) = (None, vec![]);
         }
@@ -165,12 +157,12 @@ impl Watch<'_> {
                 stages.iter().zip(&self.state).map(|(&net, &value)| (net, value.into(), self.state_frames - 1)),
             );
         }
-        self.expect_checkpoints(&mut expectations)?;
+        self.expect_checkpoints(values, &mut expectations)?;
         self.expect_outputs(tick, &mut expectations);
-        let wrong = expectations.drain(..).find(|&(net, value, _)| self.values[net.index()] != value);
+        let wrong = expectations.drain(..).find(|&(net, value, _)| values[net.index()] != value);
         self.expectations = expectations;
         if let (Some((net, value, frame)), None) = (wrong, &self.first) {
-            let discrepancy = Discrepancy::Value { expected: value, actual: self.values[net.index()] };
+            let discrepancy = Discrepancy::Value { expected: value, actual: values[net.index()] };
             self.first =
                 Some(Mismatch { frame, cycle: tick.cycle, signal: self.circuit.netlist.path(net), discrepancy });
         }
@@ -208,17 +200,17 @@ impl Watch<'_> {
         }
     }
 
-    fn expect_checkpoints(&mut self, expectations: &mut Vec<Expectation>) -> Result<()> {
+    fn expect_checkpoints(&mut self, values: &[u64], expectations: &mut Vec<Expectation>) -> Result<()> {
         for (checkpoint, passed) in self.circuit.checkpoints.iter().zip(&mut self.checkpoint_frames) {
-            let Some(answer) = self.answers.get(*passed).filter(|_| self.values[checkpoint.strobe.index()] == 1) else {
+            let Some(answer) = self.answers.get(*passed).filter(|_| values[checkpoint.strobe.index()] == 1) else {
                 continue;
             };
-            let (frame, first) = (std::mem::replace(passed, *passed + 1), self.values[checkpoint.nets[0].index()]);
-            if let Some(values) =
+            let (frame, first) = (std::mem::replace(passed, *passed + 1), values[checkpoint.nets[0].index()]);
+            if let Some(quantity) =
                 checkpoint.quantity.expected(&self.circuit.contract, self.inputs.frame(frame), answer, first)?
             {
                 expectations.extend(
-                    checkpoint.nets.iter().enumerate().map(|(i, &net)| (net, values.coefficient(i).into(), frame)),
+                    checkpoint.nets.iter().enumerate().map(|(i, &net)| (net, quantity.coefficient(i).into(), frame)),
                 );
             }
         }
@@ -227,12 +219,12 @@ impl Watch<'_> {
 
     /// The register moves when it is enabled; one without an enable moves with the handshake. Returns the step, if
     /// it made one.
-    fn step_register(&mut self, tick: &Tick) -> Result<Option<RegisterStep>> {
+    fn step_register(&mut self, values: &[u64], tick: &Tick) -> Result<Option<RegisterStep>> {
         let (circuit, Some((invariant, stages))) = (self.circuit, &self.circuit.register) else { return Ok(None) };
         let enable = circuit.netlist[stages[0]].operands[1];
         let moves = match circuit.netlist[enable].constant() {
             Some(_) => !circuit.ports.has_handshake() || tick.taken > 0 || !tick.given.is_empty(),
-            None => self.values[enable.index()] == 1,
+            None => values[enable.index()] == 1,
         };
         let may_begin = self.states.is_none() && (circuit.ports.has_handshake() || tick.after_reset);
         if let Some(answer) =
@@ -262,20 +254,23 @@ impl Watch<'_> {
 
 impl Observer for Watch<'_> {
     fn cycle(&mut self, simulator: &Simulator, tick: &Tick) -> Result<()> {
-        simulator.read_into(self.watched, self.values);
+        let values = simulator.all_values();
         for (lane, taken) in self.taken.iter_mut().enumerate() {
             *taken = lane < tick.taken;
         }
         for (lane, given) in self.given.iter_mut().enumerate() {
             *given = tick.given.iter().any(|&(giver, _)| giver == lane);
         }
-        let (mismatch, step) =
-            if self.answers.is_empty() { (false, None) } else { (self.compare(tick)?, self.step_register(tick)?) };
+        let (mismatch, step) = if self.answers.is_empty() {
+            (false, None)
+        } else {
+            (self.compare(values, tick)?, self.step_register(values, tick)?)
+        };
         let is_at_work = self.circuit.ports.has_handshake() || tick.taken > 0 || !tick.given.is_empty();
         let sample = Sample {
             cycle: tick.cycle,
             after_reset: tick.after_reset,
-            values: self.values,
+            values,
             taken: &self.taken,
             given: &self.given,
             expected: &self.expected,

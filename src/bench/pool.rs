@@ -14,7 +14,6 @@ pub struct BatchPool<'a> {
     circuit: &'a Circuit,
     /// One for each thread that has been needed so far.
     batches: Vec<Lanes<'a>>,
-    instructions: Instructions,
     threads: usize,
     fewest_frames: usize,
 }
@@ -37,7 +36,6 @@ impl<'a> BatchPool<'a> {
         (is_chosen || first.batch.pays_off()).then(|| BatchPool {
             circuit,
             batches: vec![first],
-            instructions,
             threads,
             fewest_frames,
         })
@@ -65,7 +63,7 @@ impl<'a> BatchPool<'a> {
             return None;
         }
         while self.batches.len() * frames_a_batch < inputs.len() {
-            self.batches.push(Lanes::new(self.circuit, self.instructions)?);
+            self.batches.push(self.batches[0].twin()?);
         }
         for lanes in &mut self.batches {
             lanes.batch.reset();

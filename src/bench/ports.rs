@@ -39,6 +39,16 @@ impl<P: Copy> Ports<P> {
         self.inputs.first().is_some_and(|lane| lane.valid.is_some())
     }
 
+    pub fn nets(&self) -> Vec<P> {
+        let inputs =
+            self.inputs.iter().flat_map(|lane| [Some(lane.data), lane.valid, lane.ready, lane.last, lane.erased]);
+        let outputs = self
+            .outputs
+            .iter()
+            .flat_map(|lane| [Some(lane.data), lane.valid, lane.corrected, lane.failed, lane.errors]);
+        inputs.chain(outputs).chain([self.out_ready]).flatten().collect()
+    }
+
     pub fn map<Q>(&self, convert: impl Fn(P) -> Q) -> Ports<Q> {
         let optional = |port: Option<P>| port.map(&convert);
         let input = |lane: &InLane<P>| {

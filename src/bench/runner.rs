@@ -8,6 +8,9 @@ use crate::oracle::{Answer, Deviation, Frames};
 use crate::sim::{Engine, Simulator};
 use std::ops::Range;
 
+/// The passes take about as long as so many clocks without them.
+const SYMBOLS_WORTH_THE_PASSES: usize = 1 << 13;
+
 /// How the frames of a run went through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Arrangement {
@@ -34,7 +37,10 @@ impl Arrangement {
 pub struct Runner<'a> {
     circuit: &'a Circuit,
     engine: Option<Engine>,
-    driver: Driver<'a>,
+    /// Made when it is first needed, and whether it has had the passes.
+    driver: Option<(Driver<'a>, bool)>,
+    is_at_start: bool,
+    symbols_run: usize,
     pool: Option<BatchPool<'a>>,
     /// Where the one stream stood before its latest run.
     before: Bookmark,
@@ -42,8 +48,8 @@ pub struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     pub fn new(circuit: &'a Circuit, engine: Option<Engine>) -> Runner<'a> {
-        let driver = Driver::new(circuit, engine.unwrap_or_default(), &[]);
-        Runner { circuit, engine, driver, pool: None, before: Bookmark::default() }
+        let before = Bookmark::default();
+        Runner { circuit, engine, driver: None, is_at_start: true, symbols_run: 0, pool: None, before }
     }
 
     /// Lets later runs use copies of the circuit. Returns whether the circuit and the engine allow that.
@@ -60,7 +66,8 @@ impl<'a> Runner<'a> {
     }
 
     pub fn restart(&mut self) {
-        self.driver.restart(None);
+        self.is_at_start = true;
+        self.driver.iter_mut().for_each(|(driver, _)| driver.restart(None));
     }
 
     /// The one stream carries on from its last run.
@@ -73,8 +80,16 @@ impl<'a> Runner<'a> {
     }
 
     pub fn run_as_one_stream(&mut self, inputs: &Frames, outputs: &mut Outputs) -> Result<Arrangement> {
-        self.driver.mark(&mut self.before);
-        self.driver.run(inputs, outputs)?;
+        self.symbols_run += inputs.symbols.len();
+        let (circuit, engine) = (self.circuit, self.engine.unwrap_or_default());
+        let is_long = self.symbols_run >= SYMBOLS_WORTH_THE_PASSES;
+        if std::mem::take(&mut self.is_at_start) && is_long {
+            self.driver.take_if(|(_, is_optimised)| !*is_optimised);
+        }
+        let make = || if is_long { Driver::optimised(circuit, engine) } else { Driver::new(circuit, engine, &[]) };
+        let (driver, _) = self.driver.get_or_insert_with(|| (make(), is_long));
+        driver.mark(&mut self.before);
+        driver.run(inputs, outputs)?;
         Ok(Arrangement::OneStream)
     }
 
@@ -88,8 +103,9 @@ impl<'a> Runner<'a> {
             return Ok(Mismatch { frame: span.start + found.frame, ..found });
         }
         let mut log = OutputLog::default();
-        self.driver.go_back(&self.before);
-        self.driver.run_observed(inputs, &mut outputs, &mut log)?;
+        let (driver, _) = self.driver.as_mut().ok_or_else(|| unrepeated(frame))?;
+        driver.go_back(&self.before);
+        driver.run_observed(inputs, &mut outputs, &mut log)?;
         // The monitor sees registers too, but can only start from reset.
         if inputs.resumed.is_none()
             && let Some(found) = self.watched_from_reset(inputs)?

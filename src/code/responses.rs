@@ -4,12 +4,13 @@
 
 use super::BlockCode;
 use crate::algebra::Symbol;
+use crate::processor::with_wide_vectors;
 use bytemuck::{Pod, Zeroable};
 
 const MOST_TABLE_BYTES: usize = 1 << 24;
 const STRIP_BYTES: usize = 32;
-/// So many half bytes' entries fit the processor's nearest cache.
-const HALVES_AT_ONCE: usize = 24;
+/// So many places' entries fit the processor's nearest cache.
+const PLACES_AT_ONCE: usize = 16;
 
 /// Some of a codeword's bytes.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -24,6 +25,7 @@ pub struct Responses {
     strips: Vec<Vec<[Strip; 16]>>,
 }
 
+#[inline(always)]
 fn xor(Strip(a): Strip, Strip(b): &Strip) -> Strip {
     Strip([a[0] ^ b[0], a[1] ^ b[1], a[2] ^ b[2], a[3] ^ b[3]])
 }
@@ -83,17 +85,34 @@ impl Responses {
 }
 
 fn sums<const HALVES: usize>(strip: &[[Strip; 16]], pairs: &[(&[Symbol], &[Symbol])]) -> Vec<Strip> {
-    let (mut sums, places) = (vec![Strip::default(); pairs.len()], HALVES_AT_ONCE / HALVES);
-    for (part, start) in strip.as_chunks::<HALVES>().0.chunks(places).zip((0..).step_by(places)) {
-        for (sum, (message, _)) in sums.iter_mut().zip(pairs) {
-            let mut total = *sum;
-            for (halves, &symbol) in part.iter().zip(&message[start..]) {
-                for (half, entries) in halves.iter().enumerate() {
-                    total = xor(total, &entries[usize::from(symbol) >> (4 * half) & 15]);
-                }
+    let mut sums = vec![Strip::default(); pairs.len()];
+    let (parts, rest) = strip.as_chunks::<HALVES>().0.as_chunks::<PLACES_AT_ONCE>();
+    with_wide_vectors(
+        #[inline(always)]
+        || {
+            for (part, start) in parts.iter().zip((0..).step_by(PLACES_AT_ONCE)) {
+                add_part(part, start, pairs, &mut sums);
             }
-            *sum = total;
-        }
-    }
+            add_part(rest, parts.len() * PLACES_AT_ONCE, pairs, &mut sums);
+        },
+    );
     sums
+}
+
+#[inline(always)]
+fn add_part<const HALVES: usize>(
+    part: &[[[Strip; 16]; HALVES]],
+    start: usize,
+    pairs: &[(&[Symbol], &[Symbol])],
+    sums: &mut [Strip],
+) {
+    for (sum, (message, _)) in sums.iter_mut().zip(pairs) {
+        let mut total = *sum;
+        for (halves, &symbol) in part.iter().zip(&message[start..][..part.len()]) {
+            for (half, entries) in halves.iter().enumerate() {
+                total = xor(total, &entries[usize::from(symbol) >> (4 * half) & 15]);
+            }
+        }
+        *sum = total;
+    }
 }

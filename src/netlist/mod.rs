@@ -12,6 +12,7 @@ pub mod file;
 mod influence;
 pub mod instance;
 pub mod matrix;
+pub mod passes;
 pub mod taps;
 mod typing;
 pub mod unfold;

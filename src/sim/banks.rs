@@ -50,17 +50,17 @@ fn can_pack(ty: &Type) -> bool {
 }
 
 /// A register's next value, opened up as far as the adders are its own.
-fn terms(netlist: &Netlist, next: Net) -> Terms {
-    let ty = &netlist[next].ty;
+fn terms(netlist: &Netlist, next: Net, ty: &Type) -> Terms {
     let (mut pending, mut terms) = (vec![(next, 1)], Terms::new());
     for _ in 0..MOST_CELLS_A_STAGE {
         let Some((net, factor)) = pending.pop() else { break };
         let (node, minus) = (&netlist[net], ty.sub(0, factor));
         let operand = |pin: usize| netlist.source(node.operands[pin]);
         let private = || net == next || netlist.readers(net).nth(1).is_none();
-        match node.cell {
+        // After the passes an operand may have another arithmetic.
+        match if node.ty == *ty { &node.cell } else { &Cell::Input } {
             Cell::Const(0) => {}
-            Cell::Scale(by) => pending.push((operand(0), ty.mul(factor, by))),
+            &Cell::Scale(by) => pending.push((operand(0), ty.mul(factor, by))),
             Cell::Neg => pending.push((operand(0), minus)),
             Cell::Add if private() => pending.extend([(operand(0), factor), (operand(1), factor)]),
             Cell::Sub if private() => pending.extend([(operand(0), factor), (operand(1), minus)]),
@@ -76,7 +76,7 @@ fn terms(netlist: &Netlist, next: Net) -> Terms {
 pub fn find(netlist: &Netlist, registers: &[Register]) -> Vec<Bank> {
     let candidates: Vec<Register> = registers.iter().copied().filter(|r| can_pack(&netlist[r.net].ty)).collect();
     let by_net: HashMap<Net, usize> = candidates.iter().enumerate().map(|(index, r)| (r.net, index)).collect();
-    let mut sums: Vec<Terms> = candidates.iter().map(|r| terms(netlist, r.next)).collect();
+    let mut sums: Vec<Terms> = candidates.iter().map(|r| terms(netlist, r.next, &netlist[r.net].ty)).collect();
     // A next value that others read too is a feedback net: one source, not several.
     let opened: HashSet<Net> = sums.iter().flatten().map(|&(net, _)| net).collect();
     for (sum, register) in sums.iter_mut().zip(&candidates).filter(|(_, r)| opened.contains(&r.next)) {

@@ -3,16 +3,22 @@
 pub mod abstract_machine;
 mod banks;
 pub mod batch;
+mod burst;
 mod compiled;
 mod interpreter;
 pub mod symbolic;
 #[cfg(test)]
 mod tests;
 
-use crate::algebra::Symbol;
+use crate::netlist::passes::{self, Bits};
 use crate::netlist::{Net, Netlist};
+use crate::processor::portable_only;
+pub use burst::{Burst, Feed};
 use compiled::Compiled;
 use interpreter::Interpreter;
+
+/// A shorter one may be a chance pattern among gates, which are better packed all together.
+const SHORTEST_KEPT_BANK: usize = 16;
 
 /// How a circuit is simulated. All engines give every net the same value in every cycle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,33 +60,6 @@ pub struct Snapshot {
     stored: Vec<Vec<u64>>,
 }
 
-/// The ports through which a burst of clocks moves symbols.
-#[derive(Clone, Copy)]
-pub struct Feed {
-    pub data: Probe,
-    pub ready: Option<Probe>,
-    pub out_valid: Probe,
-    pub out_data: Probe,
-    /// A symbol that comes out with this set ends the burst.
-    pub out_flag: Option<Probe>,
-}
-
-/// How far a burst may go.
-#[derive(Default)]
-pub struct Burst<'a> {
-    /// Whether a symbol stands at the input.
-    pub offering: bool,
-    /// What to put there each time one is taken.
-    pub next_inputs: &'a [Symbol],
-    pub outputs: &'a mut [Symbol],
-    pub most_clocks: u64,
-}
-
-/// Whether to keep to code that runs on any processor. Setting LFSRSIM_PORTABLE asks for that.
-pub fn portable_only() -> bool {
-    std::env::var_os("LFSRSIM_PORTABLE").is_some()
-}
-
 /// One copy of a circuit and its state.
 pub struct Simulator<'a> {
     netlist: &'a Netlist,
@@ -100,14 +79,36 @@ impl<'a> Simulator<'a> {
         Simulator::with(netlist, engine, watched, portable_only())
     }
 
+    /// Like `new`, for a caller that wants `all_values` in every cycle.
+    pub fn showing(netlist: &'a Netlist, engine: Engine, watched: &[Net]) -> Simulator<'a> {
+        if engine == Engine::Interpreter {
+            return Simulator::new(netlist, engine, watched);
+        }
+        let watched = [watched, netlist.outputs()].concat();
+        Simulator::compiled(netlist, Compiled::with_all_in_order(netlist, &watched, portable_only()))
+    }
+
+    /// Compiled for a long run, which is worth the passes. The `driven` nets are taken for inputs, and only inputs and
+    /// the `watched` nets can be probed.
+    pub fn optimised(netlist: &'a Netlist, watched: &[Net], driven: &[Net]) -> Simulator<'a> {
+        let banks = banks::find(netlist, &banks::registers(netlist));
+        let long = banks.iter().filter(|bank| bank.members.len() >= SHORTEST_KEPT_BANK);
+        let packed: Vec<Net> = long.flat_map(|bank| &bank.members).map(|member| member.net).collect();
+        let optimised = passes::optimise_within(netlist, driven, watched, Bits::InWords { except: &packed });
+        Simulator::compiled(netlist, Compiled::new(&optimised, watched, portable_only()))
+    }
+
     fn with(netlist: &'a Netlist, engine: Engine, watched: &[Net], portable: bool) -> Simulator<'a> {
-        let (values, core) = if engine == Engine::Interpreter {
-            (vec![0; netlist.len()], Core::Interpreter(Interpreter::new(netlist)))
-        } else {
-            let compiled = Compiled::new(netlist, &[watched, netlist.outputs()].concat(), portable);
-            (compiled.program.initial_slots.clone(), Core::Compiled(Box::new(compiled)))
-        };
-        Simulator { netlist, values, core, feed: None }
+        if engine == Engine::Interpreter {
+            let core = Core::Interpreter(Interpreter::new(netlist));
+            return Simulator { netlist, values: vec![0; netlist.len()], core, feed: None };
+        }
+        Simulator::compiled(netlist, Compiled::new(netlist, &[watched, netlist.outputs()].concat(), portable))
+    }
+
+    fn compiled(netlist: &'a Netlist, compiled: Compiled) -> Simulator<'a> {
+        let values = compiled.program.initial_slots.clone();
+        Simulator { netlist, values, core: Core::Compiled(Box::new(compiled)), feed: None }
     }
 
     pub fn probe(&self, net: Net) -> Probe {
@@ -130,11 +131,10 @@ impl<'a> Simulator<'a> {
         probe.read(&self.values)
     }
 
-    /// Puts each probe's value at its net's index.
+    /// By net, and right for those that can be probed. Only for a simulator made by `showing`.
     #[inline]
-    pub fn read_into(&self, probes: &[(Net, Probe)], values: &mut [u64]) {
-        let slots = &self.values[..];
-        probes.iter().for_each(|&(net, probe)| values[net.index()] = slots[probe.slot as usize]);
+    pub fn all_values(&self) -> &[u64] {
+        &self.values[self.values.len() - self.netlist.len()..]
     }
 
     /// One cycle: logic settles, nets are sampled, then all delay cells update at once.
@@ -161,32 +161,17 @@ impl<'a> Simulator<'a> {
     /// for the caller to deal with. Returns the symbols taken, the symbols given and the clocks before that one.
     #[inline]
     pub fn burst(&mut self, burst: Burst) -> (usize, usize, u64) {
-        let burst = match &self.core {
-            Core::Compiled(compiled) => match compiled.burst(&mut self.values, burst) {
-                Ok(moved) => return moved,
-                Err(burst) => burst,
-            },
-            Core::Interpreter(_) => burst,
-        };
-        let (mut taken, mut given, mut clocks) = (0, 0, 0);
-        loop {
-            self.clock();
-            let Some(feed) = self.feed else { break };
-            let takes = burst.offering && feed.ready.is_none_or(|ready| self.get(ready) != 0);
-            let gives = self.get(feed.out_valid) != 0;
-            let cannot_give = || given == burst.outputs.len() || feed.out_flag.is_some_and(|flag| self.get(flag) != 0);
-            if clocks == burst.most_clocks || (takes && taken == burst.next_inputs.len()) || (gives && cannot_give()) {
-                break;
+        match (&mut self.core, &self.feed) {
+            (Core::Compiled(compiled), Some(feed)) => compiled.burst(&mut self.values, feed, burst),
+            (Core::Interpreter(interpreter), Some(feed)) => burst.run(feed, &mut self.values, |values| {
+                interpreter.settle(values);
+                interpreter.commit(values);
+            }),
+            (_, None) => {
+                self.clock();
+                (0, 0, 0)
             }
-            if gives {
-                burst.outputs[given] = self.get(feed.out_data) as Symbol;
-            }
-            if takes {
-                self.set(feed.data, burst.next_inputs[taken].into());
-            }
-            (taken, given, clocks) = (taken + usize::from(takes), given + usize::from(gives), clocks + 1);
         }
-        (taken, given, clocks)
     }
 
     pub fn save(&self, snapshot: &mut Snapshot) {

@@ -40,6 +40,33 @@ fn engines_agree_on_random_netlists() {
 }
 
 #[test]
+fn the_tape_agrees_on_the_counters_and_feedback_of_real_circuits() {
+    let mut rng = Rng::with_seed(9);
+    for (architecture, spec) in [
+        ("systematic-encoder", "rs:q=256,n=40,k=8"),
+        ("systematic-encoder", "rs:q=256,n=20,k=4"),
+        ("ribm-decoder", "rs:q=8,n=7,k=3"),
+        ("meggitt-decoder", "bch:n=15,k=7"),
+        ("solomon-encoder", "solomon:m=4,e=2"),
+    ] {
+        let netlist = Architecture::named(architecture).unwrap().build(&code(spec), &Options::default()).unwrap();
+        let mut both =
+            [Engine::Interpreter, Engine::Compiled].map(|engine| Simulator::with(&netlist, engine, &[], true));
+        for cycle in 0..600 {
+            for input in netlist.inputs() {
+                let value = rng.u64(..=netlist[input].ty.largest());
+                both.iter_mut().for_each(|simulator| simulator.set(simulator.probe(input), value));
+            }
+            both.iter_mut().for_each(Simulator::clock);
+            for &net in netlist.outputs() {
+                let [expected, actual] = both.each_ref().map(|simulator| simulator.get(simulator.probe(net)));
+                assert_eq!(expected, actual, "{architecture}, cycle {cycle}");
+            }
+        }
+    }
+}
+
+#[test]
 fn every_lane_of_a_batch_is_an_independent_copy() {
     use batch::{Batch, Instructions, LANES, Watched, lane_value};
     let (mut rng, sets) = (Rng::with_seed(8), Instructions::available());
@@ -50,7 +77,9 @@ fn every_lane_of_a_batch_is_an_independent_copy() {
         let nets: Vec<Net> = netlist.nets().filter(|net| rng.f32() < share && !data.contains(net)).collect();
         let nets = [&nets, netlist.outputs()].concat();
         let watched: Vec<Watched> = nets.iter().map(|&net| Watched { net, when: None }).collect();
-        let batch = Batch::new(&netlist, &data, &watched, sets[round % sets.len()]).unwrap();
+        let optimised = (round % 4 >= 2).then(|| passes::optimise(&netlist, &nets, Bits::Apart));
+        let batch =
+            Batch::new(optimised.unwrap_or(netlist.clone()), &data, &watched, sets[round % sets.len()]).unwrap();
         let mut batch = batch.specialising_at_most([0, 2, 100, 100][round / 6 % 4]);
         let followed = [0, rng.usize(..LANES), rng.usize(..LANES), LANES - 1];
         let mut copies = followed.map(|_| Simulator::new(&netlist, Engine::Interpreter, &nets));

@@ -1,6 +1,6 @@
 //! Streaming a run as an FST, GTKWave's compressed format, with the times and names that `vcd` gives it.
 
-use super::vcd::{Contents, Entry, PERIOD};
+use super::vcd::{Contents, Entry, PERIOD, digits_of_byte};
 use crate::bench::Sample;
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::netlist::Net;
@@ -10,10 +10,12 @@ use fst_writer::{
 };
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
-/// Changes are held until they take this many bytes, and then compressed as one block.
-const BLOCK_BYTES: usize = 8 << 20;
+/// Changes are held until they take so many bytes a signal, and then compressed as one block. Sorting them by signal is
+/// quick only while they are in the processor's cache.
+const BLOCK_BYTES_A_SIGNAL: usize = 8 << 10;
+const BLOCK_BYTES: RangeInclusive<usize> = 256 << 10..=8 << 20;
 const NANOSECONDS: i8 = -9;
 
 /// An FST's header is filled in last, which a pipe does not allow, so it is put together in an unnamed file.
@@ -40,8 +42,9 @@ impl Variable {
         }
         let mut digits = [b'z'; 64];
         if let Some(value) = value {
-            for (bit, digit) in digits[..self.bits].iter_mut().rev().enumerate() {
-                *digit = b'0' + (value >> bit & 1) as u8;
+            let bytes = (value << (64 - self.bits)).to_be_bytes().into_iter().take(self.bits.div_ceil(8));
+            for (text, byte) in digits.as_chunks_mut().0.iter_mut().zip(bytes) {
+                *text = digits_of_byte(byte);
             }
         }
         body.signal_change(self.id, &digits[..self.bits])
@@ -110,13 +113,15 @@ impl FstWriter {
             mismatch = Some(Variable::declare(&mut header, FstVarType::Wire, "mismatch", 1)?);
             header.up_scope()?;
         }
-        Ok(FstWriter { body: header.finish()?, clock, nets, expected, mismatch, span: None })
+        let mut body = header.finish()?;
+        body.set_deduplicate(false);
+        Ok(FstWriter { body, clock, nets, expected, mismatch, span: None })
     }
 
     fn write_cycle(&mut self, sample: &Sample) -> Written<()> {
         self.span.get_or_insert(sample.cycle..sample.cycle).end = sample.cycle + 1;
         let body = &mut self.body;
-        if body.size() >= BLOCK_BYTES {
+        if body.size() >= (self.nets.len() * BLOCK_BYTES_A_SIGNAL).clamp(*BLOCK_BYTES.start(), *BLOCK_BYTES.end()) {
             body.flush()?;
         }
         body.time_change(sample.cycle * PERIOD)?;

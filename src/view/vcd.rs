@@ -30,6 +30,12 @@ static DIGITS: [[u8; 16]; 512] = {
     table
 };
 
+/// As text, from the top bit down.
+#[inline]
+pub fn digits_of_byte(byte: u8) -> [u8; 8] {
+    std::array::from_fn(|at| b'0' | DIGITS[256 + usize::from(byte)][1 + at])
+}
+
 /// What a trace holds, and under which names.
 pub struct Contents<'a> {
     pub netlist: &'a Netlist,
@@ -116,11 +122,11 @@ struct Variable<const ROOM: usize = LONGEST_LINE> {
     length: u8,
 }
 
-/// A net of up to eight bits, as nearly all are. Its line is one vector register, and begins at `digits` in the table.
+/// A net of up to eight bits, as nearly all are. Its line is one vector register.
 struct Narrow {
     variable: Variable<16>,
     net: Net,
-    digits: u16,
+    digits: &'static [[u8; 16]; 256],
 }
 
 impl<const ROOM: usize> Variable<ROOM> {
@@ -139,20 +145,15 @@ impl<const ROOM: usize> Variable<ROOM> {
 
 impl Narrow {
     fn new(net: Net, variable: Variable<16>) -> Narrow {
-        Narrow { net, digits: 1 << variable.bits, variable }
+        Narrow { net, digits: DIGITS[1 << variable.bits..].first_chunk().expect("it has at most 8 bits"), variable }
     }
 
     /// Symbols change too unpredictably to branch on, so the line is always written. Returns how much of it counts.
     #[inline(always)]
-    fn line(&mut self, value: u64, room: &mut [u8]) -> usize {
-        let (variable, digits) =
-            (&mut self.variable, &DIGITS[(usize::from(self.digits) + value as usize) % DIGITS.len()]);
+    fn line(&mut self, value: u64, room: &mut [u8]) -> u8 {
+        let (variable, digits) = (&mut self.variable, &self.digits[usize::from(value as u8)]);
         room[..16].copy_from_slice(&std::array::from_fn::<u8, 16, _>(|at| variable.zero[at] | digits[at]));
-        std::hint::select_unpredictable(
-            std::mem::replace(&mut variable.last, value) == value,
-            0,
-            variable.length.into(),
-        )
+        std::hint::select_unpredictable(std::mem::replace(&mut variable.last, value) == value, 0, variable.length)
     }
 }
 
@@ -205,11 +206,14 @@ impl Nets {
     }
 
     fn update(&mut self, values: &[u64], is_first: bool, out: &mut Buffer) {
-        let (bytes, mut length) = (&mut out.bytes[..], out.length);
-        for narrow in &mut self.narrow {
-            length += narrow.line(values[narrow.net.index()], &mut bytes[length..length + 16]);
+        // So few that a byte counts their text, which then needs no check against the room.
+        for group in self.narrow.chunks_mut(15) {
+            let (room, mut length) = (&mut out.bytes[out.length..][..256 + 16], 0u8);
+            for narrow in group {
+                length += narrow.line(values[narrow.net.index()], &mut room[length.into()..]);
+            }
+            out.length += usize::from(length);
         }
-        out.length = length;
         self.wide.iter_mut().for_each(|(net, variable)| variable.update(values[net.index()], is_first, out));
     }
 }
@@ -326,7 +330,7 @@ mod tests {
             if bits <= 8 {
                 let net = crate::testing::random_netlist(&mut rng).outputs()[0];
                 let (mut narrow, mut line) = (Narrow::new(net, Variable::new(id, bits)), [0; 16]);
-                assert_eq!((narrow.line(value, &mut line), narrow.line(value, &mut [0; 16])), (theirs.len(), 0));
+                assert_eq!((narrow.line(value, &mut line), narrow.line(value, &mut [0; 16])), (theirs.len() as u8, 0));
                 assert_eq!(line[..theirs.len()], theirs);
             }
         }

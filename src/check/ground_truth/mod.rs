@@ -4,7 +4,7 @@
 mod design;
 mod truth;
 
-use super::prove::{Outcome, prove};
+use super::prove::{Outcome, prove, prove_simplified};
 use super::{Assumption, Finding, Settings, Verdict, check};
 use crate::bench::Circuit;
 use crate::import::{self, Hints, Inference};
@@ -54,7 +54,7 @@ fn compare(
                 Outcome::Open(_) => "open",
             };
             assert_ne!(said, if right { "failed" } else { "proved" }, "{assumes:?}\n{text}");
-
+            assert!(right || prove_simplified(&circuit.opened(), SETTINGS, 0).is_none(), "{assumes:?}\n{text}");
             tally.push(format!("the prover alone: {} and {said}", name(right)));
         }
     }

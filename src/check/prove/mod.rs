@@ -23,7 +23,7 @@ use crate::bench::Circuit;
 use crate::bench::schedule::random::random_clock;
 use crate::bench::schedule::{Move, Replay, Restart, Schedule, play};
 use crate::error::Result;
-use crate::netlist::Net;
+use crate::netlist::{Net, Netlist, passes};
 use crate::text::{counted, listed};
 use fastrand::Rng;
 use system::System;
@@ -37,6 +37,7 @@ const MOST_CONTROL_STATES: usize = 1 << 18;
 const REPLAYS: usize = 16;
 /// In cell evaluations.
 const REPLAY_WORK: usize = 1 << 28;
+const LEAST_SHRINKING: usize = 3;
 
 pub enum Outcome {
     /// What the proof covers.
@@ -188,31 +189,51 @@ impl Coverage {
     }
 }
 
+/// A proof of the circuit with its affine logic made anew, if that shrinks it so many times.
+pub(super) fn prove_simplified(circuit: &Circuit, settings: Settings, least_shrinking: usize) -> Option<String> {
+    let netlist = Some(&circuit.netlist).filter(|_| circuit.contract.input_field().characteristic() == 2)?;
+    let kept = [circuit.judged_nets(), netlist.outputs().to_vec(), netlist.registers().collect()].concat();
+    let simpler = passes::simplify_logic(netlist, &kept);
+    let cells = |netlist: &Netlist| netlist.nets().filter(|&net| netlist[net].operands.len() > 1).count();
+    if least_shrinking * cells(&simpler) > cells(netlist) {
+        return None;
+    }
+    let simpler = Circuit { netlist: simpler, ..circuit.clone() };
+    attempt(&mut System::new(&simpler).ok()?, circuit, Budget::of(settings)).ok()
+}
+
+/// Returns what the proof covers.
+fn attempt(system: &mut System, circuit: &Circuit, budget: Budget) -> std::result::Result<String, Setback> {
+    let found = explore::relations(system, budget)?;
+    let certificate =
+        certify::certify(system, &found.relations, budget).map_err(|refusal| found.trace_back(refusal))?;
+    let inputs = match (circuit.contract.input_length, circuit.ports.has_handshake()) {
+        _ if !circuit.contract.takes_input() => "the whole sequence, for ever".to_string(),
+        (Some(_), true) => "every message of any number of frames".into(),
+        (Some(_), false) => "every message".into(),
+        (None, _) if circuit.granule > 1 => {
+            format!("every frame of every length that is a multiple of {} bits", circuit.granule)
+        }
+        (None, _) => "every frame of every length".into(),
+    };
+    let states = counted(certificate.control_states, "control state");
+    Ok(format!("{inputs}, {} ({states})", certificate.coverage.schedules(circuit)))
+}
+
 /// For an opened circuit that is not a decoder.
 pub fn prove(circuit: &Circuit, settings: Settings) -> Result<Outcome> {
     (settings.progress)("proving");
     let budget = Budget::of(settings);
+    if let Some(covered) = prove_simplified(circuit, settings, LEAST_SHRINKING) {
+        return Ok(Outcome::Proved(covered));
+    }
+    // Whatever stands in the way is found in the circuit as it was written, and so by its own names.
     let mut system = match System::new(circuit) {
         Ok(system) => system,
         Err(obstacle) => return Ok(Outcome::Open(obstacle.reason(circuit, None))),
     };
-    let proof = explore::relations(&mut system, budget).and_then(|found| {
-        certify::certify(&mut system, &found.relations, budget).map_err(|refusal| found.trace_back(refusal))
-    });
-    let setback = match proof {
-        Ok(certificate) => {
-            let inputs = match (circuit.contract.input_length, circuit.ports.has_handshake()) {
-                _ if !circuit.contract.takes_input() => "the whole sequence, for ever".to_string(),
-                (Some(_), true) => "every message of any number of frames".into(),
-                (Some(_), false) => "every message".into(),
-                (None, _) if circuit.granule > 1 => {
-                    format!("every frame of every length that is a multiple of {} bits", circuit.granule)
-                }
-                (None, _) => "every frame of every length".into(),
-            };
-            let states = counted(certificate.control_states, "control state");
-            return Ok(Outcome::Proved(format!("{inputs}, {} ({states})", certificate.coverage.schedules(circuit))));
-        }
+    let setback = match attempt(&mut system, circuit, budget) {
+        Ok(covered) => return Ok(Outcome::Proved(covered)),
         Err(setback) => setback,
     };
     let reason = setback.obstacle.reason(circuit, system.culprit);

@@ -6,10 +6,13 @@ use super::transpose::{SIDE, Squares, TILE};
 #[cfg(target_arch = "x86_64")]
 use super::x86;
 use crate::algebra::Symbol;
-use bytemuck::cast;
+use bytemuck::{Zeroable, cast};
 
 pub(super) trait Kernels: Copy {
-    fn linear(self, map: &Linear, bytes: Vector) -> Vector;
+    /// Bytes in the form that `linear` takes them, which is worked out once for all the taps that read them.
+    type Source: Copy + Zeroable;
+    fn prepare(self, bytes: Vector, source: &mut Self::Source);
+    fn linear(self, map: &Linear, source: &Self::Source) -> Vector;
     /// Each byte must be below 16.
     fn shuffle(self, entries: &[u8; 16], bytes: Vector) -> Vector;
     /// A bit for each byte.
@@ -18,6 +21,8 @@ pub(super) trait Kernels: Copy {
     fn expand(self, bits: u64) -> Vector;
     /// Each square by itself.
     fn transposed(self, rows: Squares) -> Squares;
+    /// A hint that these will soon be read.
+    fn fetch(self, _: &[Symbol]) {}
     fn low_bytes(self, symbols: &[Symbol; TILE]) -> [u8; TILE];
     fn widened(self, bytes: &[u8; TILE]) -> [Symbol; TILE];
 }
@@ -47,8 +52,12 @@ impl Instructions {
         [Instructions::Portable].into_iter().chain(special.into_iter().flatten()).collect()
     }
 
+    /// Setting LFSRSIM_NO_AVX512 keeps to AVX2.
     pub fn best() -> Instructions {
-        Instructions::available().pop().filter(|_| !crate::sim::portable_only()).unwrap_or(Instructions::Portable)
+        let most = if std::env::var_os("LFSRSIM_NO_AVX512").is_some() { 2 } else { 3 };
+        let mut allowed = Instructions::available();
+        allowed.truncate(if crate::processor::portable_only() { 1 } else { most });
+        allowed.pop().unwrap_or(Instructions::Portable)
     }
 
     #[inline]
@@ -82,14 +91,32 @@ fn any_bit(word: u64) -> u64 {
     (((word & (0x7f * LOW_BITS)) + 0x7f * LOW_BITS) | word) >> 7 & LOW_BITS
 }
 
+#[inline(always)]
+fn shuffle_rows(rows: &[[u8; SIDE]; SIDE], mixed: &mut [[u8; SIDE]; SIDE]) {
+    let (upper, lower) = rows.as_flattened().split_at(SIDE * SIDE / 2);
+    for ((pair, &first), &second) in mixed.as_flattened_mut().as_chunks_mut().0.iter_mut().zip(upper).zip(lower) {
+        *pair = [first, second];
+    }
+}
+
 impl Kernels for Portable {
+    /// For each bit, ones in the bytes that have it.
+    type Source = [Vector; 8];
+
     #[inline(always)]
-    fn linear(self, map: &Linear, bytes: Vector) -> Vector {
+    fn prepare(self, mut bytes: Vector, masks: &mut [Vector; 8]) {
+        for mask in masks.iter_mut().rev() {
+            *mask = bytes.by_byte(bytes, |byte, _| (byte as i8 >> 7) as u8);
+            bytes = bytes.by_byte(bytes, u8::wrapping_add);
+        }
+    }
+
+    #[inline(always)]
+    fn linear(self, map: &Linear, masks: &[Vector; 8]) -> Vector {
         let mut sum = Vector::splat(0);
-        for bit in 0..8 {
-            let image = u64::from(if bit < 4 { map.low[1 << bit] } else { map.high[1 << (bit - 4)] }) * LOW_BITS;
+        for (mask, image) in masks.iter().zip(map.images) {
             for word in 0..8 {
-                sum.0[word] ^= smeared(bytes.0[word] >> bit) & image;
+                sum.0[word] ^= mask.0[word] & image;
             }
         }
         sum
@@ -115,24 +142,33 @@ impl Kernels for Portable {
         )
     }
 
+    /// As four perfect shuffles, which every vector unit has.
     #[inline(always)]
     fn transposed(self, rows: Squares) -> Squares {
-        let mut turned = rows;
-        for (row, turned) in turned.iter_mut().enumerate() {
-            for column in 0..SIDE {
-                (turned[column], turned[SIDE + column]) = (rows[column][row], rows[column][SIDE + row]);
+        let mut turned: [[[u8; SIDE]; 2]; SIDE] = cast(rows);
+        for side in 0..2 {
+            let (mut square, mut mixed) = ([[0; SIDE]; SIDE], [[0; SIDE]; SIDE]);
+            square.iter_mut().zip(&turned).for_each(|(half, row)| *half = row[side]);
+            for _ in 0..2 {
+                shuffle_rows(&square, &mut mixed);
+                shuffle_rows(&mixed, &mut square);
             }
+            turned.iter_mut().zip(&square).for_each(|(row, half)| row[side] = *half);
         }
-        turned
+        cast(turned)
     }
 
     #[inline(always)]
     fn low_bytes(self, symbols: &[Symbol; TILE]) -> [u8; TILE] {
-        symbols.map(|symbol| symbol as u8)
+        let mut bytes = [0; TILE];
+        bytes.iter_mut().zip(symbols).for_each(|(byte, &symbol)| *byte = symbol as u8);
+        bytes
     }
 
     #[inline(always)]
     fn widened(self, bytes: &[u8; TILE]) -> [Symbol; TILE] {
-        bytes.map(Symbol::from)
+        let mut symbols = [0; TILE];
+        symbols.iter_mut().zip(bytes).for_each(|(symbol, &byte)| *symbol = byte.into());
+        symbols
     }
 }

@@ -11,8 +11,8 @@ pub const ONES: usize = BLOCKS_A_PLANE;
 /// 128 MiB.
 const MOST_BLOCKS: usize = 1 << 21;
 
-pub struct Layout<'a> {
-    pub netlist: &'a Netlist,
+pub struct Layout {
+    pub netlist: Netlist,
     /// By net.
     pub varies: Vec<bool>,
     pub rings: Vec<Ring>,
@@ -30,15 +30,15 @@ pub fn bytes(ty: &Type) -> usize {
     ty.bits().div_ceil(8) as usize
 }
 
-impl<'a> Layout<'a> {
-    pub fn new(netlist: &'a Netlist, data: &[Net], watched: &[Watched]) -> Option<Layout<'a>> {
+impl Layout {
+    pub fn new(netlist: Netlist, data: &[Net], watched: &[Watched]) -> Option<Layout> {
         let varies = netlist.reached_from(data.iter().copied());
         let mut end = 2 * BLOCKS_A_PLANE;
         let mut allocate = |blocks: usize| {
             end += blocks;
             end - blocks
         };
-        let (rings, mut stages, mut homes) = (Ring::find(netlist, &varies, &mut allocate), HashMap::new(), Vec::new());
+        let (rings, mut stages, mut homes) = (Ring::find(&netlist, &varies, &mut allocate), HashMap::new(), Vec::new());
         for (number, ring) in rings.iter().enumerate() {
             stages.extend(ring.bank.members.iter().enumerate().map(|(stage, member)| (member.net, (number, stage))));
         }

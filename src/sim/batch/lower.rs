@@ -1,11 +1,13 @@
 //! From cells to operations on planes, for the cells that matter while the control steers as it does now.
 
-use super::BLOCKS_A_PLANE;
 use super::graph::{ALL, Graph, Kind, Value, ZERO};
 use super::layout::{Layout, bytes};
 use super::ring::Ring;
+use super::spans::Spans;
 use super::tables::{Access, Shift, Tables};
+use super::{BLOCKS_A_PLANE, Instructions};
 use crate::algebra::{Field, Symbol};
+use crate::netlist::passes::images_of_table;
 use crate::netlist::{Cell, Net, Netlist, Relation, Type};
 use std::collections::{HashMap, HashSet};
 
@@ -15,7 +17,7 @@ const MOST_TABLE_BYTES: usize = 1 << 24;
 type Planes = Vec<Value>;
 
 struct Lowering<'a> {
-    layout: &'a Layout<'a>,
+    layout: &'a Layout,
     netlist: &'a Netlist,
     slot_of: &'a HashMap<Net, u32>,
     steering: Option<&'a [u64]>,
@@ -23,6 +25,7 @@ struct Lowering<'a> {
     already_consulted: HashSet<u32>,
     tables: &'a mut Tables,
     graph: Graph,
+    spans: Option<Spans>,
     values: Vec<Planes>,
 }
 
@@ -32,12 +35,14 @@ pub fn lower(
     slot_of: &HashMap<Net, u32>,
     steering: Option<&[u64]>,
     tables: &mut Tables,
+    instructions: Instructions,
 ) -> (Graph, Vec<u32>) {
-    let netlist = layout.netlist;
+    let netlist = &layout.netlist;
     let (consulted, already_consulted) = Default::default();
     let (graph, values) = (Graph::new(), vec![vec![]; netlist.len()]);
+    let spans = (instructions == Instructions::Portable).then(Spans::default);
     let mut lowering =
-        Lowering { layout, netlist, slot_of, steering, consulted, already_consulted, tables, graph, values };
+        Lowering { layout, netlist, slot_of, steering, consulted, already_consulted, tables, graph, spans, values };
     let mut is_read = |when: Option<Net>| when.and_then(|when| lowering.known(when)) != Some(false);
     let watched: Vec<Net> = layout.watched.iter().filter(|watched| is_read(watched.when)).map(|w| w.net).collect();
     let needed = lowering.needed(&watched);
@@ -59,6 +64,10 @@ fn is_linear(netlist: &Netlist, net: Net) -> bool {
     let ty = &netlist[net].ty;
     match netlist[net].cell {
         Cell::Slice { .. } | Cell::Join | Cell::Parity => true,
+        Cell::Rom(ref entries) => {
+            entries.first() == Some(&0)
+                && images_of_table(entries, netlist[netlist[net].operands[0]].ty.bits()).is_some()
+        }
         Cell::Scale(_) | Cell::Neg | Cell::Add | Cell::Sub => ty.has_characteristic_two(),
         Cell::Cast => {
             ty.largest().count_ones() == ty.bits() || netlist[netlist[net].operands[0]].ty.largest() <= ty.largest()
@@ -72,7 +81,7 @@ fn fits_a_table(netlist: &Netlist, net: Net) -> bool {
 }
 
 pub fn goes_by_lane(layout: &Layout, net: Net) -> bool {
-    let (netlist, node) = (layout.netlist, &layout.netlist[net]);
+    let (netlist, node) = (&layout.netlist, &layout.netlist[net]);
     match node.cell {
         Cell::Input | Cell::Wire | Cell::Delay { .. } | Cell::Mux => false,
         Cell::And | Cell::Or | Cell::Xor | Cell::Not | Cell::Compare(Relation::Equal | Relation::NotEqual) => false,
@@ -247,7 +256,12 @@ impl Lowering<'_> {
                     true if read.is_power_of_two() => self.graph.test(plane, read),
                     false if (0..images.len()).all(|bit| part[bit] == 1 << bit) => plane,
                     is_bit => {
-                        let image = self.graph.bytes(Kind::Linear, &[plane, ZERO], self.tables.linear(part));
+                        let mut in_full =
+                            |graph: &mut Graph| graph.bytes(Kind::Linear, &[plane, ZERO], self.tables.linear(part));
+                        let image = match &mut self.spans {
+                            Some(spans) => spans.image(&mut self.graph, plane, part, in_full),
+                            None => in_full(&mut self.graph),
+                        };
                         if is_bit { self.graph.test(image, 1) } else { image }
                     }
                 };

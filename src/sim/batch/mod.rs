@@ -15,6 +15,7 @@ mod lower;
 mod ring;
 mod run;
 mod schedule;
+mod spans;
 mod tables;
 mod transpose;
 #[cfg(target_arch = "x86_64")]
@@ -59,8 +60,8 @@ pub struct Watched {
     pub when: Option<Net>,
 }
 
-pub struct Batch<'a> {
-    layout: Layout<'a>,
+pub struct Batch {
+    layout: Layout,
     control: Compiled,
     slots: Vec<u64>,
     blocks: Vec<Vector>,
@@ -71,10 +72,11 @@ pub struct Batch<'a> {
     instructions: Instructions,
 }
 
-impl<'a> Batch<'a> {
+impl Batch {
     /// The `data` inputs differ from lane to lane. None if the copies would take too much memory.
-    pub fn new(netlist: &'a Netlist, data: &[Net], watched: &[Watched], instructions: Instructions) -> Option<Self> {
+    pub fn new(netlist: Netlist, data: &[Net], watched: &[Watched], instructions: Instructions) -> Option<Self> {
         let layout = Layout::new(netlist, data, watched)?;
+        let netlist = &layout.netlist;
         let portable = instructions == Instructions::Portable;
         let control = Compiled::new(&netlist.without(&layout.varies), &layout.control_nets(), portable);
         let (slots, blocks) = (control.program.initial_slots.clone(), vec![Vector::zeroed(); layout.end]);
@@ -91,9 +93,13 @@ impl<'a> Batch<'a> {
         Batch { most_programs, ..self }
     }
 
+    pub fn netlist(&self) -> &Netlist {
+        &self.layout.netlist
+    }
+
     /// Whether so few cells have to go lane by lane that this is faster than the compiled engine.
     pub fn pays_off(&self) -> bool {
-        let netlist = self.layout.netlist;
+        let netlist = &self.layout.netlist;
         let varying = || netlist.nets().filter(|&net| self.layout.varies[net.index()]);
         let cost = |net: Net| match netlist[net].ty.field() {
             _ if lower::goes_by_lane(&self.layout, net) => 32,
@@ -153,8 +159,13 @@ impl<'a> Batch<'a> {
     fn write_program(&mut self) -> usize {
         if self.programs.len() <= self.most_programs {
             let steering = (self.programs.len() < self.most_programs).then_some(&self.slots[..]);
-            let (graph, consulted) =
-                lower::lower(&self.layout, &self.control.program.visible, steering, &mut self.tables);
+            let (graph, consulted) = lower::lower(
+                &self.layout,
+                &self.control.program.visible,
+                steering,
+                &mut self.tables,
+                self.instructions,
+            );
             let program = schedule::schedule(graph, self.layout.end);
             self.blocks.resize(self.blocks.len().max(program.blocks()), Vector::zeroed());
             if steering.is_some() {

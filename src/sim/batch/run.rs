@@ -7,10 +7,10 @@ use super::schedule::{Op, Program};
 use super::tables::{Access, Tables};
 use super::{BLOCKS_A_PLANE, LANES, Plane, Vector};
 use crate::netlist::{Cell, Net};
-use bytemuck::{cast, cast_slice, cast_slice_mut};
+use bytemuck::{Zeroable, cast, cast_slice, cast_slice_mut};
 
 pub struct Context<'a> {
-    pub layout: &'a Layout<'a>,
+    pub layout: &'a Layout,
     pub tables: &'a Tables,
     /// The control's values in this clock.
     pub slots: &'a [u64],
@@ -100,16 +100,16 @@ impl Job for Clock<'_> {
 /// The taps of a register all read its feedback, which so stays in the processor's registers.
 #[inline(always)]
 fn linear(kernels: impl Kernels, ops: &[Op], tables: &Tables, blocks: &Blocks) {
+    let mut source = [Zeroable::zeroed(); BLOCKS_A_PLANE];
     for taps in ops.chunk_by(|op, next| op.a == next.a && op.out != next.a) {
-        let mut source = [Vector::splat(0); BLOCKS_A_PLANE];
         for (copy, block) in source.iter_mut().zip(span::<BLOCKS_A_PLANE>(blocks, taps[0].a)) {
-            *copy = block.get();
+            kernels.prepare(block.get(), copy);
         }
         for op in taps {
-            let map = tables.linear[op.detail as usize];
+            let map = &tables.linear[op.detail as usize];
             let (out, added) = (span::<BLOCKS_A_PLANE>(blocks, op.out), span::<BLOCKS_A_PLANE>(blocks, op.b));
             for index in 0..BLOCKS_A_PLANE {
-                out[index].set(kernels.linear(&map, source[index]).xor(added[index].get()));
+                out[index].set(kernels.linear(map, &source[index]).xor(added[index].get()));
             }
         }
     }
@@ -255,7 +255,7 @@ fn by_lane(
     context: &Context,
     blocks: &mut [Vector],
 ) -> Vec<u64> {
-    let (netlist, node) = (context.layout.netlist, &context.layout.netlist[net]);
+    let (netlist, node) = (&context.layout.netlist, &context.layout.netlist[net]);
     let operands = if kind == Kind::ByLane { node.combinational_operands() } else { &node.operands[1..] };
     let (mut values, mut planes) = (vec![0; LANES * operands.len()], planes.iter());
     for (pin, &operand) in operands.iter().enumerate() {

@@ -6,9 +6,11 @@ use std::collections::HashMap;
 /// A map of bytes that is linear over GF(2).
 #[derive(Clone, Copy)]
 pub struct Linear {
+    /// The image of each bit, in every byte of a word.
+    pub images: [u64; 8],
     /// The images of a byte's two halves.
-    pub low: [u8; 16],
-    pub high: [u8; 16],
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
+    pub halves: [[u8; 16]; 2],
     /// Byte 7 - i holds the bits whose parity is bit i of the image, as `gf2p8affineqb` takes it.
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     pub matrix: u64,
@@ -55,8 +57,8 @@ impl Tables {
             let image = |byte: usize| (0..8).filter(|bit| byte >> bit & 1 == 1).fold(0, |sum, bit| sum ^ images[bit]);
             let row = |out: usize| (0..8).fold(0, |row, bit| row | (images[bit] >> out & 1) << bit);
             self.linear.push(Linear {
-                low: std::array::from_fn(image),
-                high: std::array::from_fn(|half| image(half << 4)),
+                images: images.map(|image| u64::from_ne_bytes([image; 8])),
+                halves: [std::array::from_fn(image), std::array::from_fn(|half| image(half << 4))],
                 matrix: u64::from_be_bytes(std::array::from_fn(row)),
             });
             self.linear.len() - 1

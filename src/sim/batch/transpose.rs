@@ -49,6 +49,8 @@ impl Job for Gather<'_> {
                 let mut rows: Squares = [[0; TILE]; SIDE];
                 for (row, lane) in rows.iter_mut().zip(first_lane..) {
                     let rest = self.streams.get(lane * self.stride + self.start..).unwrap_or_default();
+                    // There are too many streams for the processor to follow by itself.
+                    kernels.fetch(rest.get(2 * TILE..).unwrap_or(rest));
                     *row = match (byte, rest.first_chunk()) {
                         (0, Some(symbols)) => kernels.low_bytes(symbols),
                         _ => bytes_of(rest, byte),

@@ -1,6 +1,6 @@
 //! The kernels in x86-64 vector instructions.
 
-// SAFETY, for each block here: its instructions take no pointers, and `self` proves that they exist.
+// SAFETY, for each block here: its instructions follow no pointers, and `self` proves that they exist.
 
 use super::Vector;
 use super::kernels::{Job, Kernels, LOW_BITS};
@@ -21,15 +21,6 @@ impl Avx2 {
     #[target_feature(enable = "avx2")]
     pub(super) fn run(self, job: impl Job) {
         job.work(self);
-    }
-
-    #[inline(always)]
-    fn linear_half(self, map: &Linear, bytes: __m256i) -> __m256i {
-        unsafe {
-            let mask = _mm256_set1_epi8(15);
-            let (low, high) = (_mm256_and_si256(bytes, mask), _mm256_and_si256(_mm256_srli_epi16(bytes, 4), mask));
-            _mm256_xor_si256(self.shuffle_half(&map.low, low), self.shuffle_half(&map.high, high))
-        }
     }
 
     #[inline(always)]
@@ -65,10 +56,17 @@ impl Avx2 {
 }
 
 impl Kernels for Avx2 {
+    /// The low halves of the bytes, and the high ones.
+    type Source = [Vector; 2];
+
     #[inline(always)]
-    fn linear(self, map: &Linear, bytes: Vector) -> Vector {
-        let [first, second] = cast(bytes);
-        cast([self.linear_half(map, first), self.linear_half(map, second)])
+    fn prepare(self, bytes: Vector, halves: &mut [Vector; 2]) {
+        *halves = [bytes.by_byte(bytes, |byte, _| byte & 15), bytes.by_byte(bytes, |byte, _| byte >> 4)];
+    }
+
+    #[inline(always)]
+    fn linear(self, map: &Linear, &[low, high]: &[Vector; 2]) -> Vector {
+        self.shuffle(&map.halves[0], low).xor(self.shuffle(&map.halves[1], high))
     }
 
     #[inline(always)]
@@ -92,6 +90,11 @@ impl Kernels for Avx2 {
     #[inline(always)]
     fn transposed(self, rows: Squares) -> Squares {
         cast(self.shuffled(self.shuffled(self.shuffled(self.shuffled(cast(rows))))))
+    }
+
+    #[inline(always)]
+    fn fetch(self, symbols: &[Symbol]) {
+        unsafe { _mm_prefetch(symbols.as_ptr().cast(), _MM_HINT_T1) }
     }
 
     #[inline(always)]
@@ -128,8 +131,15 @@ impl Gfni {
 }
 
 impl Kernels for Gfni {
+    type Source = Vector;
+
     #[inline(always)]
-    fn linear(self, map: &Linear, bytes: Vector) -> Vector {
+    fn prepare(self, bytes: Vector, source: &mut Vector) {
+        *source = bytes;
+    }
+
+    #[inline(always)]
+    fn linear(self, map: &Linear, &bytes: &Vector) -> Vector {
         cast(unsafe { _mm512_gf2p8affine_epi64_epi8(cast(bytes), _mm512_set1_epi64(map.matrix as i64), 0) })
     }
 
@@ -151,6 +161,11 @@ impl Kernels for Gfni {
     #[inline(always)]
     fn transposed(self, rows: Squares) -> Squares {
         self.0.transposed(rows)
+    }
+
+    #[inline(always)]
+    fn fetch(self, symbols: &[Symbol]) {
+        self.0.fetch(symbols);
     }
 
     #[inline(always)]

@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// Below this many operations, a branch costs more than it saves.
 const SHORTEST_BRANCH: usize = 3;
-/// RegisterInvariant zero, and stands in for operands that an operation lacks.
+/// Holds zero, and stands in for operands that an operation lacks.
 const UNUSED: Slot = 0;
 
 /// What changes at the clock edge under one enable.
@@ -267,6 +267,12 @@ impl Lowering<'_> {
                 return rest.fold(a, |high, (&part, low)| {
                     self.emit(Code::Append { shift: self.netlist[part].ty.bits() as u8 }, [high, low, UNUSED])
                 });
+            }
+            Cell::Cast
+                if self.netlist[node.operands[0]].ty.largest() <= node.ty.largest()
+                    && !self.read_late.contains_key(&net) =>
+            {
+                return a;
             }
             Cell::Cast => match node.ty.field().filter(|field| field.characteristic() > 2) {
                 Some(field) => (Code::Remainder, [a, UNUSED, self.constant(field.size().into())]),

@@ -1,8 +1,10 @@
 //! The compiled engine: a netlist becomes a straight program over 64-bit slots, run once a clock.
 //!
 //! Tap banks are packed into words. `guards` finds logic that matters only under a condition, `lower` writes the
-//! program, `versions` trims it, and `tape` runs it unless `native` can turn it into machine code.
+//! program, `versions` trims it, and `native` turns it into machine code. Where it cannot, `fusing` shortens it and
+//! `tape` runs it.
 
+mod fusing;
 mod guards;
 mod lower;
 #[cfg(target_arch = "x86_64")]
@@ -54,6 +56,13 @@ enum Code {
     LessOrEqual,
     /// b if a, else c.
     Select,
+    /// 0 if a is b, else (a + 1) & c. This and the next three come only from `fusing`.
+    Count,
+    /// (a ^ b) | c, and likewise `XorAnd`.
+    XorOr,
+    XorAnd,
+    /// a ^ b if c, else 0.
+    XorIf,
     /// (a >> shift) & c.
     Extract {
         shift: u8,
@@ -153,9 +162,29 @@ pub struct Compiled {
 
 impl Compiled {
     pub fn new(netlist: &Netlist, watched: &[Net], portable: bool) -> Compiled {
+        Compiled::of(lower::lower(netlist, watched), portable)
+    }
+
+    /// Each clock also leaves the values of the visible nets in the last slots, which go by the nets' numbers.
+    pub fn with_all_in_order(netlist: &Netlist, watched: &[Net], portable: bool) -> Compiled {
         let mut program = lower::lower(netlist, watched);
+        let first = program.initial_slots.len();
+        program.initial_slots.resize(first + netlist.len(), 0);
+        program.is_passing.resize(first + netlist.len(), false);
+        for net in netlist.nets() {
+            let copy = |&a: &Slot| Op { code: Code::Copy, out: (first + net.index()) as Slot, a, b: 0, c: 0 };
+            program.ops.extend(program.visible.get(&net).map(copy));
+        }
+        Compiled::of(program, portable)
+    }
+
+    fn of(mut program: Program, portable: bool) -> Compiled {
         versions::split(&mut program);
+        versions::join_branches(&mut program);
         let clock = if portable { None } else { Native::assemble(&program, None) };
+        if clock.is_none() {
+            fusing::fuse(&mut program);
+        }
         Compiled { program, clock, burst: None }
     }
 
@@ -167,17 +196,31 @@ impl Compiled {
     pub fn clock(&self, slots: &mut [u64]) {
         match &self.clock {
             Some(native) => _ = native.run(&self.program, slots, Burst::default()),
-            None => tape::run(&self.program, &self.program.ops, slots),
+            None => self.clock_on_tape(slots),
         }
     }
 
-    /// Hands the burst back if there is no machine code for it.
     #[inline]
-    pub fn burst<'a>(&self, slots: &mut [u64], burst: Burst<'a>) -> Result<(usize, usize, u64), Burst<'a>> {
+    pub fn burst(&self, slots: &mut [u64], feed: &Feed, burst: Burst) -> (usize, usize, u64) {
         match &self.burst {
-            Some(native) => Ok(native.run(&self.program, slots, burst)),
-            None => Err(burst),
+            Some(native) => native.run(&self.program, slots, burst),
+            None => self.burst_on_tape(slots, feed, burst),
         }
+    }
+
+    #[inline(never)]
+    fn burst_on_tape(&self, slots: &mut [u64], feed: &Feed, burst: Burst) -> (usize, usize, u64) {
+        burst.run(
+            feed,
+            slots,
+            #[inline(always)]
+            |slots| tape::run(&self.program, &self.program.ops, slots),
+        )
+    }
+
+    #[inline(never)]
+    fn clock_on_tape(&self, slots: &mut [u64]) {
+        tape::run(&self.program, &self.program.ops, slots);
     }
 }
 

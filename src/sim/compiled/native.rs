@@ -301,7 +301,7 @@ impl<'a> Emitter<'a> {
             Code::Bank { index } if self.program.banks[index as usize].prime.is_none() => {
                 return self.bank(&self.program.banks[index as usize]);
             }
-            Code::AddDigits | Code::Remainder | Code::Parity | Code::Bank { .. } | Code::RunIf { .. } => {
+            _ => {
                 asm!(self
                     ; mov rdi, [context + field!(program)]; mov rsi, slots; mov edx, index as i32
                     ; mov rax, QWORD (on_tape as *const ()).expose_provenance() as i64; call rax

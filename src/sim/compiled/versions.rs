@@ -19,12 +19,35 @@ pub fn split(program: &mut Program) {
                 let inner_reads = count_reads(program, body);
                 let is_local = |slot: &Slot| inner_reads.get(slot) == all_reads.get(slot);
                 for wanted in [true, false] {
-                    let version = version(program, body, (select, wanted), is_local);
+                    let version = version(program, body, Some((select, wanted)), is_local);
                     ops.extend(under(Op { code: Code::RunIf { wanted, count: 0 }, a: select, ..op }, version));
                 }
             }
         }
         program.ops.extend(if body.is_empty() { vec![op] } else { under(op, ops) });
+    }
+}
+
+/// Makes one branch of those in a row that have one condition.
+pub fn join_branches(program: &mut Program) {
+    let (old, mut start) = (std::mem::take(&mut program.ops), 0);
+    let mut last = 0;
+    while let Some(&op) = old.get(start) {
+        let whole = &old[start..=start + guarded(op)];
+        start += whole.len();
+        let keeps_condition = program.ops[last..].iter().all(|earlier| earlier.out != op.a);
+        match (program.ops.get_mut(last), op.code) {
+            (Some(Op { code: Code::RunIf { wanted, count }, a, .. }), Code::RunIf { wanted: same, count: more })
+                if (*wanted, *a) == (same, op.a) && keeps_condition =>
+            {
+                *count += more;
+                program.ops.extend(&whole[1..]);
+            }
+            _ => {
+                last = program.ops.len();
+                program.ops.extend(whole);
+            }
+        }
     }
 }
 
@@ -58,13 +81,17 @@ fn shared_select(ops: &[Op]) -> Option<Slot> {
         .map(|(slot, _)| slot)
 }
 
-/// The operations that matter while `select` is `value`.
-fn version(program: &Program, ops: &[Op], (select, value): (Slot, bool), is_local: impl Fn(&Slot) -> bool) -> Vec<Op> {
+pub fn drop_unread(program: &mut Program) {
+    program.ops = version(program, &program.ops, None, |_| true);
+}
+
+/// The operations that matter while a select has a value.
+fn version(program: &Program, ops: &[Op], known: Option<(Slot, bool)>, is_local: impl Fn(&Slot) -> bool) -> Vec<Op> {
     // From the end, so that an operation's readers have been seen. `kept_from[i]` of them come from `ops[i..]`.
     let (mut kept, mut kept_from) = (Vec::new(), vec![0; ops.len() + 1]);
     let mut is_read = vec![false; program.initial_slots.len()];
     for (index, &(mut op)) in ops.iter().enumerate().rev() {
-        if op.code == Code::Select && op.a == select {
+        if let Some((_, value)) = known.filter(|&(select, _)| op.code == Code::Select && op.a == select) {
             op = Op { code: Code::Copy, a: if value { op.b } else { op.c }, b: 0, c: 0, ..op };
         }
         let matters = match &mut op.code {
