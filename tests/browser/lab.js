@@ -137,7 +137,7 @@ const tests = {
     await page.waitForURL(/r9/);
     await after(page.reload());
     assert.equal(await page.inputValue("#text"), broken);
-    await after(page.fill("#text", broken + "#".repeat(3 << 20)));
+    await after(page.fill("#text", broken + "#".repeat(2 << 20)));
     assert.match(await page.textContent("#problem"), /up to 2 MiB/);
     assert.ok((await page.inputValue("#text")).startsWith(broken));
 

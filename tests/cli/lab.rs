@@ -163,7 +163,7 @@ fn the_working_counts_positions_as_the_user_does_and_says_where_a_circuit_differ
     {
         let text = bundled("rs_6_2_decoder");
         let (before, block) = text.split_at(text.find(&format!("[blocks.{stage}]")).unwrap());
-        folder.write("d.toml", before.to_string() + &block.replacen(tap, &format!("*2{tap}"), 1));
+        folder.write("d.toml", before.to_string() + &block.replacen(tap, &format!("*4{tap}"), 1));
         assert!(
             explained("d.toml").lines().any(|said| said.contains(line) && said.contains("but the circuit has")),
             "{stage}"

@@ -82,9 +82,9 @@ fn wide_ports_and_every_kind_of_crc_are_found() {
             ("crc_streams.v --top one_word", XMODEM, "each word of 16 bits"),
             ("crc_streams.v --top marked", XMODEM, "every length"),
             ("crc_streams.v --top early", XMODEM, "3 clocks before"),
+            ("crc_streams.v --top checking", XMODEM, "crc_error is inverted"),
         ],
     );
-    expect_right("sampled", &[("crc_streams.v --top checking", XMODEM, "crc_error is inverted")]);
 }
 
 #[test]

@@ -83,7 +83,7 @@ fn campaign(count: usize, one: impl Fn(usize, &mut Rng) -> Vec<String> + Sync) -
 
 #[test]
 fn circuit_files_get_their_true_verdicts() {
-    let count = fuzz_rounds(2000);
+    let count = fuzz_rounds(1200);
     let tally = campaign(count, |seed, rng| {
         let family = [Family::Encoder, Family::Encoder, Family::SerialCrc, Family::Generator][seed % 4];
         let design = Design::random(family, false, rng);

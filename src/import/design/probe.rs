@@ -34,6 +34,7 @@ pub fn identify(design: &Design, sizes: Option<&Code>, role: Option<&str>, hints
         Some(code) => vec![Contract::new(Role::of_design(role.unwrap_or("encoder"))?, code)?],
         None => likely_shapes(design, hints)?,
     };
+    let mut masked = None;
     for shape in shapes {
         if let Some((codes, way)) = naming::recognise(&Survey::of(design, shape, hints)?, &|_| true)? {
             let role = way.subject.contract.role.name;
@@ -44,8 +45,15 @@ pub fn identify(design: &Design, sizes: Option<&Code>, role: Option<&str>, hints
                 "appender" | "descrambler" => Some(format!("as {role}")),
                 _ => None,
             };
-            return Ok(Identified { codes, note });
+            // A descrambler's first bits look like the word of a code with a mask, so that is the last resort.
+            if codes.first().and_then(Code::as_block).is_none_or(|block| block.mask.is_none()) {
+                return Ok(Identified { codes, note });
+            }
+            masked.get_or_insert(Identified { codes, note });
         }
+    }
+    if let Some(identified) = masked {
+        return Ok(identified);
     }
     for decodes in [true, false] {
         let Some(reading) = layout::read(design, hints, decodes, [None, None])? else { continue };
