@@ -1,6 +1,6 @@
 //! Exported circuits on an iCE40 HX8K, by Yosys and nextpnr, beside crcgen's.
 
-use crate::measure::{Folder, figure, lfsrsim, medians};
+use crate::measure::{Folder, figure, lfsrsim};
 
 const SEEDS: usize = 5;
 
@@ -28,7 +28,7 @@ const CIRCUITS: [&str; 7] = [
     "folded-ribm-decoder --code dvb",
 ];
 
-/// The clock rate is the median over several placements.
+/// The clock rate is the median over several placements, but for a decoder, which takes minutes to route.
 fn row(folder: &Folder, name: &str) {
     let source = folder.text("d.v");
     let top = source.split("\nmodule ").nth(1).and_then(|rest| rest.split([' ', '(']).next()).expect("a first module");
@@ -43,9 +43,10 @@ fn row(folder: &Folder, name: &str) {
         let line = log.lines().rfind(|line| line.contains("Max frequency")).expect("nextpnr times the clock");
         line.split_whitespace().find_map(|word| word.parse::<f64>().ok()).expect("in MHz")
     };
-    let mut rates: Vec<f64> = (1..=SEEDS).map(megahertz).collect();
+    let seeds = if name.contains("decoder") { 1 } else { SEEDS };
+    let mut rates: Vec<f64> = (1..=seeds).map(megahertz).collect();
     rates.sort_by(f64::total_cmp);
-    println!("| {name} | {} | {} | {} | {:.0} |", count("SB_LUT4"), count("SB_DFF"), count("SB_RAM"), rates[SEEDS / 2]);
+    println!("| {name} | {} | {} | {} | {:.0} |", count("SB_LUT4"), count("SB_DFF"), count("SB_RAM"), rates[seeds / 2]);
 }
 
 pub fn table(folder: &Folder) {
@@ -64,7 +65,7 @@ pub fn table(folder: &Folder) {
             serde_json::from_str(&folder.run(&lfsrsim(&format!("info {circuit} --json"))).0).expect("JSON");
         let check = lfsrsim(&format!("check {circuit} --threads 1"));
         assert!(folder.run(&check).0.contains("proved"));
-        let seconds = medians(|| vec![folder.seconds_once(&check)])[0];
+        let seconds = folder.seconds_once(&check);
         let matrix = &facts["matrices"][0];
         println!(
             "| {width} | {} | {} | {} | {} s |",

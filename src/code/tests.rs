@@ -279,3 +279,21 @@ fn likely_slips_in_a_spec_are_named_and_right_specs_pass_in_silence() {
         assert_eq!(doubts(spec, &code(spec)), [""; 0], "{spec}");
     }
 }
+
+#[test]
+fn responses_confirm_codewords_and_no_other_words() {
+    let mut rng = fastrand::Rng::with_seed(40);
+    for spec in
+        ["ccsds", "rs:q=16,n=15,k=11,form=product", "rs:q=256,n=90,k=20", "bch:n=63,k=51", "rs:q=1024,n=60,k=37"]
+    {
+        let code = crate::testing::code(spec);
+        let block = code.block().unwrap();
+        let messages: Vec<_> =
+            (0..11).map(|_| crate::testing::random_symbols(&mut rng, &block.field, block.k)).collect();
+        let mut words: Vec<_> = messages.iter().map(|message| block.encode(message)).collect();
+        let is_right: Vec<bool> = (0..11).map(|frame| frame % 3 > 0).collect();
+        words.iter_mut().step_by(3).for_each(|word| word[rng.usize(block.k..block.n)] ^= 1);
+        let pairs: Vec<_> = messages.iter().zip(&words).map(|(message, word)| (&message[..], &word[..])).collect();
+        assert_eq!(block.responses().unwrap().confirm(&pairs), is_right, "{spec}");
+    }
+}

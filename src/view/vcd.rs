@@ -12,7 +12,7 @@ use std::io::{self, Write};
 use vcd::{IdCode, ReferenceIndex, SimulationCommand, TimescaleUnit, VarType, Writer};
 
 pub const PERIOD: u64 = 10;
-const FLUSH_AT: usize = 1 << 18;
+const FLUSH_AT: usize = 1 << 19;
 const LONGEST_LINE: usize = 80;
 
 /// Entry 2^w + v has the w bits of v as bytes of 0 and 1, where a change line of that width has its digits.

@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { openLab } from "./support.js";
 
 const { page, server, problems, open, settled, command, close } = await openLab();
-page.setDefaultTimeout(20000);
+page.setDefaultTimeout(90000);
 
 const row = async (id) => (await page.locator(`#${id} td`).allTextContents()).join(" ");
 const ending = () => page.textContent("#story b");

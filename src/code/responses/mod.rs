@@ -2,6 +2,9 @@
 //!
 //! In characteristic 2 a codeword is the exclusive or of the codewords of its message's half bytes.
 
+#[cfg(target_arch = "x86_64")]
+mod gfni;
+
 use super::BlockCode;
 use crate::algebra::Symbol;
 use crate::processor::with_wide_vectors;
@@ -21,8 +24,15 @@ pub struct Responses {
     /// How many leading symbols of a codeword are the message itself, and so are not in the table.
     copied: usize,
     halves: usize,
+    strips: usize,
+    table: Table,
+}
+
+enum Table {
     /// By strip, then by place in the message, half byte, and its value.
-    strips: Vec<Vec<[Strip; 16]>>,
+    Halves(Vec<Vec<[Strip; 16]>>),
+    #[cfg(target_arch = "x86_64")]
+    Products(gfni::Products),
 }
 
 #[inline(always)]
@@ -42,6 +52,10 @@ impl Responses {
         {
             return None;
         }
+        #[cfg(target_arch = "x86_64")]
+        if let Some(products) = gfni::Products::of(code, copied) {
+            return Some(Responses { copied, halves, strips: count, table: Table::Products(products) });
+        }
         let mut strips = vec![vec![[Strip::default(); 16]; code.k * halves]; count];
         for (place, row) in code.generator_matrix().rows().iter().enumerate() {
             for bit in 0..field.bits() as usize {
@@ -60,7 +74,7 @@ impl Responses {
                 }
             }
         }
-        Some(Responses { copied, halves, strips })
+        Some(Responses { copied, halves, strips: count, table: Table::Halves(strips) })
     }
 
     /// For each message of k symbols and word of n, whether the word is the message's codeword.
@@ -68,8 +82,14 @@ impl Responses {
         let is_copied = |(message, word): &(&[Symbol], &[Symbol])| word[..self.copied] == message[..self.copied];
         let mut confirmed: Vec<bool> = pairs.iter().map(is_copied).collect();
         let strip_symbols = if self.halves > 2 { STRIP_BYTES / 2 } else { STRIP_BYTES };
-        for (strip, start) in self.strips.iter().zip((self.copied..).step_by(strip_symbols)) {
-            let sums = [sums::<1>, sums::<2>, sums::<3>, sums::<4>][self.halves - 1](strip, pairs);
+        for (strip, start) in (0..self.strips).zip((self.copied..).step_by(strip_symbols)) {
+            let sums = match &self.table {
+                Table::Halves(strips) => {
+                    [sums::<1>, sums::<2>, sums::<3>, sums::<4>][self.halves - 1](&strips[strip], pairs)
+                }
+                #[cfg(target_arch = "x86_64")]
+                Table::Products(products) => products.sums(strip, pairs),
+            };
             for ((confirmed, sum), (_, word)) in confirmed.iter_mut().zip(sums).zip(pairs) {
                 let (bytes, part): ([u8; STRIP_BYTES], _) = (bytemuck::cast(sum), word[start..].iter());
                 *confirmed &= match self.halves {
