@@ -108,7 +108,7 @@ impl Build {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Simulation")]
 pub struct Simulation {
-    /// How to simulate; every engine gives the same values [default: the fastest that applies]
+    /// How to simulate; batch shares the frames among copies, each from reset [default: the fastest that applies]
     #[arg(long, value_parser = one_of(&[("interpreter", Engine::Interpreter), ("compiled", Engine::Compiled), ("batch", Engine::Batch)]))]
     pub engine: Option<Engine>,
     /// The most threads to use [default: one for each core]

@@ -23,7 +23,7 @@ use crate::bench::Circuit;
 use crate::bench::schedule::random::random_clock;
 use crate::bench::schedule::{Move, Replay, Restart, Schedule, play};
 use crate::error::Result;
-use crate::netlist::{Net, Netlist, passes};
+use crate::netlist::{Net, Netlist, Type, passes};
 use crate::text::{counted, listed};
 use fastrand::Rng;
 use system::System;
@@ -192,12 +192,16 @@ impl Coverage {
 /// A proof of the circuit with its affine logic made anew, if that shrinks it so many times.
 pub(super) fn prove_simplified(circuit: &Circuit, settings: Settings, least_shrinking: usize) -> Option<String> {
     let netlist = Some(&circuit.netlist).filter(|_| circuit.contract.input_field().characteristic() == 2)?;
-    let kept = [circuit.judged_nets(), netlist.outputs().to_vec(), netlist.registers().collect()].concat();
-    let simpler = passes::simplify_logic(netlist, &kept);
-    let cells = |netlist: &Netlist| netlist.nets().filter(|&net| netlist[net].operands.len() > 1).count();
-    if least_shrinking * cells(&simpler) > cells(netlist) {
+    let cells = |netlist: &Netlist, counted: fn(&Type) -> bool| {
+        netlist.nets().filter(|&net| netlist[net].operands.len() > 1 && counted(&netlist[net].ty)).count()
+    };
+    let most = cells(netlist, |_| true).checked_div(least_shrinking).unwrap_or(usize::MAX);
+    // Loose bits and a field's own cells stay as they are, and even a vain try slows the proof that follows.
+    if cells(netlist, |ty| !matches!(ty, Type::Word(2..))) > most {
         return None;
     }
+    let kept = [circuit.judged_nets(), netlist.outputs().to_vec(), netlist.registers().collect()].concat();
+    let simpler = Some(passes::simplify_logic(netlist, &kept)).filter(|simpler| cells(simpler, |_| true) <= most)?;
     let simpler = Circuit { netlist: simpler, ..circuit.clone() };
     attempt(&mut System::new(&simpler).ok()?, circuit, Budget::of(settings)).ok()
 }
