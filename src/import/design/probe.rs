@@ -34,9 +34,11 @@ pub fn identify(design: &Design, sizes: Option<&Code>, role: Option<&str>, hints
         Some(code) => vec![Contract::new(Role::of_design(role.unwrap_or("encoder"))?, code)?],
         None => likely_shapes(design, hints)?,
     };
-    let mut masked = None;
-    for shape in shapes {
-        if let Some((codes, way)) = naming::recognise(&Survey::of(design, shape, hints)?, &|_| true)? {
+    // The first outputs of any affine design look like the word of a code with a mask, so that is the last resort.
+    let with_masks = shapes.iter().filter(|shape| shape.code.as_block().is_some()).map(|shape| (shape, true));
+    for (shape, allows_mask) in shapes.iter().map(|shape| (shape, false)).chain(with_masks) {
+        let is_plausible = |code: &Code| allows_mask || code.as_block().is_none_or(|block| block.mask.is_none());
+        if let Some((codes, way)) = naming::recognise(&Survey::of(design, shape.clone(), hints)?, &is_plausible)? {
             let role = way.subject.contract.role.name;
             let note = match role {
                 _ if way.subject.has(PortRole::StateIn) => {
@@ -45,15 +47,8 @@ pub fn identify(design: &Design, sizes: Option<&Code>, role: Option<&str>, hints
                 "appender" | "descrambler" => Some(format!("as {role}")),
                 _ => None,
             };
-            // A descrambler's first bits look like the word of a code with a mask, so that is the last resort.
-            if codes.first().and_then(Code::as_block).is_none_or(|block| block.mask.is_none()) {
-                return Ok(Identified { codes, note });
-            }
-            masked.get_or_insert(Identified { codes, note });
+            return Ok(Identified { codes, note });
         }
-    }
-    if let Some(identified) = masked {
-        return Ok(identified);
     }
     for decodes in [true, false] {
         let Some(reading) = layout::read(design, hints, decodes, [None, None])? else { continue };
