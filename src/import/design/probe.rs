@@ -19,6 +19,7 @@ use crate::text::printable;
 
 const LONGEST_PROBE: usize = 1200;
 const LONGEST_LATENCY: usize = 16;
+const QUIET_BITS: usize = 64;
 
 const MOST_WIRINGS: usize = 6;
 
@@ -163,6 +164,10 @@ fn block_sizes(design: &Design, hints: &Hints, bits: usize) -> Option<String> {
             .filter(|&(k, _)| k > 0 && k < length - 1)?;
         let impulse = stream(&[vec![0; k - 1], vec![1]].concat());
         let parity = impulse.iter().skip(lag + k).take(length - k).rposition(|&symbol| symbol != 0)? + 1;
+        // A register that runs on for ever is a generator or a scrambler, and searching it as a long code is slow.
+        if bits == 1 && k + parity + QUIET_BITS > length {
+            return None;
+        }
         Some(if bits == 1 {
             format!("cyclic:q=2,n={},g={}", k + parity, generator_text(&impulse[lag + k - 1..lag + k + parity]))
         } else {
