@@ -137,7 +137,13 @@ const tests = {
     await page.waitForURL(/r9/);
     await after(page.reload());
     assert.equal(await page.inputValue("#text"), broken);
-    await after(page.fill("#text", broken + "#".repeat(2 << 20)));
+    // The request is padded on its way, since so long a text takes Chromium minutes to lay out on a busy machine.
+    await page.evaluate(() => {
+      const send = window.fetch;
+      const padded = ({ body }) => (body.includes("# too long") ? body + " ".repeat(3 << 20) : body);
+      window.fetch = (address, options) => send(address, { ...options, body: padded(options) });
+    });
+    await after(page.fill("#text", `${broken}# too long`));
     assert.match(await page.textContent("#problem"), /up to 2 MiB/);
     assert.ok((await page.inputValue("#text")).startsWith(broken));
 
