@@ -90,7 +90,7 @@ fn span_of(text: &str, netlist: &Netlist, net: Net) -> Result<Range<usize>> {
 
 #[test]
 fn only_the_tap_changes() {
-    let text = crate::arch::bundled::text("divide_gf5").unwrap();
+    let text = include_str!("../../../circuits/divide_gf5.toml");
     let netlist = super::load(text, "test").unwrap();
     let [r0, r1] = ["r0", "r1"].map(|name| netlist.find(name).unwrap());
     for (factor, line) in [("−2", "r0 = \"a - 2*r1\""), ("1", "r0 = \"a + r1\""), ("0", "r0 = \"a\"")] {

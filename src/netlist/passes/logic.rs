@@ -134,13 +134,14 @@ impl Logic {
         order
     }
 
-    /// Makes zeros of the gates that nothing needs, which are then cheap to copy.
-    pub fn sweep(&mut self, live: &[Net]) {
+    /// Makes zeros of the gates that nothing needs, which are then cheap to copy. Returns, by net, which are needed.
+    fn sweep(&mut self) -> Vec<bool> {
         let mut is_live = vec![false; self.len()];
-        live.iter().for_each(|net| is_live[net.index()] = true);
-        for (gate, _) in self.gates.iter_mut().zip(is_live).filter(|(_, is_live)| !is_live) {
+        self.live().iter().for_each(|net| is_live[net.index()] = true);
+        for (gate, _) in self.gates.iter_mut().zip(&is_live).filter(|(_, is_live)| !**is_live) {
             (gate.cell, gate.operands) = (Cell::Const(0), vec![]);
         }
+        is_live
     }
 
     /// By net, how many operands of the `live` gates it is.
@@ -164,7 +165,7 @@ impl Logic {
 
     /// Makes a change that usually pays, and takes it back if it does not.
     pub fn if_cheaper(&mut self, change: impl FnOnce(&mut Logic)) {
-        self.sweep(&self.live());
+        self.sweep();
         let mut changed = self.clone();
         change(&mut changed);
         if changed.cost() < self.cost() {
@@ -172,18 +173,14 @@ impl Logic {
         }
     }
 
-    pub fn into_netlist(self, original: &Netlist) -> Netlist {
+    pub fn into_netlist(mut self, original: &Netlist) -> Netlist {
+        let is_live = self.sweep();
         let mut order = self.live();
-        let mut is_live = vec![false; self.len()];
-        for net in &order {
-            is_live[net.index()] = true;
-        }
         order.extend((0..self.len() as u32).map(Net).filter(|net| !is_live[net.index()]));
         let mut graph = DiGraph::with_capacity(self.len(), 0);
         for (index, Gate { cell, ty, operands }) in self.gates.into_iter().enumerate() {
             let named = original.graph.node_weight(Net(index as u32).node());
             let (name, block) = named.map_or((None, BlockId::TOP), |node| (node.name.clone(), node.block));
-            let (cell, operands) = if is_live[index] { (cell, operands) } else { (Cell::Const(0), vec![]) };
             graph.add_node(Node { cell, ty, operands, name, block, labels: vec![] });
         }
         for reader in &order {
