@@ -274,9 +274,11 @@ pub fn assert_agrees(circuit: &Circuit, rng: &mut Rng) {
         let context = format!("{} for {} with {engine:?}", circuit.netlist.name(), circuit.contract.code);
         assert_eq!(monitor.mismatch, None, "{context}");
         if share == 0.0 {
-            let mut unwatched = Outputs::default();
-            Driver::optimised(circuit, engine).run(&frames, &mut unwatched).unwrap();
-            assert_eq!(unwatched, outputs, "{context}");
+            for mut driver in [Driver::new(circuit, engine, &[]), Driver::optimised(circuit, engine)] {
+                let mut unwatched = Outputs::default();
+                driver.run(&frames, &mut unwatched).unwrap();
+                assert_eq!(unwatched, outputs, "{context}");
+            }
             assert_same_in_lanes(circuit, &frames, rng);
         }
         for (frame, expected) in expected.iter().enumerate() {
