@@ -3,6 +3,7 @@
 mod batches;
 mod clocks;
 mod commands;
+mod corpus;
 mod decoders;
 mod designs;
 mod docs;
