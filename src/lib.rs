@@ -36,12 +36,14 @@ mod error;
 mod hdl;
 mod identify;
 mod import;
+mod infer;
 #[cfg(feature = "cli")]
 mod lab;
 mod netlist;
 mod oracle;
 mod pipeline;
 mod processor;
+mod protocol;
 mod sim;
 mod sweep;
 #[cfg(test)]

@@ -101,7 +101,7 @@ impl Circuit {
             verdict: finding.verdict,
             covers: finding.covers,
             assumes: finding.assumes.iter().map(ToString::to_string).collect(),
-            warnings: finding.warnings.iter().map(ToString::to_string).collect(),
+            warnings: finding.warnings,
             why_not_proved: finding.why_not_proved,
             counterexample: finding.counterexample.map(|found| Counterexample::of(found, &self.inner.contract)),
             cause: finding.cause.map(|cause| cause.to_string()),

@@ -211,7 +211,8 @@ impl Pins {
         let is_waiting = b.wire(&b.unused_name("is_waiting"), self.out_valid & !self.out_ready);
         b.next(was_waiting, is_waiting, Clocking::ALWAYS);
         let broken = flag(b, "valid_fell", was_waiting & !self.out_valid);
-        let mut rules = vec![Rule { broken, port: bus::OUT_VALID.into(), what: "fell before its word was taken" }];
+        let mut rules =
+            vec![Rule { broken, port: bus::OUT_VALID.into(), what: "fell before its word was taken".into() }];
         let copying = Copying { keep: is_waiting, forget: ONE, clocking: Clocking::ALWAYS };
         let keep = self.out_keep.0.iter().map(|&(piece, _)| (piece.into(), b.type_of(piece))).collect();
         let keep_has_changed = copying.has_changed(b, "keep_offered", keep);
@@ -221,7 +222,7 @@ impl Pins {
         }
         for (port, has_changed) in [(bus::OUT_KEEP, keep_has_changed), (bus::OUT_DATA, data_has_changed)] {
             let broken = flag(b, &format!("{port}_changed"), was_waiting & has_changed);
-            rules.push(Rule { broken, port: port.into(), what: "changed before its word was taken" });
+            rules.push(Rule { broken, port: port.into(), what: "changed before its word was taken".into() });
         }
         if let Some(last) = self.out_last.filter(|_| contract.takes_input()) {
             let given = flag(b, "given", self.out_valid & self.out_ready);
@@ -233,7 +234,7 @@ impl Pins {
             rules.push(Rule {
                 broken,
                 port: bus::OUT_LAST.into(),
-                what: "is not 1 in just the last word of each frame",
+                what: "is not 1 in just the last word of each frame".into(),
             });
         }
         rules

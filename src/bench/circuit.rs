@@ -4,7 +4,7 @@ use super::bus::Bus;
 use super::checkpoints::{self, Checkpoint};
 use super::ports::Ports;
 use super::{Environment, Pacing, PortRole, Sample};
-use crate::code::Status;
+use crate::algebra::Symbol;
 use crate::error::{ErrorKind, OfKind, Result, bail};
 use crate::netlist::{Net, Netlist, bus};
 use crate::oracle::{Answer, Contract, Frames, OutputPart, RegisterInvariant, Role, Strictness};
@@ -232,22 +232,19 @@ impl Circuit {
         length.max(self.contract.shortest()).next_multiple_of(self.granule)
     }
 
+    /// Whether a decoder's output symbol says that the received one was wrong.
+    pub fn corrects(&self, received: Symbol, output: Symbol) -> bool {
+        output != if self.part.is_errors() { 0 } else { received }
+    }
+
     pub fn takes_erasures(&self) -> bool {
         self.ports.inputs.first().is_some_and(|lane| lane.erased.is_some())
     }
 
     /// What the reference says should come out for one of `frames`.
     pub fn expected(&self, frames: &Frames, frame: usize) -> Result<Answer> {
-        let mut answer = self.contract.answer_to(frames, frame)?;
-        if self.strictness == Strictness::WithinDistance && answer.status == Some(Status::Uncorrectable) {
-            answer.is_free = match self.takes_erasures() {
-                true => self.contract.leaves_a_check_over(frames.marks_of(frame).len()),
-                false => !self.contract.must_detect(frames.frame(frame))?,
-            };
-        }
-        let part = self.output_part(frames.span(frame).len());
-        answer.output.truncate(part.end);
-        answer.output.drain(..part.start);
+        let mut answer = self.strictness.answer(&self.contract, self.takes_erasures(), frames, frame)?;
+        self.part.select(&self.contract, frames.frame(frame), &mut answer.output);
         Ok(answer)
     }
 

@@ -65,7 +65,7 @@ pub struct Rule {
     pub broken: Net,
     pub port: String,
     /// What the port then does.
-    pub what: &'static str,
+    pub what: String,
 }
 
 impl Circuit {
@@ -78,6 +78,14 @@ impl Circuit {
             opened.netlist.open_up(net);
         }
         opened
+    }
+
+    /// A design may have hundreds of unknown values that nothing reads.
+    pub fn forget_unread_unknowns(&mut self) {
+        let opened = self.opened().netlist;
+        let live = opened.bits_reaching(opened.whole(self.judged_nets()));
+        self.environment.undefined.retain(|net| live[net.index()] != 0);
+        self.environment.uninitialised.retain(|(net, mask)| live[net.index()] & mask != 0);
     }
 
     /// The inputs that take a value in each clock of a schedule. Each lane's data comes first.

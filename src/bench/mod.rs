@@ -14,7 +14,6 @@ pub mod pace;
 mod pool;
 mod port_role;
 mod ports;
-pub mod protocol;
 pub mod received;
 mod repetition;
 mod runner;

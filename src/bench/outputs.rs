@@ -64,7 +64,9 @@ impl Outputs {
             self.frames.marks_in(frame)
         } else {
             let (erased, input) = (inputs.marks_in(frame), inputs.frame(frame));
-            (0..output.len()).filter(|place| output[*place] != input[*place] || erased.contains(place)).collect()
+            (0..output.len())
+                .filter(|place| circuit.corrects(input[*place], output[*place]) || erased.contains(place))
+                .collect()
         };
         match self.reports[frame].failed {
             Some(true) => Answer { output, status: Some(Status::Uncorrectable), positions: vec![], is_free: false },

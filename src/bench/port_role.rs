@@ -27,6 +27,8 @@ pub enum PortRole {
     /// These mark an output frame's last and first symbols.
     OutLast,
     OutFirst,
+    /// 1 for a clock when a frame is over. A decoder's flags count then.
+    Done,
     Seed,
     /// A bit for each byte or symbol of the data that counts.
     Keep,
@@ -36,6 +38,8 @@ pub enum PortRole {
     /// The two sides of a next-state function.
     StateIn,
     StateOut,
+    /// Where an error is, from a decoder that lists its errors.
+    ErrorPosition,
     Data,
     OutData,
     /// This symbol was in error or erased.
@@ -95,22 +99,24 @@ const TABLE: &[PortSpec] = {
         input(Valid, &["in_valid", "valid"], "valid vld val dv tvalid stb strobe en enable ena ce we load shift")
             .also_in_circuits(),
         input(Enable, &["enable"], "en enable ena ce cen clken"),
-        input(Parity, &["parity"], ""),
+        input(Parity, &["parity"], "parity par check chk shift sel msg message"),
         output(Ready, &["in_ready", "ready"], "ready rdy tready").also_in_circuits(),
-        output(Idle, &["idle"], ""),
+        output(Idle, &["idle"], "idle busy rfd"),
         output(OutValid, &["out_valid"], "valid vld val dv tvalid stb strobe en enable ceo").also_in_circuits(),
         input(OutReady, &["out_ready"], "ready rdy tready consume").also_in_circuits(),
         output(Failed, &["out_failed", "failed"], "fail failed failure uncorrectable uncorr ded double")
             .also_in_circuits(),
         output(OutLast, &["out_last"], "last tlast eop eof endofpacket end"),
-        output(OutFirst, &["out_first"], "sop sof first startofpacket start"),
+        output(OutFirst, &["out_first"], "sop sof first startofpacket start begin begins"),
+        output(Done, &["out_done"], "done eof finish finished complete"),
         input(Seed, &["seed"], "seed").word(),
         input(Keep, &["in_keep", "keep"], "keep tkeep").word(),
-        input(Count, &["in_count", "count"], "").word(),
+        input(Count, &["in_count", "count"], "empty nbytes bytes count cnt len length size num mod rem").word(),
         output(OutKeep, &["out_keep"], "keep tkeep").word(),
         input(StateIn, &["state_in"], "").word(),
         output(StateOut, &["state_out"], "").word(),
-        input(Data, &["in_data", "data", "data_in", "din", "in"], "in i din input sink msg message s data d")
+        output(ErrorPosition, &["error_position"], "pos position positions loc location locations").word(),
+        input(Data, &["in_data", "data", "data_in", "din", "in"], "in i din input sink msg message s data dat d")
             .word()
             .also_in_circuits(),
         output(OutData, &["out_data", "data_out", "dout", "out", "crc"], "crc lfsr prbs q").word().also_in_circuits(),

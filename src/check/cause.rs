@@ -217,27 +217,48 @@ fn is_right_on_a_few(circuit: &Circuit, rng: &mut Rng) -> bool {
 
 /// The codes of the same shape as the claimed one that the circuit does compute, best first.
 pub fn recognise(circuit: &Circuit, settings: Settings) -> Result<Vec<Code>> {
-    let (contract, mut rng) = (&circuit.contract, Rng::with_seed(settings.seed));
-    if contract.checks_crc() || (contract.crc().is_some() && !contract.input_length.unwrap_or(0).is_multiple_of(8)) {
-        return Ok(vec![]);
+    let contract = &circuit.contract;
+    let mut rng = Rng::with_seed(settings.seed);
+    let mut outputs = Frames::default();
+    let inputs = telling_frames(circuit, &mut rng);
+    // Each from reset, in case the circuit does not go back to its start between frames.
+    for frame in 0..inputs.len() {
+        let Some(output) = outputs_for(circuit, &inputs.slice(frame..frame + 1))? else { return Ok(vec![]) };
+        outputs.push(output.frame(0), &[]);
     }
-    if contract.scrambler().is_some() {
-        return Ok(recognise_scrambler(circuit, &mut rng)?.into_iter().collect());
-    }
-    let mut frames = random_frames(circuit, 6, &mut rng);
-    if contract.encoded_code().is_none() {
+    // A CRC's conventions also decide how a design is wired to the bench, so its samples are all there is to go by.
+    let holds = |code: &Code| {
+        contract.crc().is_some() || circuit.claiming(code).is_ok_and(|other| is_right_on_a_few(&other, &mut rng))
+    };
+    Ok(codes_that_fit(contract, &inputs, &outputs).into_iter().filter(holds).take(3).collect())
+}
+
+/// Frames from whose answers a code can be worked out.
+pub fn telling_frames(circuit: &Circuit, rng: &mut Rng) -> Frames {
+    let contract = &circuit.contract;
+    let long = (2 * contract.extent + 600).next_multiple_of(circuit.granule);
+    let mut bits = |length: usize| (0..length).map(|_| rng.bool().into()).collect::<Vec<Symbol>>();
+    match () {
+        () if contract.scrambler().is_some() => {
+            Frames::of([vec![0; long], Poly::monomial(long - 1).to_high(long), bits(long)])
+        }
         // Several of one length give a CRC's polynomial, and other lengths its first value.
-        let lengths = if contract.crc().is_some() {
-            [4, 4, 4, 4, 4, 4, 5, 7].map(|units| contract.input_length.unwrap_or(units * circuit.granule)).to_vec()
-        } else {
-            vec![600]
-        };
-        frames = Frames::of(lengths.into_iter().map(|length| {
-            (0..length).map(|_| (contract.crc().is_some() && rng.bool()).into()).collect::<Vec<Symbol>>()
-        }));
+        () if contract.crc().is_some() => Frames::of(
+            [4, 4, 4, 4, 4, 4, 5, 7].map(|units| bits(contract.input_length.unwrap_or(units * circuit.granule))),
+        ),
+        () if contract.input_length.is_some() => random_frames(circuit, 6, rng),
+        () => Frames::of([vec![0; long]]),
     }
-    let Some(outputs) = outputs_for(circuit, &frames)? else { return Ok(vec![]) };
-    let each = 0..frames.len();
+}
+
+/// The codes of the contract's shape that might give these outputs, best first.
+pub fn codes_that_fit(contract: &Contract, frames: &Frames, outputs: &Frames) -> Vec<Code> {
+    const MOST_FRAMES: usize = 24;
+    let is_usable = |&frame: &usize| contract.crc().is_none() || frames.span(frame).len().is_multiple_of(8);
+    let each = (0..frames.len()).filter(is_usable).take(MOST_FRAMES);
+    if contract.checks_crc() || each.clone().next().is_none() {
+        return vec![];
+    }
     let specs = match (contract.input, contract.crc()) {
         (Input::Message, _) => {
             let parity_only = contract.code.as_block().is_some_and(|block| outputs.span(0).len() < block.n);
@@ -265,37 +286,18 @@ pub fn recognise(circuit: &Circuit, settings: Settings) -> Result<Vec<Code>> {
                 .map(|found| found.spec)
                 .collect()
         }
+        _ if contract.scrambler().is_some() && frames.len() > 1 && !frames.frame(0).contains(&1) => {
+            let responses = identify::ScramblerResponses { to_zeros: outputs.frame(0), to_impulse: outputs.frame(1) };
+            let found = identify::scrambler(&responses, contract.descrambles())
+                .filter(|_| frames.span(0).len() == frames.span(1).len());
+            found.map(|found| format!("scrambler:{}", found.keys())).into_iter().collect()
+        }
         _ => Vec::<String>::new(),
     };
-    let mut codes = Vec::new();
     // A circuit always takes the highest degree first, whichever way the user writes vectors.
     let order = if contract.code.order == Order::Low { ",order=low" } else { "" };
-    for code in specs
-        .iter()
-        .filter(|spec| !spec.contains("order=low"))
-        .take(12)
-        .filter_map(|spec| format!("{spec}{order}").parse::<Code>().ok())
-    {
-        // A CRC's conventions also decide how a design is wired to the bench, so its samples are all there is to go by.
-        let holds =
-            contract.crc().is_some() || circuit.claiming(&code).is_ok_and(|other| is_right_on_a_few(&other, &mut rng));
-        if holds && codes.len() < 3 {
-            codes.push(code);
-        }
-    }
-    Ok(codes)
-}
-
-fn recognise_scrambler(circuit: &Circuit, rng: &mut Rng) -> Result<Option<Code>> {
-    let length = (2 * circuit.contract.extent + 600).next_multiple_of(circuit.granule);
-    // Each from reset, in case the circuit does not go back to its seed between frames.
-    let response = |input: Poly| outputs_for(circuit, &Frames::of([input.to_high(length)]));
-    let Some(to_zeros) = response(Poly::default())? else { return Ok(None) };
-    let Some(to_impulse) = response(Poly::monomial(length - 1))? else { return Ok(None) };
-    let responses = identify::ScramblerResponses { to_zeros: to_zeros.frame(0), to_impulse: to_impulse.frame(0) };
-    let code = identify::scrambler(&responses, circuit.contract.descrambles())
-        .and_then(|found| format!("scrambler:{}", found.keys()).parse::<Code>().ok());
-    Ok(code.filter(|code| circuit.claiming(code).is_ok_and(|other| is_right_on_a_few(&other, rng))))
+    let specs = specs.iter().filter(|spec| !spec.contains("order=low")).take(12);
+    specs.filter_map(|spec| format!("{spec}{order}").parse().ok()).collect()
 }
 
 /// A single 1 brings a register's taps out. They are named only if the circuit is right for them.

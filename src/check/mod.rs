@@ -12,9 +12,9 @@ mod shrink;
 mod tests;
 mod warnings;
 
-pub use cause::{Cause, explain_codeword, recognise};
+pub use cause::{Cause, codes_that_fit, explain_codeword, recognise, telling_frames};
 pub use search::{Counterexample, first_fault_in_schedules};
-pub use warnings::{Assumption, Warning};
+pub use warnings::Assumption;
 
 use crate::bench::{Circuit, random_frames};
 use crate::error::Result;
@@ -78,7 +78,7 @@ pub struct Finding {
     /// What the verdict rests on, a sentence each.
     pub covers: Vec<String>,
     pub assumes: Vec<Assumption>,
-    pub warnings: Vec<Warning>,
+    pub warnings: Vec<String>,
     pub why_not_proved: Option<String>,
     /// How many were clocked through.
     pub frames: usize,

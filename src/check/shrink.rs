@@ -84,7 +84,7 @@ fn errors_alone(circuit: &Circuit, found: &Counterexample) -> Option<Frames> {
     let field = circuit.contract.input_field();
     let mut errors = found.frames.clone();
     let span = errors.span(found.mismatch.frame);
-    if found.expected.positions.is_empty() || span.len() != found.expected.output.len() {
+    if found.expected.positions.is_empty() || circuit.part.is_errors() || span.len() != found.expected.output.len() {
         return None;
     }
     field.add_scaled(&mut errors.symbols[span], &found.expected.output, field.neg(1));

@@ -2,26 +2,24 @@
 
 mod of_design;
 mod of_trace;
+mod printout;
 
-use super::files::{Claimed, Sink};
-use super::report::write_facts;
+use super::files::Claimed;
 use super::source::Source;
 use super::trace::{self, Trace};
 use super::{Outcome, args, design, progress};
 use crate::algebra::notation::Notation;
-use crate::bench::{Circuit, PortRole};
-use crate::check::{self, Finding, Settings, Verdict, Warning};
-use crate::code::Code;
+use crate::bench::Circuit;
+use crate::check::{self, Finding, Settings};
 use crate::data::files::{self, shown};
-use crate::data::typed::{TypedAnswer, answer_text, input_text, mismatch_json, typed_input, vector_json};
 use crate::error::{Result, bail};
-use crate::import::{Bench, FileKind, Hints, Inference, Intent, Unconnected};
-use crate::oracle::{Answer, Contract, Frames};
-use crate::text::{counted, joined, printable};
+use crate::import::{FileKind, Intent};
+use crate::protocol::rule::Terms;
+use crate::protocol::{Bench, Declarations};
+use crate::text::printable;
 use crate::view::Signals;
 use crate::view::page::Page;
-use serde_json::{Map, Value, json};
-use std::io::Write;
+use printout::Printout;
 use std::path::PathBuf;
 
 pub const EXAMPLES: &str = "\
@@ -30,13 +28,11 @@ Examples:
   lfsrsim check my_encoder.toml --vcd counterexample.vcd
   lfsrsim check encoder.v gf_mul.v --code rs:q=256,n=255,k=223,fcr=0
   lfsrsim check crc.v --code crc-32 --port in_data=octet --tie bypass=0
+  lfsrsim check encoder.v --bench encoder.bench.toml --signoff
   lfsrsim check sim.vcd --code dvb --role decoder";
 
-/// Of those before the wrong one. The JSON has them all.
-const MOST_FRAMES_SHOWN: usize = 4;
 /// Up to the wrong one.
 const CLOCKS_ON_A_PAGE: u64 = 60;
-const LONGEST_SPEC: usize = 400;
 const LARGEST_BENCH: u64 = 8 << 20;
 
 #[derive(clap::Args)]
@@ -66,6 +62,9 @@ pub struct Args {
     /// Exit with status 1 if there is a warning
     #[arg(long)]
     strict: bool,
+    /// Exit with status 0 only for a proof with no warning, and no concession that you did not declare
+    #[arg(long)]
+    signoff: bool,
     /// Write a Verilog or JSON design, with what was inferred round it, as a circuit file for the other commands
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
@@ -91,110 +90,6 @@ fn effort(text: &str) -> std::result::Result<f64, String> {
 }
 
 impl Args {
-    fn outcome(&self, verdict: Verdict, warnings: &[Warning]) -> Outcome {
-        if verdict == Verdict::Failed || (self.strict && !warnings.is_empty()) {
-            Outcome::Disagrees
-        } else {
-            Outcome::Fine
-        }
-    }
-}
-
-/// What is printed: lines for people, and the same for programs.
-#[derive(Default)]
-struct Printout {
-    lines: Vec<(&'static str, String)>,
-    json: Map<String, Value>,
-}
-
-impl Printout {
-    fn add(&mut self, label: &'static str, text: impl ToString, key: &str, value: impl Into<Value>) {
-        self.lines.push((label, text.to_string()));
-        self.json.insert(key.into(), value.into());
-    }
-
-    fn code(&mut self, code: &Code) {
-        let spec = code.to_string();
-        let text = match code.as_block() {
-            Some(block) if spec.len() > LONGEST_SPEC => {
-                format!("a {} code with n={} and k={}; --json has its spec", block.kind, block.n, block.k)
-            }
-            _ => format!("{spec} ({})", code.order.description()),
-        };
-        self.add("code", text, "code", spec);
-    }
-
-    fn list(&mut self, label: &'static str, key: &str, items: &[impl ToString]) {
-        let items: Vec<String> = items.iter().map(ToString::to_string).collect();
-        self.lines
-            .extend(items.iter().enumerate().map(|(index, item)| (if index == 0 { label } else { "" }, item.clone())));
-        self.json.insert(key.into(), json!(items));
-    }
-
-    fn inferred(&mut self, ports: &[(PortRole, String)], inferred: &[Inference]) {
-        let text = joined(ports.iter().map(|(role, port)| format!("{}={}", role.name(), printable(port))), " ");
-        self.lines.extend((!ports.is_empty()).then_some(("ports", text)));
-        self.json.insert("ports".into(), ports.iter().map(|(role, port)| (role.name(), port.as_str())).collect());
-        self.list("inferred", "inferred", inferred);
-    }
-
-    fn unconnected(&mut self, found: &Unconnected) {
-        self.inferred(&found.ports, &[]);
-        self.add("verdict", "unconnected", "verdict", "unconnected");
-        self.json.extend(["covers", "assumes", "warnings"].map(|key| (key.to_string(), json!([]))));
-        self.json.extend([("frames".to_string(), 0.into()), ("counterexample".to_string(), Value::Null)]);
-        self.list("tried", "tried", &found.tried());
-        self.list("give", "give", &found.advice());
-    }
-
-    /// One frame that went wrong. Returns its JSON.
-    fn wrong_frame(
-        &mut self,
-        contract: &Contract,
-        (frames, frame): (&Frames, usize),
-        [actual, expected]: [&Answer; 2],
-    ) -> Value {
-        let first_shown = frame.saturating_sub(MOST_FRAMES_SHOWN);
-        if first_shown > 0 {
-            self.lines.push(("after", format!("{}, and then", counted(first_shown, "frame"))));
-        }
-        for earlier in first_shown..=frame {
-            self.lines.push((
-                if earlier < frame { "after" } else { "input" },
-                input_text(contract, frames, earlier, Notation::Integer),
-            ));
-        }
-        let [actual, expected] = [actual, expected]
-            .map(|answer| TypedAnswer::of(contract, answer, frames.span(frame).len(), &frames.marks_in(frame), 0));
-        self.lines.extend(
-            [("output", &actual), ("reference", &expected)]
-                .map(|(label, parts)| (label, answer_text(contract, parts, Notation::Integer))),
-        );
-        let input = |frame| vector_json(&typed_input(contract, frames, frame));
-        json!({ "input": input(frame), "earlier_inputs": (0..frame).map(input).collect::<Value>(), "expected": vector_json(&expected.output), "output": vector_json(&actual.output) })
-    }
-
-    fn print(mut self, as_json: bool, mut out: Sink) -> Result<()> {
-        for (_, text) in self.lines.iter_mut().filter(|(label, _)| *label != "code") {
-            *text = with_short_zeros(text);
-        }
-        if as_json {
-            writeln!(out, "{}", Value::Object(self.json))?
-        } else {
-            write_facts(&mut out, &self.lines)?
-        }
-        out.commit()
-    }
-}
-
-/// A small counterexample of a long code is mostly zeros, which would hide the rest.
-fn with_short_zeros(text: &str) -> String {
-    let words: Vec<&str> = text.split(' ').collect();
-    let run = |run: &[&str]| if run.len() > 20 { format!("({} zeros)", run.len()) } else { run.join(" ") };
-    joined(words.chunk_by(|a, b| *a == "0" && *b == "0").map(run), " ")
-}
-
-impl Args {
     fn bench(&self) -> Result<Option<Bench>> {
         let read = |path: &PathBuf| {
             Bench::parse(&files::read_text(path, LARGEST_BENCH)?).map_err(|error| error.within(shown(path)))
@@ -208,7 +103,7 @@ impl Args {
         bench: Option<&Bench>,
         [role, code]: [Option<&str>; 2],
         name: &str,
-    ) -> Result<(String, Intent, Hints)> {
+    ) -> Result<(String, Intent, Declarations)> {
         let Some(code) = self.source.code.as_deref().or(bench.and_then(|bench| bench.code.as_deref())).or(code) else {
             bail!("say what it should compute, with --code; `lfsrsim identify` can find that out");
         };
@@ -221,15 +116,15 @@ impl Args {
         };
         let code = skipped.as_deref().unwrap_or(code);
         let intent = Intent::of(code, role, name)?;
-        let mut hints = self.design.hints(Some(code))?;
-        hints.checks_sequence = intent.checks_sequence(code);
-        hints.role_is_given = role.is_some_and(|role| role != "encoder");
+        let mut declared = self.design.declarations(Some(code))?;
+        declared.checks_sequence = intent.checks_sequence(code);
+        declared.role_is_given = role.is_some_and(|role| role != "encoder");
         if let Some(bench) = bench {
-            hints.ports.clone_from(&bench.ports);
-            hints.ties.clone_from(&bench.ties);
-            hints.bench = Some(bench.given);
+            declared.ports.clone_from(&bench.ports);
+            declared.ties.clone_from(&bench.ties);
+            declared.bench = Some(bench.clone());
         }
-        Ok((code.into(), intent, hints))
+        Ok((code.into(), intent, declared))
     }
 }
 
@@ -272,40 +167,14 @@ pub fn main(args: Args) -> Result<Outcome> {
             report.code(&circuit.contract.code);
             let finding = check::check(&circuit, settings)?;
             drop(spinner);
-            describe(&mut report, &circuit, &finding);
+            report.finding(&circuit, &finding, Terms::default());
+            let outcome = report.conclude(&args);
             let facts = report.lines.clone();
             report.print(args.output.json, out)?;
             show_counterexample(&args, &circuit, &finding, &facts, &mut files)?;
-            Ok(args.outcome(finding.verdict, &finding.warnings))
+            Ok(outcome)
         }
         FileKind::Verilog | FileKind::Json => of_design::check(&args, &paths, settings, (out, files), spinner),
-    }
-}
-
-fn describe(report: &mut Printout, circuit: &Circuit, finding: &Finding) {
-    report.add("verdict", finding.verdict.name(), "verdict", finding.verdict.name());
-    report.list("covers", "covers", &finding.covers);
-    report.list("assumes", "assumes", &finding.assumes);
-    report.list("warning", "warnings", &finding.warnings);
-    report.json.extend([("frames".to_string(), finding.frames.into()), ("counterexample".to_string(), Value::Null)]);
-    finding.why_not_proved.iter().for_each(|reason| report.add("no proof", reason, "why_not_proved", reason.clone()));
-    if let Some(found) = &finding.counterexample {
-        let mut json = report.wrong_frame(
-            &circuit.contract,
-            (&found.frames, found.mismatch.frame),
-            [&found.actual, &found.expected],
-        );
-        let conditions = found.conditions();
-        report.lines.extend(
-            conditions.iter().enumerate().map(|(index, phrase)| (if index == 0 { "with" } else { "" }, phrase.clone())),
-        );
-        json["conditions"] = json!(conditions);
-        (json["needs_pauses"], json["mismatch"]) = (found.needs_pauses().into(), mismatch_json(&found.mismatch));
-        (json["cycle"], json["signal"]) = (found.mismatch.cycle.into(), found.mismatch.signal.clone().into());
-        report.add("wrong in", &found.mismatch, "counterexample", json);
-    }
-    if let Some(cause) = &finding.cause {
-        report.add("cause", cause, "cause", cause.to_string());
     }
 }
 

@@ -2,9 +2,9 @@
 
 use crate::data::files::shown;
 use crate::error::{Result, error};
-use crate::import::Hints;
 use crate::import::cells::Design;
 use crate::import::frontend::{self, Cache, Sources, file_list};
+use crate::protocol::Declarations;
 use crate::text::{quoted, whole_number};
 use std::path::{Path, PathBuf};
 
@@ -17,7 +17,7 @@ pub struct Args {
     pub top: Option<String>,
     /// Say which port has a role: clock, reset, in_data, in_valid, in_ready, in_last, in_keep, in_count, in_erased,
     /// start, parity, idle, enable, load, seed, state_in, state_out, out_data, out_valid, out_ready, out_keep,
-    /// out_first, out_last, out_failed, out_errors or out_corrected. NAME may be ~name, name[7:0] or {high,low}; with
+    /// out_first, out_last, out_done, out_failed, out_errors, out_corrected or error_position. NAME may be ~name, name[7:0] or {high,low}; with
     /// none, no port has the role
     #[arg(long, value_name = "ROLE=NAME", value_parser = pair)]
     port: Vec<(String, String)>,
@@ -54,7 +54,7 @@ impl Args {
             || !self.param.is_empty()
     }
 
-    pub fn hints(&self, code: Option<&str>) -> Result<Hints> {
+    pub fn declarations(&self, code: Option<&str>) -> Result<Declarations> {
         let tie = |(name, value): &(String, String)| {
             Ok((
                 name.clone(),
@@ -62,11 +62,11 @@ impl Args {
                     .ok_or_else(|| error!("--tie {}: {} is not a number", quoted(name), quoted(value)))?,
             ))
         };
-        Ok(Hints {
+        Ok(Declarations {
             ports: self.port.clone(),
             ties: self.tie.iter().map(tie).collect::<Result<_>>()?,
             seed_is_given: code.is_some_and(crate::code::presets::fixes_seed),
-            ..Hints::default()
+            ..Declarations::default()
         })
     }
 

@@ -150,7 +150,12 @@ fn of_design(args: &Args, paths: &[PathBuf]) -> Result<Identification> {
             let _spinner = super::progress::Spinner::after_a_second();
             let design = args.design.read(paths, None)?;
             let sizes = args.source.code.as_deref().or(design.attribute("lfsrsim_code")).map(str::parse).transpose()?;
-            import::design::identify(&design, sizes.as_ref(), args.source.role.as_deref(), &args.design.hints(None)?)?
+            import::design::identify(
+                &design,
+                sizes.as_ref(),
+                args.source.role.as_deref(),
+                &args.design.declarations(None)?,
+            )?
         }
     };
     let advice = "it is no block code, CRC, LFSR or scrambler that could be recognised; --code with the right sizes, and --port, may help";

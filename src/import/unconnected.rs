@@ -1,14 +1,15 @@
 //! What to say when no way was found to drive a design or to read a trace.
 
-use crate::bench::PortRole;
 use crate::error::{Error, error};
+use crate::protocol::PortMap;
 use crate::text::{counted, listed, quoted};
 
 pub struct Unconnected {
     /// The likeliest guess.
-    pub ports: Vec<(PortRole, String)>,
+    pub pins: PortMap,
     /// How many ways were tried.
     pub ways: usize,
+    pub is_out_of_budget: bool,
     /// Why not even one could be.
     pub refusal: Option<Error>,
     /// The best way's share of right symbols in a first frame; negative if none came out.
@@ -21,7 +22,14 @@ impl Unconnected {
     pub fn no_matrix() -> Unconnected {
         let refusal =
             error!("no matrix could be read off it as whole words, with the message's bits among the codeword's");
-        Unconnected { ports: vec![], ways: 0, refusal: Some(refusal), nearest: None, unexplained: vec![] }
+        Unconnected {
+            pins: PortMap::default(),
+            ways: 0,
+            is_out_of_budget: false,
+            refusal: Some(refusal),
+            nearest: None,
+            unexplained: vec![],
+        }
     }
 
     /// A sentence each.
@@ -33,6 +41,7 @@ impl Unconnected {
             1.0 => format!("{ways}; with the best, above, a first frame is right and later ones are not"),
             _ => format!("{ways}; with the best, above, {:.0}% of a first frame is right", (100.0 * share).floor()),
         }));
+        lines.extend(self.is_out_of_budget.then(|| "the search ended at its budget; --effort allows more".into()));
         lines
     }
 

@@ -43,23 +43,41 @@ pub enum TapUse {
 }
 
 /// How much of the answer a circuit gives.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum OutputPart {
+    #[default]
     Whole,
     /// A decoder's message, or a divider's quotient.
     Leading,
     /// An encoder's parity.
     Parity,
+    /// What a decoder adds to each symbol of the word, or of its message, to correct it.
+    Errors,
+    LeadingErrors,
 }
 
 impl OutputPart {
+    pub fn is_errors(self) -> bool {
+        matches!(self, OutputPart::Errors | OutputPart::LeadingErrors)
+    }
+
+    /// Cuts the reference's whole `output` for `input` down to this part.
+    pub fn select(self, contract: &Contract, input: &[Symbol], output: &mut Vec<Symbol>) {
+        if self.is_errors() {
+            contract.output_field.add_scaled(output, input, contract.output_field.neg(1));
+        }
+        let part = self.of(contract, input.len());
+        output.truncate(part.end);
+        output.drain(..part.start);
+    }
+
     pub fn of(self, contract: &Contract, input_length: usize) -> Range<usize> {
         let all = contract.output_length(input_length);
         let k = contract.code.as_block().map(|block| block.k);
         match self {
-            OutputPart::Whole => 0..all,
+            OutputPart::Whole | OutputPart::Errors => 0..all,
             OutputPart::Leading if contract.gives_quotient() => 0..all - contract.remainder_length,
-            OutputPart::Leading => 0..k.unwrap_or(all),
+            OutputPart::Leading | OutputPart::LeadingErrors => 0..k.unwrap_or(all),
             OutputPart::Parity => k.unwrap_or(0)..all,
         }
     }

@@ -1,7 +1,9 @@
 //! The one definition of a right frame. Runs, sweeps, the monitor and the trace checker all judge by it.
 
+use super::{Contract, Frames};
 use crate::algebra::Symbol;
 use crate::code::Status;
+use crate::error::Result;
 
 /// What comes out for one frame.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -37,6 +39,20 @@ pub enum Strictness {
     /// The same, but only if it has fewer errors than the distance leaves detectable, as SECDED promises; or,
     /// for a decoder that takes erasures, unless they leave an odd check over.
     WithinDistance,
+}
+
+impl Strictness {
+    /// The reference's answer to one of `frames`, which is free if this excuses the word.
+    pub fn answer(self, contract: &Contract, takes_erasures: bool, frames: &Frames, frame: usize) -> Result<Answer> {
+        let mut answer = contract.answer_to(frames, frame)?;
+        if self == Strictness::WithinDistance && answer.status == Some(Status::Uncorrectable) {
+            answer.is_free = match takes_erasures {
+                true => contract.leaves_a_check_over(frames.marks_of(frame).len()),
+                false => !contract.must_detect(frames.frame(frame))?,
+            };
+        }
+        Ok(answer)
+    }
 }
 
 /// The reference's answer, as a demand on a circuit.

@@ -54,7 +54,7 @@ impl Probe {
 }
 
 /// All that a simulator holds between two clocks.
-#[derive(Default)]
+#[derive(Default, PartialEq, Eq)]
 pub struct Snapshot {
     values: Vec<u64>,
     stored: Vec<Vec<u64>>,

@@ -113,6 +113,7 @@ impl Stretch {
         let Some(mismatch) = faults.into_iter().min_by_key(|fault| fault.cycle) else { return Ok(None) };
         let expected = answers.get(mismatch.frame).cloned().unwrap_or_default();
         let actual = answer_of(
+            circuit,
             by_frame.get(mismatch.frame).copied().unwrap_or_default(),
             &expected,
             self.frames.frame(mismatch.frame),
@@ -152,7 +153,7 @@ impl Given {
 }
 
 /// Symbols that never came are zeros.
-fn answer_of(given: &[Given], expected: &Answer, input: &[Symbol]) -> Answer {
+fn answer_of(circuit: &Circuit, given: &[Given], expected: &Answer, input: &[Symbol]) -> Answer {
     let mut output: Vec<Symbol> = given.iter().map(|given| given.symbol as Symbol).collect();
     output.resize(expected.output.len(), 0);
     if expected.status.is_none() {
@@ -160,7 +161,8 @@ fn answer_of(given: &[Given], expected: &Answer, input: &[Symbol]) -> Answer {
     } else if given.last().is_some_and(|last| last.failed == Some(1)) {
         return Answer { output, status: Some(Status::Uncorrectable), positions: vec![], is_free: false };
     }
-    let is_corrected = |&place: &usize| given[place].corrected.map_or(output[place] != input[place], |flag| flag == 1);
+    let is_corrected =
+        |&place: &usize| given[place].corrected.map_or(circuit.corrects(input[place], output[place]), |flag| flag == 1);
     let positions: Vec<usize> = (0..given.len()).filter(is_corrected).collect();
     Answer {
         output,

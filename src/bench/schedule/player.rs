@@ -294,7 +294,7 @@ impl<'a> Player<'a> {
         let name = |role: PortRole| self.circuit.port_name(role);
         let broken = self.circuit.environment.rules.iter().find(|rule| self.board.get(rule.broken) != 0);
         let (signal, what) = match broken {
-            Some(rule) => (rule.port.clone(), rule.what.to_string()),
+            Some(rule) => (rule.port.clone(), rule.what.clone()),
             None if self.withheld >= patience && crossing.action.holds_back => (
                 name(PortRole::OutValid).into(),
                 format!(

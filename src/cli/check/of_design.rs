@@ -1,15 +1,16 @@
 //! `check` on Verilog, VHDL or Yosys JSON.
 
-use super::{Args, Printout, describe, show_counterexample};
+use super::{Args, Printout, show_counterexample};
 use crate::bench::Circuit;
 use crate::check::{Cause, Settings};
 use crate::cli::files::{Claimed, Sink};
 use crate::cli::{Outcome, note, progress};
 use crate::data::files::shown;
 use crate::error::{Result, bail};
+use crate::import::Intent;
 use crate::import::cells::{Language, Origin};
 use crate::import::design::{self, Connection};
-use crate::import::{Bench, Intent};
+use crate::protocol::Bench;
 use crate::text::{joined, printable};
 use serde_json::json;
 use std::path::{Path, PathBuf};
@@ -29,37 +30,38 @@ pub fn check(
     progress::stage("reading the design");
     let design = args.design.read(paths, bench.as_ref().and_then(|bench| bench.top.as_deref()))?;
     let stated = ["lfsrsim_role", "lfsrsim_code"].map(|name| design.attribute(name));
-    let (spec, intent, hints) = args.request(bench.as_ref(), stated, design.name())?;
+    let (spec, intent, declared) = args.request(bench.as_ref(), stated, design.name())?;
     let outcome =
-        design::examine(&design, &intent, &hints, settings).map_err(|error| error.within(shown(&paths[0])))?;
+        design::examine(&design, &intent, &declared, settings).map_err(|error| error.within(shown(&paths[0])))?;
     drop(spinner);
     let mut report = Printout::default();
-    let save_bench = |bench: &Bench, files: &mut Claimed| {
+    let save_bench = |bench: &Bench, concessions: &[String], files: &mut Claimed| {
         let Some(path) = &args.save_bench else { return Ok(()) };
-        let role = if hints.checks_sequence { Some("checker".into()) } else { bench.role.clone() };
-        let bench = Bench { code: bench.code.clone().or(Some(spec.clone())), role, ..bench.clone() };
-        write(files, path, &bench.text())
+        let role = if declared.checks_sequence { Some("checker".into()) } else { bench.role.clone() };
+        let mut bench = bench.clone();
+        (bench.code, bench.role) = (bench.code.or(Some(spec.clone())), role);
+        write(files, path, &bench.text(concessions))
     };
     let (connection, finding) = match outcome {
         design::Outcome::Judged(judged) => *judged,
         design::Outcome::Unconnected(unconnected) => {
             report.add("design", printable(design.name()), "top", design.name());
             report.add("code", printable(&spec), "code", spec.clone());
-            report.unconnected(&unconnected.0);
+            let outcome = report.unconnected(&unconnected.0, args);
             report.print(args.output.json, out)?;
-            save_bench(&unconnected.1, &mut files)?;
-            return Ok(Outcome::Unconnected);
+            save_bench(&unconnected.1, &[], &mut files)?;
+            return Ok(outcome);
         }
     };
     let circuit = connection.circuit();
-    let role = if hints.checks_sequence { "checker" } else { circuit.contract.role.name };
+    let role = if declared.checks_sequence { "checker" } else { circuit.contract.role.name };
     report.add("design", format!("{}, as {role}", printable(design.name())), "top", design.name());
     report.code(&circuit.contract.code);
-    report.inferred(&connection.ports, &connection.inferred);
+    report.ports(&connection.interface.pins, &connection.terms);
     if let Some(path) = &args.save {
         write(&mut files, path, &circuit_file(&connection)?)?;
     }
-    describe(&mut report, circuit, &finding);
+    report.finding(circuit, &finding, connection.terms.clone());
     // An unknown value spreads, so the register that it is first seen in says little.
     let is_unknown = matches!(finding.cause, Some(Cause::PowerUp { .. } | Cause::Undefined));
     if let Some(found) = &finding.counterexample
@@ -69,9 +71,10 @@ pub fn check(
         let json = json!({ "name": wrong.register, "source": wrong.source, "cycle": wrong.cycle, "expected": format!("{:#x}", wrong.expected), "actual": format!("{:#x}", wrong.actual) });
         report.add("register", &wrong, "register", json);
     }
+    let outcome = report.conclude(args);
     let facts = report.lines.clone();
     report.print(args.output.json, out)?;
-    save_bench(&connection.bench, &mut files)?;
+    save_bench(&connection.bench, &connection.terms.declarable(), &mut files)?;
     show_counterexample(args, circuit, &finding, &facts, &mut files)?;
     if let (Some(path), Some(found)) = (&args.testbench, &finding.counterexample) {
         let is_vhdl = path.extension().is_some_and(|ending| ending.to_string_lossy().to_lowercase().starts_with("vhd"));
@@ -80,7 +83,7 @@ pub fn check(
             note(format_args!("run it with: {command}"));
         }
     }
-    Ok(args.outcome(finding.verdict, &finding.warnings))
+    Ok(outcome)
 }
 
 fn write(files: &mut Claimed, path: &Path, text: &str) -> Result<()> {

@@ -30,4 +30,6 @@ pub struct Origin {
     pub vhdl_libraries: Vec<String>,
     /// In VHDL, each port of the top with its type mark in lower case, such as `std_logic_vector`.
     pub port_types: Vec<(String, String)>,
+    /// Where the source simulates differently from its synthesis: sentences that start with `file:line:`.
+    pub mismatches: Vec<String>,
 }

@@ -18,6 +18,14 @@ pub enum Bit {
 }
 
 impl Bit {
+    /// `values` has each net's.
+    pub fn level_in(self, values: &[u64]) -> bool {
+        match self {
+            Bit::Level(level) => level,
+            Bit::Of { net, index, .. } => values[net.index()] >> index & 1 == 1,
+        }
+    }
+
     pub fn net(self) -> Option<Net> {
         if let Bit::Of { net, .. } = self { Some(net) } else { None }
     }

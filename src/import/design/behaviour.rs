@@ -6,6 +6,7 @@
 use crate::algebra::Field;
 use crate::error::Result;
 use crate::import::cells::{Design, Port, Signal, bits_of};
+use crate::infer::Effect;
 use crate::netlist::{Builder, Net, Netlist, Type};
 use crate::sim::{Engine, Simulator};
 use fastrand::Rng;
@@ -15,56 +16,33 @@ const MOST_FLAGS: usize = 8;
 const CLOCKS: usize = 3;
 const PAIRS: usize = 3;
 
-#[derive(Clone, Copy, Default)]
-pub struct Effect {
-    /// Under some setting of the other flags, and under all.
-    pub clears: bool,
-    pub always_clears: bool,
-    pub freezes: bool,
-    /// Clearly less of the state survives than at the other level.
-    pub settles: bool,
-}
-
-/// For each flag, its effect at 0 and at 1.
-#[derive(Default)]
-pub struct Behaviour(HashMap<String, [Effect; 2]>);
-
 /// How many register bits, for each setting of the flags.
 struct Counts {
     differing: Vec<u32>,
     changed: Vec<u32>,
 }
 
-impl Behaviour {
-    pub fn of(design: &Design) -> Result<Behaviour> {
-        let is_driven = |port: &Port| port.is_input == Some(true) && Some(&port.name) != design.clock.as_ref();
-        let inputs: Vec<Port> = design.ports().into_iter().filter(is_driven).collect();
-        let mut b = Builder::new("probe", "", &Field::binary());
-        let mut signals: HashMap<String, Signal> = HashMap::new();
-        let mut flags = Vec::new();
-        for (index, port) in inputs.iter().enumerate() {
-            for low in (0..port.width).step_by(64) {
-                let ty = Type::Word((port.width - low).min(64) as u32);
-                let net = b.input(&format!("input{index}_{low}"), &ty);
-                signals.entry(port.name.clone()).or_default().extend(bits_of(net, &ty));
-                if port.width == 1 && flags.len() < MOST_FLAGS {
-                    flags.push((port.name.clone(), net));
-                }
+/// For each flag, its effect at 0 and at 1.
+pub fn effects(design: &Design) -> Result<HashMap<String, [Effect; 2]>> {
+    let is_driven = |port: &Port| port.is_input == Some(true) && Some(&port.name) != design.clock.as_ref();
+    let inputs: Vec<Port> = design.ports().into_iter().filter(is_driven).collect();
+    let mut b = Builder::new("probe", "", &Field::binary());
+    let mut signals: HashMap<String, Signal> = HashMap::new();
+    let mut flags = Vec::new();
+    for (index, port) in inputs.iter().enumerate() {
+        for low in (0..port.width).step_by(64) {
+            let ty = Type::Word((port.width - low).min(64) as u32);
+            let net = b.input(&format!("input{index}_{low}"), &ty);
+            signals.entry(port.name.clone()).or_default().extend(bits_of(net, &ty));
+            if port.width == 1 && flags.len() < MOST_FLAGS {
+                flags.push((port.name.clone(), net));
             }
         }
-        b.block("design", "", |b| design.instantiate(b, &signals))?;
-        let counts = Counts::of(&b.finish()?, &flags.iter().map(|(_, net)| *net).collect::<Vec<_>>());
-        let effects = |flag: usize| [0, 1].map(|level| counts.effect(flag, level));
-        Ok(Behaviour(flags.into_iter().enumerate().map(|(flag, (name, _))| (name, effects(flag))).collect()))
     }
-
-    pub fn at(&self, port: &str, is_high: bool) -> Effect {
-        self.0.get(port).map_or(Effect::default(), |effects| effects[usize::from(is_high)])
-    }
-
-    pub fn is_control(&self, port: &str) -> bool {
-        [false, true].map(|level| self.at(port, level)).iter().any(|effect| effect.clears || effect.freezes)
-    }
+    b.block("design", "", |b| design.instantiate(b, &signals))?;
+    let counts = Counts::of(&b.finish()?, &flags.iter().map(|(_, net)| *net).collect::<Vec<_>>());
+    let effects = |flag: usize| [0, 1].map(|level| counts.effect(flag, level));
+    Ok(flags.into_iter().enumerate().map(|(flag, (name, _))| (name, effects(flag))).collect())
 }
 
 impl Counts {

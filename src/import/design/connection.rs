@@ -1,108 +1,69 @@
-//! A design in the bench that was found for it, and its verdict there.
+//! A design in the bench that was found for it, its verdict there, and the terms of that verdict.
 
-use super::adapter::Adapted;
-use super::search::Way;
-use super::subject::{Style, Subject};
-use super::{flags, needs, pipeline, remarks};
-use crate::bench::protocol::{Protocol, Start};
-use crate::bench::{Circuit, Pacing, PortRole};
-use crate::check::{self, Assumption, Finding, Settings, Verdict, Warning};
+use super::driven::Driven;
+use super::pipeline;
+use super::seeds::{self, SeedLayout};
+use crate::bench::PortRole::{self, *};
+use crate::bench::{Circuit, Pacing};
+use crate::check::{self, Finding, Settings, Verdict};
 use crate::code::Status;
 use crate::error::Result;
-use crate::import::Inference;
-use crate::import::bench_file::Bench;
-use crate::import::port_map::{GivenBench, PortMap};
-use crate::text::counted;
+use crate::import::cells::Design;
+use crate::protocol::driver::{Corner, Harness};
+use crate::protocol::rule::{Kind, Origin, Terms, Writer, names};
+use crate::protocol::{Bench, Declarations, EnableUse, Interface, Port, Standard};
+use crate::text::{counted, quoted};
 
 pub struct Connection {
-    pub adapted: Adapted,
+    pub interface: Interface,
+    pub(super) harness: Harness,
+    pub terms: Terms,
     pub bench: Bench,
-    /// Each role and the pin that has it.
-    pub ports: Vec<(PortRole, String)>,
-    pub inferred: Vec<Inference>,
-    pub assumes: Vec<Assumption>,
-    pub warnings: Vec<Warning>,
-    /// A start that comes before the message, where it is all that keeps an offer waiting.
-    early_start: Option<String>,
-    pub(super) pins: PortMap,
-    peeled: Option<(Circuit, usize)>,
 }
 
 impl Connection {
-    /// With the least that the design needs if it is right so far, and else with all that it may fairly ask.
-    pub(super) fn of(way: Way) -> Result<Connection> {
-        let Way { subject, tried } = way;
-        if subject.hints.bench.is_some() {
-            Connection::with(&subject, tried.protocol)
-        } else if tried.is_right() {
-            let (subject, protocol) = flags::find(subject, tried.protocol)?;
-            Connection::with(&subject, needs::least(&subject, protocol)?)
-        } else {
-            Connection::with(&subject, needs::most(&subject, tried.protocol))
-        }
-    }
-
-    pub(super) fn with(subject: &Subject, protocol: Protocol) -> Result<Connection> {
-        let protocol = subject.fair(protocol);
-        let mut adapted = needs::build(subject, protocol)?;
-        let is_axi = subject.ports.is_axi(PortRole::Valid);
-        // Otherwise the check finds out whether offers must stand.
-        adapted.circuit.environment.holds_offers = is_axi || protocol.needs.pacing != Pacing::Anywhere;
-        let mut inferred: Vec<Inference> = is_axi.then_some(Inference::AxiStream).into_iter().collect();
-        inferred.extend(Inference::from_protocol(&protocol, &subject.ports));
-        if matches!(subject.style, Style::Native | Style::Bare)
-            || subject.takes_whole_words()
-            || subject.has(PortRole::StateIn)
-        {
-            inferred.retain(|inference| !matches!(inference, Inference::CannotWait | Inference::ValidIsEnable));
-        }
-        let loose: Vec<String> = subject.loose_inputs().into_iter().map(|port| port.name).collect();
-        let assumes = remarks::assumptions(subject, &protocol, &adapted, &loose);
-        let warnings = remarks::warnings(subject, &protocol, &adapted)?;
-        if !loose.is_empty() {
-            inferred.push(Inference::HeldAtZero(loose));
-        }
-        let mut ports = subject.ports.names();
-        let lanes = adapted.circuit.ports.outputs.len();
-        if subject.style == Style::Native && lanes > 1 {
-            ports = first_lanes(subject);
-            inferred.push(Inference::NumberedLanes(lanes));
-        }
-        let starts_early = protocol.start == Start::Before && !subject.has(PortRole::Ready);
-        Ok(Connection {
-            peeled: pipeline::peeled(subject, protocol, &adapted)?,
-            adapted,
-            bench: bench_of(subject, protocol),
-            ports,
-            pins: subject.ports.clone(),
-            inferred,
-            assumes,
-            warnings,
-            early_start: if starts_early { subject.ports.name_of(PortRole::Start) } else { None },
-        })
-    }
-
     pub fn circuit(&self) -> &Circuit {
-        &self.adapted.circuit
+        &self.harness.circuit
     }
 
-    pub(super) fn check(&self, settings: Settings) -> Result<Finding> {
-        let mut finding = match self.prove_past_pipeline(settings)? {
+    /// `declared` is what the user said, without any pins that were read off the design.
+    pub(super) fn judged(
+        driven: &Driven,
+        declared: &Declarations,
+        interface: &Interface,
+        settings: Settings,
+    ) -> Result<(Connection, Finding)> {
+        let mut harness = driven.full_harness(interface, None)?;
+        let environment = &mut harness.circuit.environment;
+        // Otherwise the check finds out whether offers must stand.
+        environment.holds_offers =
+            Standard::of_input(&interface.pins) == Some(Standard::AxiStream) || environment.pacing != Pacing::Anywhere;
+        let mut finding = match prove_past_pipeline(driven, interface, &harness, settings)? {
             Some(finding) => finding,
-            None => check::check(self.circuit(), settings)?,
+            None => check::check(&harness.circuit, settings)?,
         };
-        if finding.verdict == Verdict::Failed {
-            finding.warnings.clear();
-            return Ok(finding);
+        finding.warnings.clear();
+        let (interface, corners) =
+            if finding.verdict == Verdict::Failed { (interface.clone(), vec![]) } else { driven.corners(interface)? };
+        let mut writer = Writer::new(&interface, declared);
+        writer.limits_of_the_driver();
+        writer.assertions(&harness.promises);
+        corners
+            .into_iter()
+            .for_each(|corner| _ = writer.terms.add(Kind::Assert, Origin::Standard, corner_text(&interface, corner)));
+        if interface.lead() > 0 && !interface.has(Ready) && finding.assumes.contains(&check::Assumption::OffersStand) {
+            finding.assumes.retain(|&assumed| assumed != check::Assumption::OffersStand);
+            let start = quoted(&interface.pins.name(Start));
+            let rule = writer.add(Kind::Assume, format!("a message begins in the clock after {start}"));
+            rule.suspect_if(
+                interface.has(Valid),
+                format!("an idle clock between {start} and the first symbol spoils the frame"),
+            );
         }
-        if let Some(start) = &self.early_start {
-            for assumption in finding.assumes.iter_mut().filter(|assumption| **assumption == Assumption::OffersStand) {
-                *assumption = Assumption::MessageFollowsStart(start.clone());
-            }
-        }
-        finding.assumes.splice(..0, self.assumes.iter().cloned());
-        finding.warnings = self.warnings.clone();
-        Ok(finding)
+        write_loose_ports(&mut writer, driven, &interface, &harness.held)?;
+        write_clocking_and_seeds(&mut writer, driven.design, &interface, &harness.circuit);
+        let terms = writer.terms;
+        Ok((Connection { bench: bench_of(driven.design, &interface), interface, harness, terms }, finding))
     }
 
     /// Whether the fault is an unflagged word whose erasures leave an odd check over, which many decoders never use.
@@ -110,42 +71,96 @@ impl Connection {
         finding.counterexample.as_ref().is_some_and(|found| {
             let erasures = found.frames.marks_of(found.mismatch.frame).len();
             found.expected.status == Some(Status::Uncorrectable)
-                && found.mismatch.signal == PortRole::Failed.name()
+                && found.mismatch.signal == Failed.name()
                 && self.circuit().contract.leaves_a_check_over(erasures)
         })
     }
+}
 
-    fn prove_past_pipeline(&self, settings: Settings) -> Result<Option<Finding>> {
-        let Some((circuit, depth)) = self.peeled.as_ref().filter(|_| settings.tries_proof) else { return Ok(None) };
-        let mut finding = check::judge(circuit, settings)?;
-        finding
-            .covers
-            .push(format!("the last {} before the output were shown only to delay it", counted(depth, "register")));
-        Ok((finding.verdict == Verdict::Proved).then_some(finding))
+fn prove_past_pipeline(
+    driven: &Driven,
+    interface: &Interface,
+    harness: &Harness,
+    settings: Settings,
+) -> Result<Option<Finding>> {
+    let Some((circuit, depth)) = pipeline::peeled(driven, interface, harness)?.filter(|_| settings.tries_proof) else {
+        return Ok(None);
+    };
+    let mut finding = check::judge(&circuit, settings)?;
+    finding
+        .covers
+        .push(format!("the last {} before the output were shown only to delay it", counted(depth, "register")));
+    Ok((finding.verdict == Verdict::Proved).then_some(finding))
+}
+
+fn corner_text(interface: &Interface, corner: Corner) -> String {
+    let [start, keep] = [Start, Keep].map(|role| quoted(&interface.pins.name(role)));
+    match corner {
+        Corner::Runt => format!("sampled only: a frame is abandoned, and {start} begins the next"),
+        Corner::StrayStart => format!("sampled only: {start} inside a frame is ignored"),
+        Corner::NoFirstStart => format!("sampled only: the first message after a reset needs no {start}"),
+        Corner::EmptyBeat => format!("sampled only: a last beat with {keep} all zeros"),
     }
 }
 
-pub(super) fn bench_of(subject: &Subject, protocol: Protocol) -> Bench {
-    let loose = subject.loose_inputs().into_iter().map(|port| (port.name, 0));
-    let ports = subject.ports.all().map(|(role, pin)| (role.name().to_string(), pin.text()));
-    Bench {
-        top: Some(subject.design.name().into()),
-        code: None,
-        role: Some(subject.contract.role.name.into()),
-        ports: ports.collect(),
-        ties: subject.all_ties().cloned().chain(loose).collect(),
-        given: GivenBench { protocol, has_early_inputs: subject.design.has_early_inputs(), is_guess: false },
-    }
+/// The outputs, or the bits of them, that have no role.
+fn unchecked_outputs(design: &Design, interface: &Interface) -> Vec<String> {
+    let outputs = design.ports().into_iter().filter(|port| port.is_input == Some(false));
+    outputs.filter_map(|port| interface.pins.rest_of(&port)).map(|pin| pin.name).collect()
 }
 
-/// Numbered ports are connected by their names, whatever was guessed from them.
-fn first_lanes(subject: &Subject) -> Vec<(PortRole, String)> {
-    let mut ports = subject.ports.names();
-    ports.retain(|(role, _)| matches!(role, PortRole::Clock | PortRole::Reset));
-    for spec in PortRole::all().filter(|spec| spec.in_circuits) {
-        let is_first_lane = |name: &String| name.strip_suffix('0').unwrap_or(name) == spec.role.name();
-        let names = subject.design.ports().into_iter().map(|port| port.name);
-        ports.extend(names.filter(is_first_lane).take(1).map(|name| (spec.role, name)));
+fn write_loose_ports(writer: &mut Writer, driven: &Driven, interface: &Interface, held: &[PortRole]) -> Result<()> {
+    let mut idle = driven.idle_inputs(interface)?;
+    for port in driven.design.ports().into_iter().filter(|port| port.is_input == Some(true)) {
+        let value = interface.ties.iter().find(|(tied, _)| *tied == port.name).map_or(0, |(_, value)| *value);
+        if let Some(rest) = interface.pins.rest_of(&port) {
+            writer.tie(&Port { name: rest.name, ..port.clone() }, value, idle.contains(&port.name));
+        }
     }
-    ports
+    let is_told = |role: PortRole| Some(role) == interface.enable_role() && interface.timing.enable == EnableUse::Held;
+    for (role, pin) in interface.pins.all().filter(|&(role, _)| held.contains(&role) && !is_told(role)) {
+        let value = if role.rests_active() { u128::MAX >> 128usize.saturating_sub(pin.width) } else { 0 };
+        writer.held(role, value);
+    }
+    idle.retain(|port| interface.pins.role_of(port).is_some_and(|role| role != Clock));
+    writer
+        .terms
+        .other_warnings
+        .extend((!idle.is_empty()).then(|| format!("no checked output depends on {}", names(&idle))));
+    unchecked_outputs(driven.design, interface).iter().for_each(|pin| writer.unchecked(pin));
+    Ok(())
+}
+
+fn write_clocking_and_seeds(writer: &mut Writer, design: &Design, interface: &Interface, circuit: &Circuit) {
+    if design.has_clock_phases() {
+        let when =
+            if design.has_early_inputs() { "just after the clock's rising edge" } else { "while the clock is low" };
+        let rule = writer.add(Kind::Assume, format!("inputs change {when}, and no gate or latch enable glitches"));
+        rule.suspect_if(design.has_early_inputs(), "it goes wrong if its inputs change while the clock is low");
+    }
+    let seed = quoted(&interface.pins.name(Seed));
+    match seeds::layout(circuit) {
+        Some(SeedLayout::LosesBits) => {
+            writer.terms.other_warnings.push(format!("different values of {seed} start the same sequence"))
+        }
+        Some(SeedLayout::Other) => {
+            let rule = writer.add(Kind::Convention, format!("what {seed} does was taken as meant"));
+            rule.suspect(format!("{seed} does not lie in the register as it would in a Fibonacci or Galois one"));
+        }
+        Some(SeedLayout::Usual) | None => {}
+    }
+    writer.terms.other_warnings.extend(design.origin.mismatches.iter().cloned());
+}
+
+pub(super) fn bench_of(design: &Design, interface: &Interface) -> Bench {
+    let is_loose = |port: &Port| {
+        port.is_input == Some(true)
+            && !interface.pins.uses(&port.name)
+            && interface.ties.iter().all(|(tied, _)| *tied != port.name)
+    };
+    let loose = design.ports().into_iter().filter(is_loose).map(|port| port.name);
+    let interface = interface.with(|changed| changed.timing.has_early_inputs = design.has_early_inputs());
+    let mut bench = Bench::of(&interface, loose, unchecked_outputs(design, &interface));
+    bench.top = Some(design.name().into());
+    bench
 }

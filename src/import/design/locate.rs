@@ -9,7 +9,7 @@ use crate::algebra::Symbol;
 use crate::bench::{Circuit, Discrepancy, Monitor, Outputs, Sample};
 use crate::check::Counterexample;
 use crate::error::Result;
-use crate::import::cells::{Bit, RegisterBit};
+use crate::import::cells::RegisterBit;
 use crate::netlist::Net;
 use crate::oracle::{Frames, RegisterInvariant, TapUse};
 use crate::text::{printable, quoted};
@@ -59,7 +59,7 @@ struct Divider<'a> {
 }
 
 fn level(register: &RegisterBit, sample: &Sample) -> bool {
-    matches!(register.bit, Bit::Of { net, index, .. } if sample.values[net.index()] >> index & 1 == 1)
+    register.bit.level_in(sample.values)
 }
 
 impl<'a> Divider<'a> {
@@ -170,7 +170,7 @@ impl Connection {
     pub fn first_wrong_register(&self, found: &Counterexample) -> Result<Option<Divergence>> {
         let is_wrong_value = matches!(found.mismatch.discrepancy, Discrepancy::Value { .. });
         let Some(divider) = Divider::of(self.circuit()).filter(|_| is_wrong_value) else { return Ok(None) };
-        let registers = &self.adapted.instance.registers;
+        let registers = &self.harness.instance.registers;
         let mut nets: Vec<Net> = registers.iter().filter_map(|register| register.bit.net()).collect();
         nets.dedup();
         let Some((matches, lag)) = divider.matches(registers, &nets)? else { return Ok(None) };

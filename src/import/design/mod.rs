@@ -3,38 +3,35 @@
 //! The search only picks the bench. The verdict comes afterwards, from the same check that any circuit gets. A failure
 //! counts only in a bench that the design can be seen to follow.
 
-mod adapter;
-pub(super) mod behaviour;
+mod behaviour;
 mod connection;
-mod evidence;
-mod flags;
-mod latency;
+mod driven;
 mod layout;
 mod locate;
-mod naming;
 mod needs;
 mod pipeline;
 mod probe;
-mod remarks;
 mod replay;
-mod search;
 mod seeds;
-mod subject;
-mod trying;
+mod survival;
 
 pub use connection::Connection;
 pub use probe::{Identified, identify};
 
-use super::bench_file::Bench;
 use super::cells::Design;
-use super::port_map::Hints;
-use super::{Inference, Intent, Unconnected};
-use crate::bench::protocol::Protocol;
-use crate::check::{self, Cause, Finding, Settings, Verdict, Warning};
-use crate::code::{Code, Scrambler};
-use crate::error::{Result, error};
+use super::{Intent, Unconnected};
+use crate::bench::PortRole;
+use crate::check::{self, Cause, Finding, Settings, Verdict};
+use crate::error::{Error, Result, error};
+use crate::infer::{Evidence, Found, Search, Stimulus, Subject};
 use crate::oracle::Contract;
-use search::{Found, Survey, Way};
+use crate::protocol::names::has_word;
+use crate::protocol::recurrence::reseeded;
+use crate::protocol::rule::{Kind, Origin};
+use crate::protocol::{Assumption, Bench, Declarations, Interface, PortMap};
+use crate::text::quoted;
+use driven::Driven;
+use needs::Needs;
 
 pub enum Outcome {
     Judged(Box<(Connection, Finding)>),
@@ -42,14 +39,17 @@ pub enum Outcome {
     Unconnected(Box<(Unconnected, Bench)>),
 }
 
-pub fn examine(design: &Design, intent: &Intent, hints: &Hints, settings: Settings) -> Result<Outcome> {
+pub fn examine(design: &Design, intent: &Intent, declared: &Declarations, settings: Settings) -> Result<Outcome> {
     (settings.progress)("finding how to drive it");
-    let examine_timing = |design: &Design| match intent {
-        Intent::Code(contract) => examine_for(design, contract, hints, settings, true),
-        Intent::AnyLayout(claim) => layout::examine(design, claim, hints, settings),
+    let examine_timing = |design: &Design| {
+        let examiner = Examiner { design, declared, settings };
+        match intent {
+            Intent::Code(contract) => examiner.run(contract, &Driven::new(design, declared)?, true),
+            Intent::AnyLayout(claim) => layout::examine(&examiner, claim),
+        }
     };
-    if let Some(bench) = hints.bench {
-        let early = if bench.has_early_inputs { design.with_early_inputs() } else { None };
+    if let Some(bench) = &declared.bench {
+        let early = if bench.has_early_inputs() { design.with_early_inputs() } else { None };
         return examine_timing(early.as_ref().unwrap_or(design));
     }
     let usual = examine_timing(design)?;
@@ -73,113 +73,163 @@ impl Outcome {
     }
 }
 
-fn examine_for(
-    design: &Design,
-    contract: &Contract,
-    hints: &Hints,
-    settings: Settings,
-    may_rearrange: bool,
-) -> Result<Outcome> {
-    let survey = Survey::of(design, contract.clone(), hints)?;
-    let found = survey.search(settings.effort);
-    let Some(best) = &found.best else {
-        return match (&found.refusal, hints.bench) {
-            (Some(refusal), Some(_)) => Err(refusal.clone()),
-            _ => unconnected(&survey, found, None),
-        };
-    };
-    if best.tried.is_right() || hints.bench.is_some_and(|bench| !bench.is_guess) {
-        return judged(best.clone(), contract, None, settings);
-    }
-    (settings.progress)("looking for another code that it computes");
-    if best.tried.score.alone < 1.0 && hints.bench.is_none() {
-        match naming::recognise(&survey, &|other| is_plausible(contract, other))? {
-            // Such an input may be what chooses the code.
-            Some((codes, way)) if evidence::has_unexplained_word(&survey, &way.subject)? => {
-                return unconnected(&survey, found, Some(&codes[0]));
-            }
-            Some((_, way)) => {
-                if let Some(outcome) = judged_beside(way, contract, settings)? {
-                    return Ok(outcome);
-                }
-            }
-            None => {}
+impl Driven<'_> {
+    fn search(&self, contract: Contract, settings: Settings) -> Result<Search<'_>> {
+        let mut pins = PortMap::infer(&self.design.ports(), self.declared, self.design.clock.as_deref(), &contract)?;
+        if self.design.clock.is_none() {
+            pins.remove(PortRole::Clock);
         }
-        if may_rearrange && let Some(outcome) = layout::examine_rearranged(design, contract, hints, settings)? {
+        Ok(Search::new(self, self.declared, contract, pins, (settings.effort, settings.progress)))
+    }
+}
+
+struct Examiner<'a> {
+    design: &'a Design,
+    declared: &'a Declarations,
+    settings: Settings,
+}
+
+impl Examiner<'_> {
+    /// With data pins that were read off the design.
+    fn with_pins(&self, contract: &Contract, declared: &Declarations) -> Result<Outcome> {
+        self.run(contract, &Driven::new(self.design, declared)?, false)
+    }
+
+    fn run(&self, contract: &Contract, driven: &Driven, may_rearrange: bool) -> Result<Outcome> {
+        let search = driven.search(contract.clone(), self.settings)?;
+        let needs = Needs { driven, search: &search };
+        if self.declared.vouched_bench().is_some() {
+            search.named.require_fit()?;
+            return self.judged(&needs, search.named.clone(), Ok, None);
+        }
+        let found = search.run();
+        let Some(best) = &found.best else {
+            return match (found.refusal.clone(), &self.declared.bench) {
+                (Some(refusal), Some(_)) => Err(refusal),
+                (refusal, _) => unconnected(&needs, &found, refusal),
+            };
+        };
+        if found.fits {
+            (self.settings.progress)("its frames are right; finding what it needs");
+            return match search.with_extras(&best.interface) {
+                Ok(interface) => {
+                    self.judged(&needs, interface, |interface| needs.least(&needs.enriched(interface)?), None)
+                }
+                Err(doubt) => unconnected(&needs, &found, Some(doubt)),
+            };
+        }
+        (self.settings.progress)("no frame is right yet; looking for another code that it computes");
+        let followed = search.followed(&found)?;
+        let may_rearrange = may_rearrange && !best.passes() && self.declared.bench.is_none();
+        if !matches!(followed, Some((_, Evidence::OtherCode(_))))
+            && may_rearrange
+            && let Some(outcome) = layout::examine_rearranged(self, contract)?
+        {
             return Ok(outcome);
         }
-    }
-    match found.unexcused.clone().map_or_else(|| evidence::visibly_followed(&survey, best), |way| Ok(Some(way)))? {
-        Some(way) => judged(way, contract, None, settings),
-        None => unconnected(&survey, found, None),
-    }
-}
-
-/// The verdict for the claimed code, in the way that is right for another.
-fn judged_beside(other: Way, claimed: &Contract, settings: Settings) -> Result<Option<Outcome>> {
-    let role = other.subject.contract.role;
-    let verdict = check::judge(Connection::of(other.clone())?.circuit(), settings)?.verdict;
-    let cause = Cause::other_code(role, claimed, &other.subject.contract.code, verdict);
-    let mut subject = other.subject.with_contract(other.subject.contract.for_code(&claimed.code)?);
-    subject.first_state = claimed.first_state();
-    let tried = trying::Tried { score: Default::default(), ..other.tried };
-    if adapter::build(&subject, tried.protocol).is_err() {
-        return Ok(None);
-    }
-    judged(Way { subject, tried }, claimed, cause, settings).map(Some)
-}
-
-/// Any linear design gives some recurrence, however it is misread, but that is a longer one.
-fn is_plausible(claimed: &Contract, other: &Code) -> bool {
-    let degree =
-        |code: &Code| code.lfsr().map(|lfsr| lfsr.degree()).ok().or(code.as_scrambler().map(Scrambler::degree));
-    degree(other) <= degree(&claimed.code).map(|degree| degree + 1) && other.to_string() != claimed.code.to_string()
-}
-
-fn judged(way: Way, claimed: &Contract, cause: Option<Cause>, settings: Settings) -> Result<Outcome> {
-    let has_own_seed = way.subject.contract.code.to_string() != claimed.code.to_string();
-    let subject = way.subject.clone();
-    let mut connection = Connection::of(way)?;
-    let mut finding = connection.check(settings)?;
-    if connection.ignores_odd_check(&finding) && subject.hints.bench.is_none() && !subject.is_ours() {
-        let mut protocol = connection.bench.given.protocol;
-        protocol.needs.few_errors = true;
-        connection = Connection::with(&subject.with_ports(connection.pins.clone()), protocol)?;
-        finding = connection.check(settings)?;
-    }
-
-    if has_own_seed {
-        connection.inferred.insert(0, Inference::OwnSeed);
-        if claimed.scrambler().is_some() && finding.verdict != Verdict::Failed {
-            finding.warnings.push(Warning::OwnSeed);
+        let Some((interface, evidence)) = followed else { return unconnected(&needs, &found, None) };
+        let unexplained = driven.unexplained(&interface)?;
+        let mut cause = None;
+        if let Evidence::OtherCode(other) = evidence {
+            // A wide input whose name suggests no role may be what chooses the code.
+            let may_choose = |port: &crate::protocol::Port| {
+                port.width > 1 && unexplained.contains(&port.name) && !search.named.pins.uses(&port.name)
+            };
+            if self.design.ports().iter().any(may_choose) {
+                return unconnected(
+                    &needs,
+                    &found,
+                    Some(error!("with its spare inputs held, it computes {}", other.contract.code)),
+                );
+            }
+            let circuit = driven.full_harness(&needs.least(&other)?, None)?.circuit;
+            cause = Cause::other_code(
+                other.contract.role,
+                contract,
+                &other.contract.code,
+                check::judge(&circuit, self.settings)?.verdict,
+            );
+        } else if !unexplained.is_empty() && found.unexcused.is_none() {
+            return unconnected(&needs, &found, None);
         }
+        self.judged(&needs, interface, |interface| needs.most(&interface), cause)
     }
-    if finding.verdict == Verdict::Failed {
-        // A wrong tap says more than the other code that it makes.
-        finding.cause = finding.cause.or(cause);
+
+    /// `settle` decides what is assumed, unless a bench file has.
+    fn judged(
+        &self,
+        needs: &Needs,
+        interface: Interface,
+        settle: impl Fn(Interface) -> Result<Interface>,
+        cause: Option<Cause>,
+    ) -> Result<Outcome> {
+        let own_seed = self.with_own_seed(needs.search, &interface);
+        let mut interface = own_seed.clone().unwrap_or(interface);
+        if self.declared.bench.is_none() {
+            interface = settle(interface)?;
+        }
+        let judge = |interface: &Interface| Connection::judged(needs.driven, self.declared, interface, self.settings);
+        let (mut connection, mut finding) = judge(&interface)?;
+        if connection.ignores_odd_check(&finding) && self.declared.bench.is_none() {
+            (connection, finding) = judge(&needs.least(&interface.assuming(Assumption::FewErrors, 1))?)?;
+        }
+        let terms = &mut connection.terms;
+        if own_seed.is_some() {
+            // A bench file that is saved spells the seed out.
+            connection.bench.code = Some(interface.contract.code.to_string());
+            let origin = if self.declared.vouched_bench().is_some() { Origin::Declared } else { Origin::Inferred };
+            let rule = terms.add(Kind::Convention, origin, "the seed is the design's own; give seed= to insist on one");
+            rule.standard_if(
+                interface.has(PortRole::Seed) && !interface.has(PortRole::Reset)
+                    || !interface.contract.takes_input() && !interface.has(PortRole::Seed),
+            );
+            rule.suspect_if(
+                interface.contract.scrambler().is_some(),
+                "it starts from a seed of its own, and not from all ones",
+            );
+        }
+        let flag = interface.pins.name(PortRole::Errors);
+        if has_word(&flag, "single corrected correctable sec") && needs.search.counts_lost_words(&interface)? {
+            let origin = if self.declared.vouched_bench().is_some() { Origin::Declared } else { Origin::Inferred };
+            let rule = terms.add(
+                Kind::Convention,
+                origin,
+                format!("{} means nothing for a word that cannot be corrected", quoted(&flag)),
+            );
+            rule.suspect(format!("{} is also 1 for words that cannot be corrected", quoted(&flag)));
+        }
+        if finding.verdict == Verdict::Failed {
+            // A wrong tap says more than the other code that it makes.
+            finding.cause = finding.cause.or(cause);
+        }
+        Ok(Outcome::Judged(Box::new((connection, finding))))
     }
-    Ok(Outcome::Judged(Box::new((connection, finding))))
+
+    /// For a generator or a scrambler that follows the claimed code from another seed, where the user gave none.
+    fn with_own_seed(&self, search: &Search, interface: &Interface) -> Option<Interface> {
+        let contract = &interface.contract;
+        let has_seed = contract.sequence().is_some() || contract.scrambler().is_some();
+        let trial =
+            (has_seed && !self.declared.seed_is_given).then(|| search.read(interface, Stimulus::Alone, 1))?.ok()?;
+        let first = trial.score.samples.first().filter(|_| trial.passes())?;
+        let code = reseeded(contract, &first.input, &first.output())
+            .filter(|code| code.to_string() != contract.code.to_string())?;
+        let own = Contract::new(contract.role, &code).ok()?;
+        Some(interface.with(|changed| changed.contract = own.into()))
+    }
 }
 
-fn unconnected(survey: &Survey, found: Found, other_code: Option<&Code>) -> Result<Outcome> {
-    let (subject, protocol) = match &found.best {
-        Some(way) => (way.subject.clone(), way.tried.protocol),
-        None => (survey.as_named(), Protocol::USUAL),
-    };
-    let mut bench = connection::bench_of(&subject, needs::most(&subject, protocol));
-
-    bench.given.is_guess = true;
-    let refusal = match other_code {
-        Some(code) => Some(error!("with its spare inputs held, it computes {code}")),
-        None if found.best.is_none() => found.refusal,
-        None => None,
-    };
+fn unconnected(needs: &Needs, found: &Found, refusal: Option<Error>) -> Result<Outcome> {
+    let likeliest = found.best.as_ref().map_or(&needs.search.named, |best| &best.interface);
+    let mut bench = connection::bench_of(needs.driven.design, &needs.most(likeliest).unwrap_or(likeliest.clone()));
+    bench.is_guess = true;
     let report = Unconnected {
-        ports: subject.ports.names(),
-        ways: found.wirings,
+        pins: likeliest.pins.clone(),
+        ways: found.tried,
+        is_out_of_budget: found.is_out_of_budget,
+        nearest: found.best.as_ref().filter(|_| !found.fits).map(|best| best.share_right()),
+        unexplained: needs.driven.unexplained(likeliest)?,
         refusal,
-        nearest: found.best.map(|way| way.tried.score.alone),
-        unexplained: evidence::unexplained_inputs(&subject)?,
     };
     Ok(Outcome::Unconnected(Box::new((report, bench))))
 }

@@ -1,345 +1,348 @@
-//! Finding the least that a design asks of its surroundings, once its protocol is known.
+//! The least that a design asks of its surroundings, once plain frames come out right.
 //!
-//! A need is granted only if random schedules go wrong without it and right with it. If they go wrong whatever is
-//! granted, all of it is, so that the fault that is reported is no matter of opinion.
+//! An assumption is made only if random schedules go wrong without it and right with it. If they go wrong whatever is
+//! assumed, all that is fair is, so that the fault that is reported is no matter of opinion.
 
-use super::adapter::{self, Adapted, FLAGS_IN_RESET};
-use super::seeds;
-use super::subject::{Style, Subject};
-use super::trying::{least_that_works, score};
-use crate::bench::protocol::{EnableUse, Needs, Protocol, Start};
-use crate::bench::schedule::random::{Feeder, random_clock};
-use crate::bench::schedule::{Clock, Move, Restart, Schedule, play, play_as_directed};
-use crate::bench::stimulus::random_word;
-use crate::bench::{Circuit, Pacing, PortRole};
+use super::driven::Driven;
+use super::{seeds, survival};
+use crate::bench::PortRole::{self, *};
+use crate::bench::schedule::{Move, Restart};
 use crate::check::first_fault_in_schedules;
 use crate::error::Result;
-
-use crate::netlist::Net;
+use crate::infer::{Search, Stimulus, Subject, least_that_works, likely_roles};
+use crate::protocol::Assumption::{self, *};
+use crate::protocol::driver::{Corner, Harness};
+use crate::protocol::names::{CLEARS, REFUSES, has_word, is_negated};
+use crate::protocol::{EnableUse, Framing, Interface, Pin, Standard, Transfer};
 use fastrand::Rng;
 
-pub const FLAGS_WITH_DATA: [PortRole; 5] =
-    [PortRole::Start, PortRole::Last, PortRole::Erased, PortRole::Keep, PortRole::Count];
 const LONG_RESET: usize = 8;
-const PLACES_TRIED: usize = 24;
-const FRAMES_A_PLACE: usize = 8;
-
-type Need = fn(&mut Needs) -> &mut bool;
-
-const NEEDS: [Need; 12] = [
-    |needs| &mut needs.few_errors,
-    |needs| &mut needs.holds_data,
-    |needs| &mut needs.lasting_valid,
-    |needs| &mut needs.waits_for_result,
-    |needs| &mut needs.zeros_outside_message,
-    |needs| &mut needs.quiet_flags,
-    |needs| &mut needs.single_start,
-    |needs| &mut needs.steady_start,
-    |needs| &mut needs.seed_in_reset,
-    |needs| &mut needs.quiet_reset,
-    |needs| &mut needs.steady_reset,
-    |needs| &mut needs.long_reset,
+/// In the order in which they are taken back.
+const TAKEN_BACK: [Assumption; 16] = [
+    LaterFrames,
+    FewErrors,
+    HoldsData,
+    WaitsForResult,
+    ZerosOutsideMessage,
+    QuietFlags,
+    QuietStart,
+    SingleStart,
+    SteadyStart,
+    SeedInReset,
+    QuietReset,
+    SteadyReset,
+    LongReset,
+    UnreadRecovery,
+    EnabledLoad,
+    DisabledLoad,
 ];
 
-pub fn build(subject: &Subject, protocol: Protocol) -> Result<Adapted> {
-    let mut adapted = adapter::build(subject, protocol)?;
-    adapter::forget_unread_unknowns(&mut adapted.circuit);
-    seeds::learn(&mut adapted.circuit);
-    Ok(adapted)
+pub struct Needs<'a> {
+    pub driven: &'a Driven<'a>,
+    pub search: &'a Search<'a>,
 }
 
-fn passes(subject: &Subject, protocol: Protocol) -> Result<bool> {
-    let circuit = build(subject, protocol)?.circuit.opened();
-    Ok(first_fault_in_schedules(&circuit, 1, &mut Rng::with_seed(1))?.0.is_none())
-}
-
-/// All that a design with these ports may fairly ask.
-pub fn most(subject: &Subject, found: Protocol) -> Protocol {
-    let ports = &subject.ports;
-    let has = |role: PortRole| ports.has(role);
-    let is_checksum = subject.style == Style::Messages;
-    let has_flags = FLAGS_WITH_DATA.into_iter().any(has) || subject.style == Style::Native;
-
-    let starts_before = is_checksum && has(PortRole::Start) && found.start == Start::Before;
-    let runs_outside = !has(PortRole::Valid) || found.runs_on_enable;
-    let needs = Needs {
-        pacing: if has(PortRole::Valid)
-            || has(PortRole::StateIn)
-            || subject.takes_whole_words()
-            || subject.style == Style::Native
-        {
-            Pacing::Anywhere
-        } else {
-            Pacing::BetweenFrames
-        },
-        long_reset: has(PortRole::Reset) || subject.can_load(),
-        steady_reset: has(PortRole::Reset),
-        quiet_reset: has(PortRole::Reset) && subject.style != Style::Native && FLAGS_IN_RESET.into_iter().any(has),
-        seed_in_reset: has(PortRole::Reset) && has(PortRole::Seed) && subject.can_load(),
-        single_start: starts_before,
-        steady_start: starts_before && has(PortRole::Valid),
-        quiet_flags: has_flags && !ports.is_axi(PortRole::Last) && !subject.is_ours(),
-        zeros_outside_message: runs_outside && matches!(subject.style, Style::Frames | Style::Messages),
-        enable_in_load: subject.can_load().then_some(true),
-        few_errors: subject.takes_whole_words(),
-        eager_sink: passes_ready_back(subject, found),
-        later_frames: found.needs.later_frames,
-        ..Needs::ALL
-    };
-    let latency =
-        if subject.tells_results() && subject.gives_one_result(&found) { found.latency.min(1) } else { found.latency };
-    let freezes = found.freezes || !subject.contract.takes_input();
-    subject.fair(Protocol { needs, latency, freezes, ..found })
-}
-
-/// With a valid that is 1 once for each result.
-fn with_pulses(subject: &Subject, protocol: Protocol) -> Protocol {
-    subject.fair(Protocol { needs: Needs { lasting_valid: false, ..protocol.needs }, ..protocol })
-}
-
-/// Whether the receiver's ready goes straight to the sender, and not to the valid. Such a stage takes nothing in until
-/// the receiver is ready, so it cannot show a valid first.
-fn passes_ready_back(subject: &Subject, protocol: Protocol) -> bool {
-    if !subject.fair(protocol).needs.eager_sink {
-        return false;
+impl Driven<'_> {
+    /// For a check.
+    pub fn full_harness(&self, interface: &Interface, corner: Option<Corner>) -> Result<Harness> {
+        let mut harness = self.harness(interface, corner)?;
+        harness.circuit.forget_unread_unknowns();
+        seeds::learn(&mut harness.circuit);
+        Ok(harness)
     }
-    let waiting = Protocol { needs: Needs { eager_sink: false, ..protocol.needs }, ..protocol };
-    let Ok(Adapted { circuit, .. }) = adapter::build(subject, waiting) else { return false };
-    let netlist = &circuit.netlist;
-    let mut follows = vec![false; netlist.len()];
-    for &net in netlist.order() {
-        let operands = netlist[net].combinational_operands();
-        follows[net.index()] =
-            Some(net) == circuit.ports.out_ready || operands.iter().any(|operand| follows[operand.index()]);
+
+    fn survives_schedules(&self, interface: &Interface, corner: Option<Corner>) -> Result<bool> {
+        let circuit = self.full_harness(interface, corner)?.circuit.opened();
+        Ok(first_fault_in_schedules(&circuit, 1, &mut Rng::with_seed(1))?.0.is_none())
     }
-    let follows = |net: Option<Net>| net.is_some_and(|net| follows[net.index()]);
-    let ends = Move { holds_back: true, ends_after: Some(circuit.ports.inputs.len()), ..Move::default() };
-    let held_back = Schedule {
-        power_up: vec![],
-        clocks: vec![Clock { action: ends, values: vec![] }; 2 * circuit.patience() as usize],
-    };
-    circuit.ports.inputs.first().is_some_and(|lane| follows(lane.ready))
-        && !follows(circuit.ports.outputs[0].valid)
-        && play(&circuit.opened(), &held_back).is_ok_and(|playback| playback.failure.is_some())
-}
 
-/// The protocol under which random schedules go right, with all that may be granted.
-pub fn borne_out(subject: &Subject, found: Protocol) -> Result<Option<Protocol>> {
-    // When a decoder's flag comes has yet to be found.
-    let mut ports = subject.ports.clone();
-    ports.remove(PortRole::Failed);
-    let subject = &subject.with_ports(ports);
-    first_that_passes(subject, most(subject, found))
-}
-
-type Length = fn(&mut Protocol) -> &mut usize;
-
-/// Each with the least that it can be.
-const LENGTHS: [(Length, usize); 4] = [
-    (|protocol| &mut protocol.recovery, 0),
-    (|protocol| &mut protocol.reset_clocks, 2),
-    (|protocol| &mut protocol.lead, 1),
-    (|protocol| &mut protocol.pace, 1),
-];
-
-/// For a protocol under which plain frames come out right.
-pub fn least(subject: &Subject, found: Protocol) -> Result<Protocol> {
-    let base = most(subject, found);
-    let Some(mut protocol) = first_that_passes(subject, base)? else {
-        let counting = with_pulses(subject, base);
-        return Ok(if is_right_plainly(subject, counting)? { counting } else { base });
-    };
-    for (length, least) in LENGTHS {
-        let with = |clocks: usize| {
-            let mut shorter = protocol;
-            *length(&mut shorter) = clocks;
-            shorter
-        };
-        let works = |clocks: usize| Ok(is_right_plainly(subject, with(clocks))? && passes(subject, with(clocks))?);
-        protocol = with(least_that_works(least, *length(&mut { protocol }), works)?);
-    }
-    // Most designs need little, so needs are dropped by halves.
-    let mut refused = Vec::new();
-    let mut groups = vec![&NEEDS[..]];
-    while let Some(group) = groups.pop() {
-        let mut fewer = protocol;
-        for need in group {
-            *need(&mut fewer.needs) = false;
+    /// Tries what a proof leaves out. Returns the interface with whatever must be ruled out, and the corners that held.
+    pub fn corners(&self, interface: &Interface) -> Result<(Interface, Vec<Corner>)> {
+        let clears = has_word(&interface.pins.name(Start), CLEARS);
+        let mut interface = interface.clone();
+        let mut held = Vec::new();
+        for (assumption, corners) in [
+            (StartBetweenFrames, &[Corner::Runt, Corner::StrayStart][..]),
+            (StartAfterReset, if clears { &[Corner::NoFirstStart] } else { &[] }),
+            (NoEmptyBeat, &[Corner::EmptyBeat]),
+        ] {
+            if assumption.applies_to(&interface) && !interface.assumes(assumption) && !corners.is_empty() {
+                match corners.iter().find(|&&corner| self.survives_schedules(&interface, Some(corner)) == Ok(true)) {
+                    Some(&corner) => held.push(corner),
+                    None => interface.timing.assumes.set(assumption, 1),
+                }
+            }
         }
-        let fewer = subject.fair(fewer);
-        if fewer == protocol || (!refused.contains(&fewer) && passes(subject, fewer)?) {
-            protocol = fewer;
-        } else {
-            refused.push(fewer);
-            let (first, second) = group.split_at(group.len() / 2);
-            if !first.is_empty() {
+        Ok((interface, held))
+    }
+}
+
+impl Needs<'_> {
+    fn is_right_plainly(&self, interface: &Interface) -> Result<bool> {
+        Ok(self.search.read(interface, Stimulus::InARow, 1)?.passes())
+    }
+
+    fn passes(&self, interface: &Interface) -> Result<bool> {
+        let is_allowed = interface.keeps_its_standards() && interface.is_sensible() && interface.require_fit().is_ok();
+        Ok(is_allowed && self.is_right_plainly(interface)? && self.driven.survives_schedules(interface, None)?)
+    }
+
+    /// With all that a design with these ports may fairly ask.
+    pub fn most(&self, found: &Interface) -> Result<Interface> {
+        let is_handshake = found.has(Ready) && (found.has(OutReady) || Standard::of_input(&found.pins).is_some());
+        let has_any_length = found.contract.input_length.is_none();
+        let works_alone = found.takes_whole_words() && found.has(Valid) && !is_handshake;
+        // A ready that is 1 has promised to take the next frame.
+        let is_promised = found.has_any(&[Ready, Idle]) && found.marks_ends();
+        let is_fair = |assumption: Assumption| match assumption {
+            HoldsData => works_alone || (found.has(Ready) && !is_handshake && has_any_length),
+            WaitsForResult => {
+                works_alone || (!is_promised && (has_any_length || (found.gives_one_result() && found.has(OutValid))))
+            }
+            FewErrors => !found.has(Erased),
+            LaterFrames | UnreadRecovery | DisabledLoad => false,
+            _ => true,
+        };
+        let mut most = found.clone();
+        for assumption in TAKEN_BACK.into_iter().filter(|&assumption| is_fair(assumption) && !found.assumes(assumption))
+        {
+            let granted = most.assuming(assumption, if assumption == LongReset { 2 } else { 1 }).normalised();
+            most = if granted.keeps_its_standards() { granted } else { most };
+        }
+        if EagerSink.applies_to(&most) && survival::passes_ready_back(&self.driven.harness(&most, None)?.circuit) {
+            most.timing.assumes.set(EagerSink, 1);
+        }
+        Ok(most)
+    }
+
+    pub fn least(&self, found: &Interface) -> Result<Interface> {
+        let mut interface = found.clone();
+        if !self.passes(found)? {
+            let most = self.most(found)?;
+            // The flags may be what is wrong, and that is then reported under the assumptions that the data needs.
+            let passing = match self.first_that_passes(&most)? {
+                None if most.bare() != most => {
+                    let mut least = self.least(&found.bare())?;
+                    found.pins.all().for_each(|(role, pin)| least.pins.set(role, pin.clone()));
+                    (least.timing.status, least.timing.count_is_prompt) =
+                        (found.timing.status, found.timing.count_is_prompt);
+                    return self.most(&least);
+                }
+                passing => passing,
+            };
+            let Some(passing) = passing else { return Ok(most) };
+            interface = passing;
+        }
+        interface = self.with_least_clocks(interface)?;
+        // Most designs need little, so assumptions are taken back by halves.
+        let has_flow_control = interface.has_any(&[Ready, Idle]);
+        let made = TAKEN_BACK
+            .into_iter()
+            .chain(has_flow_control.then_some(IdleInParity))
+            .filter(|&made| interface.assumes(made));
+        let made: Vec<Assumption> = made.collect();
+        let mut groups = vec![&made[..]];
+        while let Some(group) = groups.pop().filter(|group| !group.is_empty()) {
+            let fewer = interface.with(|changed| group.iter().for_each(|&made| changed.timing.assumes.set(made, 0)));
+            if self.passes(&fewer)? || matches!(group, [made] if self.is_mostly_unneeded(&fewer, *made)?) {
+                interface = fewer;
+            } else if let (first @ [_, ..], second) = group.split_at(group.len() / 2) {
                 groups.extend([second, first]);
             }
-        }
-    }
-    // A design that takes most messages back to back was meant to take all.
-    let eager = subject.fair(Protocol { needs: Needs { waits_for_result: false, ..protocol.needs }, ..protocol });
-    if eager != protocol && is_right_plainly(subject, eager)? {
-        protocol = eager;
-    }
-    let mut any_load = protocol;
-    any_load.needs.enable_in_load = None;
-    if subject.can_load() && !passes(subject, any_load)? {
-        let circuit = build(subject, any_load)?.circuit.opened();
-        for stalls in [false, true] {
-            if !mostly_survives(&circuit, Move { stalls, restart: Some(Restart::Load), ..Move::default() })? {
-                return Ok(protocol);
+            if matches!(group, [WaitsForResult | EnabledLoad | DisabledLoad])
+                && !interface.assumes(group[0])
+                && !self.passes(&interface)?
+            {
+                break;
             }
         }
+        Ok(interface.normalised())
     }
-    Ok(any_load)
-}
 
-/// Among the readings of the ports that plain frames cannot tell apart.
-fn first_that_passes(subject: &Subject, base: Protocol) -> Result<Option<Protocol>> {
-    let mut readings = vec![base];
-    if base.needs.lasting_valid {
-        readings.insert(0, with_pulses(subject, base));
-    }
-    let mut also = |applies: bool, change: &dyn Fn(Protocol) -> Protocol| {
-        if applies {
-            readings.extend(readings.clone().into_iter().map(change));
+    /// A design that mostly does without an assumption was meant to do so always.
+    fn is_mostly_unneeded(&self, without: &Interface, assumption: Assumption) -> Result<bool> {
+        match assumption {
+            WaitsForResult => {
+                Ok(without.marks_ends() && self.is_right_plainly(without)? && !without.contract.decodes())
+            }
+            EnabledLoad | DisabledLoad => {
+                let circuit = self.driven.full_harness(without, None)?.circuit.opened();
+                let survives = |stalls: bool| {
+                    survival::mostly_survives(
+                        &circuit,
+                        Move { stalls, restart: Some(Restart::Load), ..Move::default() },
+                    )
+                };
+                Ok(survives(false)? && survives(true)?)
+            }
+            _ => Ok(false),
         }
-    };
-    let is_generator = !subject.contract.takes_input();
-    let has_enable = subject.enable_role(&base) == Some(PortRole::Enable);
-    let runs_on_enable = subject.style == Style::Frames && base.runs_on_enable;
-    also(runs_on_enable || is_generator, &|p| Protocol { freezes: !p.freezes, ..p });
-    also(runs_on_enable, &|p| Protocol { runs_on_enable: false, freezes: false, ..p });
-    also(has_enable, &|p| Protocol { enable: EnableUse::QualifiesValid, ..p });
-    also(subject.can_load(), &|p| Protocol { needs: Needs { enable_in_load: Some(false), ..p.needs }, ..p });
-    also(subject.can_load(), &|p| Protocol { load_lag: p.load_lag + 1, ..p });
-    also(!subject.ports.has(PortRole::Valid) && subject.style != Style::Bare, &|p| Protocol {
-        needs: Needs { pacing: Pacing::Nowhere, ..p.needs },
-        ..p
-    });
-    let words = subject.contract.extent / subject.lanes(PortRole::Data).max(1);
-    let may_pad = subject.contract.gives_crc()
-        && !base.pads
-        && words > 0
-        && base.latency >= words
-        && !subject.has(PortRole::Valid);
-    also(may_pad && adapter::build(subject, Protocol { pads: true, ..base }).is_ok(), &|p| Protocol {
-        pads: true,
-        latency: p.latency - words,
-        ..p
-    });
-    // How long a decoder takes may depend on its word.
-    also(base.gap > 0 && subject.contract.decodes(), &|p| Protocol { gap: 2 * p.gap + subject.contract.extent, ..p });
-    let can_wait = subject.contract.takes_input() && (subject.has(PortRole::Valid) || subject.has(PortRole::Start));
-    let mut slower = Vec::new();
-    if subject.has(PortRole::Reset) {
-        slower.push(Protocol { reset_clocks: base.reset_clocks.max(LONG_RESET), ..base });
-        slower.extend(can_wait.then(|| Protocol { recovery: base.recovery.max(LONG_RESET), ..slower[0] }));
     }
-    readings.extend(slower);
-    if is_generator && subject.ports.has(PortRole::OutValid) {
-        readings.splice(..0, readings.clone().into_iter().map(|p| Protocol { reads_generator_valid: true, ..p }));
-    }
-    for round in 0..2 {
-        for &reading in &readings {
-            if passes(subject, reading)? && is_right_plainly(subject, reading)? {
-                return Ok(Some(reading));
+
+    fn with_least_clocks(&self, mut interface: Interface) -> Result<Interface> {
+        for (assumption, least) in [(Recovery, 0), (LongReset, 2), (Pace, 1), (Gap, 0)] {
+            let with = |clocks: usize| interface.assuming(assumption, clocks).normalised();
+            if interface.clocks(assumption) > least {
+                // What works is rarely less than what was measured.
+                let most = interface.clocks(assumption);
+                let least = if self.passes(&with(most - 1))? { least } else { most };
+                interface = with(least_that_works(least, most, |clocks| self.passes(&with(clocks)))?);
             }
         }
-        if round > 0 {
-            break;
-        }
-        // A design that survives some pauses and not others is wrong. One that survives none is of another kind.
-        let circuit = build(subject, base)?.circuit.opened();
-        let is_unbroken = circuit.can_pause() && !survives_any(&circuit, Move { pauses: true, ..Move::default() })?;
-        let is_held = match subject.enable_role(&base) {
-            Some(_) if subject.hands_words_over() => false,
-            Some(_) if is_generator => restarts_when_disabled(&circuit),
-            Some(_) if subject.style == Style::Bare => {
-                !mostly_survives(&circuit, Move { stalls: true, ..Move::default() })?
-            }
-            Some(PortRole::Enable) => !survives_any(&circuit, Move { stalls: true, ..Move::default() })?,
-            _ => false,
-        };
-        if !is_unbroken && !is_held {
-            break;
-        }
-        for reading in &mut readings {
-            reading.needs.pacing = if is_unbroken { Pacing::BetweenFrames } else { reading.needs.pacing };
-            reading.enable = if is_held { EnableUse::Held } else { reading.enable };
-        }
+        let with = |lead: usize| interface.with(|changed| changed.timing.input.framing = Framing::Start(lead));
+        Ok(if interface.lead() > 1 {
+            with(least_that_works(1, interface.lead(), |lead| self.passes(&with(lead)))?)
+        } else {
+            interface
+        })
     }
-    Ok(None)
-}
 
-fn is_right_plainly(subject: &Subject, protocol: Protocol) -> Result<bool> {
-    Ok(score(&adapter::build(subject, protocol)?.circuit)?.in_a_row == 1.0)
-}
-
-/// Whether frames come out right with one odd clock at some place inside each, and harmless data on the pins.
-fn survives_any(circuit: &Circuit, odd: Move) -> Result<bool> {
-    let lanes = circuit.ports.inputs.len();
-    let length = circuit.contract.input_length.unwrap_or(circuit.fitting(4 * circuit.granule.max(lanes).max(8)));
-    let beats = length.div_ceil(lanes);
-    let free = circuit.free_inputs();
-    let stray = free.iter().position(|&net| Some(net) == circuit.environment.idle_data);
-    let places = (1..beats).step_by(beats.div_ceil(PLACES_TRIED)).chain((beats > 1).then(|| beats - 1));
-    let mut rng = Rng::with_seed(1);
-    for (beat, repeats_data) in places.flat_map(|beat| [(beat, false), (beat, true)]) {
-        let mut feeder = Feeder::new(circuit);
-        let mut interrupted = None;
-        let mut last_symbol = 0;
-        let playback = play_as_directed(circuit, &[], FRAMES_A_PLACE * beats, &mut |position| {
-            let mut clock = Clock { action: Move::default(), values: vec![0; free.len()] };
-            feeder.offer(position, &mut clock, || match circuit.contract.input_length {
-                Some(_) => random_word(circuit, position.frame, &mut rng),
-                None => {
-                    ((0..length).map(|_| rng.u32(..circuit.contract.input_field().size()) as u16).collect(), vec![])
+    /// Among the readings of the ports that plain frames cannot tell apart.
+    fn first_that_passes(&self, base: &Interface) -> Result<Option<Interface>> {
+        let mut readings = vec![base.clone()];
+        let mut also = |applies: bool, change: &dyn Fn(&mut Interface)| {
+            let changed: Vec<Interface> =
+                readings.iter().filter(|_| applies).map(|reading| reading.with(change).normalised()).collect();
+            changed.into_iter().for_each(|reading| {
+                if !readings.contains(&reading) {
+                    readings.push(reading)
                 }
             });
-            if position.place == beat * lanes
-                && !position.is_waiting
-                && interrupted.replace(position.frame) != Some(position.frame)
+        };
+        let assume =
+            |made: Assumption, clocks: usize| move |changed: &mut Interface| changed.timing.assumes.set(made, clocks);
+        let is_generator = !base.contract.takes_input();
+        let on_enable = base.timing.input.transfer == Transfer::Enable;
+        let toggled =
+            if base.timing.output.transfer == Transfer::Enable { Transfer::Handshake } else { Transfer::Enable };
+        let may_freeze = matches!(base.timing.output.transfer, Transfer::Enable | Transfer::Handshake);
+        also(may_freeze && (on_enable || is_generator), &|changed| changed.timing.output.transfer = toggled);
+        also(on_enable, &|changed| changed.timing.input.transfer = Transfer::Handshake);
+        also(base.enable_role() == Some(Enable) && !is_generator, &|changed| {
+            changed.timing.enable = EnableUse::GatesValid
+        });
+        also(base.can_load(), &|changed| {
+            [assume(EnabledLoad, 0), assume(DisabledLoad, 1)].iter().for_each(|set| set(changed))
+        });
+        also(base.can_load(), &|changed| changed.timing.input.latency += 1);
+        also(base.can_load(), &assume(LoadFollowsReset, 1));
+        also(is_generator && !base.has(OutReady) && !self.driven.declared.names(OutValid), &|changed| {
+            _ = changed.pins.remove(OutValid)
+        });
+        also(!base.has(Valid), &assume(NoPauses, 1));
+        let words = base.contract.extent / base.lanes(Data).max(1);
+        also(
+            base.contract.gives_crc() && !base.has(Valid) && (1..=base.timing.output.latency).contains(&words),
+            &|changed| {
+                changed.timing.assumes.set(Padding, 1);
+                changed.timing.output.latency -= words;
+            },
+        );
+        // How long a decoder takes may depend on its word.
+        also(base.assumes(Gap) && base.contract.decodes(), &assume(Gap, 2 * base.clocks(Gap) + base.contract.extent));
+        let longer = |interface: &Interface, made: Assumption| {
+            interface.assuming(made, interface.clocks(made).max(LONG_RESET)).normalised()
+        };
+        let slower = longer(base, LongReset);
+        let recovering = longer(&slower, Recovery).assuming(UnreadRecovery, 1).normalised();
+        readings.extend(base.has(Reset).then_some(slower));
+        readings.extend((base.has(Reset) && !is_generator && base.has_any(&[Valid, Start])).then_some(recovering));
+        if let Some(passing) = readings.iter().find(|reading| self.passes(reading) == Ok(true)) {
+            return Ok(Some(passing.clone()));
+        }
+        // A design that survives some pauses and not others is wrong. One that survives none is of another kind.
+        let circuit = self.driven.full_harness(&base.bare(), None)?.circuit.opened();
+        let stall = Move { stalls: true, ..Move::default() };
+        let is_unbroken =
+            circuit.can_pause() && !survival::survives_any(&circuit, Move { pauses: true, ..Move::default() })?;
+        let is_held = match base.enable_role() {
+            Some(_) if is_generator => {
+                !(base.has(OutValid) && base.has(OutReady)) && survival::restarts_when_disabled(&circuit)
+            }
+            Some(_) if base.is_free_running() => !survival::mostly_survives(&circuit, stall)?,
+            Some(Enable) => !survival::survives_any(&circuit, stall)?,
+            _ => false,
+        };
+        let steadier = |reading: &Interface| {
+            let unbroken = reading.assuming(UnbrokenFrames, is_unbroken.into()).normalised();
+            unbroken
+                .with(|changed| changed.timing.enable = if is_held { EnableUse::Held } else { reading.timing.enable })
+        };
+        Ok(readings
+            .iter()
+            .filter(|_| is_unbroken || is_held)
+            .map(steadier)
+            .find(|reading| self.passes(reading) == Ok(true)))
+    }
+
+    /// Gives roles to the ports that plain frames did without, where the design bears them out.
+    pub fn enriched(&self, mut interface: Interface) -> Result<Interface> {
+        let declared = self.driven.declared;
+        let mut clues: Vec<_> = self.driven.clues().iter().filter(|clue| !declared.ties(&clue.port.name)).collect();
+        // A seed can be tried only once its load has been found.
+        clues.sort_by_key(|clue| clue.port.width);
+        for clue in clues {
+            let name = &clue.port.name;
+            let mut candidates: Vec<(PortRole, Interface)> = Vec::new();
+            if interface.pins.uses(name) {
+                continue;
+            } else if clue.port.is_input == Some(true) {
+                for (role, choice) in likely_roles(clue, &interface) {
+                    let candidate = interface.with(|changed| (choice.apply)(changed));
+                    let led = candidate.with(|changed| changed.timing.input.framing = Framing::Start(1));
+                    let on_enable = candidate.with(|changed| changed.timing.input.transfer = Transfer::Enable);
+                    let other = [(Start, led), (Valid, on_enable)].into_iter().filter(|(own, _)| *own == role);
+                    candidates.extend([(role, candidate)].into_iter().chain(other));
+                }
+            } else if clue.port.width == 1
+                && (has_word(name, "ready rdy idle rfd") || has_word(name, REFUSES))
+                && !interface.is_free_running()
             {
-                clock.action = Move { ends_after: clock.action.ends_after, ..odd };
-                if odd.pauses {
-                    clock.values.fill(0);
-                    clock.values[stray.unwrap_or(0)] = if repeats_data && lanes == 1 { last_symbol } else { 0 };
+                for role in [Ready, Idle] {
+                    let mut paced = interface
+                        .with(|changed| changed.pins.set(role, Pin::of(&clue.port).low_if(is_negated(name, role))));
+                    [Gap, WaitsForResult, IdleInParity, Pace]
+                        .into_iter()
+                        .for_each(|made| paced.timing.assumes.set(made, 0));
+                    candidates.push((role, paced));
                 }
             }
-            last_symbol = clock.values[0];
-            (position.frame < FRAMES_A_PLACE).then_some(clock)
-        })?;
-        if playback.failure.is_none() {
-            return Ok(true);
+            for (role, candidate) in
+                candidates.into_iter().filter(|(role, _)| !interface.has(*role) && !declared.names(*role))
+            {
+                let candidate = candidate.normalised();
+                let is_possible =
+                    candidate.is_sensible() && candidate.require_fit().is_ok() && (role != Seed || candidate.has(Load));
+                if is_possible && self.bears_out(&candidate.bare(), role)? {
+                    interface = candidate;
+                    break;
+                }
+            }
         }
+        Ok(interface)
     }
-    Ok(beats < 2)
+
+    fn bears_out(&self, interface: &Interface, role: PortRole) -> Result<bool> {
+        // A mask or a count is understood if most lengths come out right. Any other is then the design's fault.
+        if matches!(role, Keep | Count) {
+            let score = self.search.read(interface, Stimulus::Damaged, usize::MAX)?.score;
+            return Ok(score.judged > 2 * score.data_failures);
+        }
+        let passing =
+            if self.is_right_plainly(interface)? { self.first_that_passes(&self.most(interface)?)? } else { None };
+        Ok(passing.is_some_and(|passing| {
+            passing.timing.enable != EnableUse::Held && (role != Valid || !passing.assumes(UnbrokenFrames))
+        }))
+    }
 }
 
-/// Whether a bare circuit comes through one odd clock, in most of a few tries.
-fn mostly_survives(circuit: &Circuit, odd: Move) -> Result<bool> {
-    const TRIES: usize = 8;
-    let odd_cycle = circuit.latency + circuit.contract.extent + 8;
-    let length = 2 * odd_cycle + 32;
-    let mut rng = Rng::with_seed(1);
-    let free = circuit.free_inputs();
-    let mut survived = 0;
-    for _ in 0..TRIES {
-        let mut clocks = (0..length).map(|cycle| {
-            random_clock(circuit, &free, if cycle == odd_cycle { odd } else { Move::default() }, &mut rng)
-        });
-        survived += usize::from(play_as_directed(circuit, &[], length, &mut |_| clocks.next())?.failure.is_none());
+impl Interface {
+    /// Without the outputs that only say something about the data.
+    fn bare(&self) -> Interface {
+        let mut roles = vec![Failed, Corrected, OutLast];
+        roles.retain(|&role| role != OutLast || !self.contract.checks_crc());
+        roles.extend((!matches!(self.timing.output.framing, Framing::Burst(_))).then_some(OutFirst));
+        roles.extend([Errors, Done].into_iter().filter(|_| !self.has(ErrorPosition)));
+        self.without(&roles).normalised()
     }
-    Ok(2 * survived > TRIES)
-}
-
-/// An enable that, while it is 0, holds a generator at its start.
-fn restarts_when_disabled(circuit: &Circuit) -> bool {
-    let (Some(lfsr), Some(stall)) = (circuit.contract.sequence(), circuit.environment.stall) else { return false };
-    let count = lfsr.degree() + 32;
-    let after = |clocks: usize| seeds::symbols_after(circuit, &[(stall, 1)], clocks, count + circuit.latency);
-    let start = lfsr.sequence(count);
-    [3, 8].into_iter().all(|clocks| after(clocks).windows(count).any(|window| window == start))
 }

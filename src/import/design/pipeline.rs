@@ -3,13 +3,13 @@
 //! Every pattern of pauses that a long pipeline can hold is a control state of its own, and a proof would have to visit
 //! them all. But where each output bit is only another bit delayed, it is enough to prove that other bit right.
 
-use super::adapter::{self, Adapted};
-use super::subject::{Style, Subject};
-use crate::bench::protocol::Protocol;
+use super::driven::Driven;
 use crate::bench::{Circuit, PortRole};
 use crate::error::Result;
 use crate::import::cells::{Bit, Signal, bits_of};
 use crate::netlist::{Cell, Net, Netlist};
+use crate::protocol::driver::Harness;
+use crate::protocol::{Assumption, Channel, Framing, Interface, Transfer};
 use std::collections::HashMap;
 
 const SHORTEST: usize = 6;
@@ -83,27 +83,28 @@ impl<'a> Known<'a> {
 }
 
 /// The same circuit reading its outputs so many clocks sooner, if a long pipeline leads to them.
-pub fn peeled(subject: &Subject, protocol: Protocol, adapted: &Adapted) -> Result<Option<(Circuit, usize)>> {
-    let is_told = subject.has(PortRole::OutValid);
+pub fn peeled(driven: &Driven, interface: &Interface, harness: &Harness) -> Result<Option<(Circuit, usize)>> {
+    let is_told = interface.marks_output();
     // Nothing on the input's side may wait for the output.
-    let is_one_way = !protocol.needs.waits_for_result
-        && !protocol.needs.lasting_valid
-        && !protocol.freezes
-        && !subject.has(PortRole::OutReady);
-    let is_steady = !subject.has(PortRole::Enable)
-        && protocol.flag_lag == 0
-        && !protocol.flag_is_pulse
-        && (protocol.recovery == 0 || !is_told);
-    let is_adapted =
-        subject.style == Style::Frames || (subject.style == Style::Messages && (!is_told || subject.tells_results()));
-    if !is_one_way || !is_steady || !is_adapted {
+    let is_one_way = !interface.assumes(Assumption::WaitsForResult)
+        && !interface.is_reset_each_frame()
+        && !interface.needs_flushing()
+        && !interface.has_any(&[PortRole::OutReady, PortRole::StateOut]);
+    let timing = &interface.timing;
+    let is_steady = !interface.has_any(&[PortRole::Enable, PortRole::Done, PortRole::ErrorPosition])
+        && timing.output.transfer == Transfer::Handshake
+        && timing.output.framing == Framing::default()
+        && Channel { transfer: Transfer::default(), ..timing.status } == Channel::default()
+        && timing.status.transfer != Transfer::Pulse
+        && (!interface.assumes(Assumption::Recovery) || !is_told);
+    if !is_one_way || !is_steady || interface.is_free_running() {
         return Ok(None);
     }
-    let netlist = adapted.circuit.opened().netlist;
+    let netlist = harness.circuit.opened().netlist;
     let reset = netlist.find("bench.to_reset");
     let [running, resetting] = [0, 1].map(|level| Known::given(&netlist, reset, level));
-    let paces_input = |port: &String| matches!(subject.ports.role_of(port), Some(PortRole::Ready | PortRole::Idle));
-    let valid = subject.ports.get(PortRole::OutValid).map(|pin| &pin.bits[0]);
+    let paces_input = |port: &String| matches!(interface.pins.role_of(port), Some(PortRole::Ready | PortRole::Idle));
+    let valid = interface.pins.get(PortRole::OutValid).map(|pin| &pin.bits[0]);
     if valid.is_some_and(|valid| paces_input(&valid.port)) {
         return Ok(None);
     }
@@ -115,7 +116,7 @@ pub fn peeled(subject: &Subject, protocol: Protocol, adapted: &Adapted) -> Resul
         }
         None => {
             let is_unknown =
-                adapted.instance.uninitialised.iter().any(|&(register, mask)| register == net && mask >> bit & 1 == 1);
+                harness.instance.uninitialised.iter().any(|&(register, mask)| register == net && mask >> bit & 1 == 1);
             !is_unknown && matches!(netlist[net].cell, Cell::Delay { init } if (init >> bit & 1 == 1) == idle)
         }
     };
@@ -133,10 +134,11 @@ pub fn peeled(subject: &Subject, protocol: Protocol, adapted: &Adapted) -> Resul
             netlist.lineage(netlist[net].block).first().is_some_and(|&block| netlist[block].name == "design");
         is_design.then(|| bits_of(net, &netlist[net].ty)[place as usize])
     };
-    let read = adapted.read.iter().filter(|port| !paces_input(port));
-    let mut signals: HashMap<String, Signal> = read.map(|port| (port.clone(), adapted.signals[port].clone())).collect();
+    let is_read = |(port, _): &(&String, &Signal)| interface.pins.uses(port) && !paces_input(port);
+    let read = harness.instance.outputs.iter().filter(is_read);
+    let mut signals: HashMap<String, Signal> = read.map(|(port, bits)| (port.clone(), bits.clone())).collect();
     let mut depth = 0;
-    while depth < if is_told { LONGEST } else { protocol.latency } {
+    while depth < if is_told { LONGEST } else { timing.output.latency } {
         let earlier = |(port, bits): (&String, &Signal)| {
             Some((
                 port.clone(),
@@ -150,9 +152,15 @@ pub fn peeled(subject: &Subject, protocol: Protocol, adapted: &Adapted) -> Resul
     if !(SHORTEST..LONGEST).contains(&depth) {
         return Ok(None);
     }
-    let sooner = Protocol { latency: protocol.latency.saturating_sub(depth), ..protocol };
-    let mut circuit = adapter::build_reading(subject, sooner, &signals)?.circuit;
-    circuit.environment.holds_offers = adapted.circuit.environment.holds_offers;
-    adapter::forget_unread_unknowns(&mut circuit);
+    let sooner = interface.with(|changed| changed.timing.output.latency = timing.output.latency.saturating_sub(depth));
+    // The design's nets are numbered before any that depend on the latency.
+    let instantiate = |b: &mut crate::netlist::Builder, inputs: &HashMap<String, Signal>| {
+        let mut instance = driven.design.instantiate(b, inputs)?;
+        instance.outputs.extend(signals.clone());
+        Ok(instance)
+    };
+    let mut circuit = Harness::build(driven.design.name(), &sooner, None, &instantiate)?.circuit;
+    circuit.environment.holds_offers = harness.circuit.environment.holds_offers;
+    circuit.forget_unread_unknowns();
     Ok(Some((circuit, depth)))
 }

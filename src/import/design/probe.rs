@@ -1,19 +1,16 @@
 //! Guessing the shape of a design's code when the user names none.
 
-use super::search::Survey;
-use super::subject::{Style, Subject};
-use super::trying::first_protocols;
-use super::{adapter, layout, naming};
+use super::driven::Driven;
+use super::layout;
 use crate::algebra::Symbol;
 use crate::bench::PortRole;
-use crate::bench::protocol::Protocol;
+use crate::check::Settings;
 use crate::code::Code;
 use crate::error::Result;
 use crate::import::cells::Design;
-use crate::import::port_map::{Hints, PortMap};
-use crate::import::port_names::Expectations;
 use crate::oracle::roles::{DECODER, ENCODER};
 use crate::oracle::{Contract, OutputPart, Role};
+use crate::protocol::{Declarations, Interface, PortMap};
 use crate::sim::Simulator;
 use crate::text::printable;
 
@@ -21,7 +18,7 @@ const LONGEST_PROBE: usize = 1200;
 const LONGEST_LATENCY: usize = 16;
 const QUIET_BITS: usize = 64;
 
-const MOST_WIRINGS: usize = 6;
+const MOST_READINGS: usize = 48;
 
 pub struct Identified {
     /// Best first.
@@ -30,19 +27,28 @@ pub struct Identified {
 }
 
 /// `sizes` is a code of the design's shape, if one is known.
-pub fn identify(design: &Design, sizes: Option<&Code>, role: Option<&str>, hints: &Hints) -> Result<Identified> {
+pub fn identify(
+    design: &Design,
+    sizes: Option<&Code>,
+    role: Option<&str>,
+    declared: &Declarations,
+) -> Result<Identified> {
+    let driven = Driven::new(design, declared)?;
     let shapes = match sizes {
         Some(code) => vec![Contract::new(Role::of_design(role.unwrap_or("encoder"))?, code)?],
-        None => likely_shapes(design, hints)?,
+        None => likely_shapes(&driven)?,
     };
     // The first outputs of any affine design look like the word of a code with a mask, so that is the last resort.
     let with_masks = shapes.iter().filter(|shape| shape.code.as_block().is_some()).map(|shape| (shape, true));
     for (shape, allows_mask) in shapes.iter().map(|shape| (shape, false)).chain(with_masks) {
         let is_plausible = |code: &Code| allows_mask || code.as_block().is_none_or(|block| block.mask.is_none());
-        if let Some((codes, way)) = naming::recognise(&Survey::of(design, shape.clone(), hints)?, &is_plausible)? {
-            let role = way.subject.contract.role.name;
+        let search = driven.search(shape.clone(), Settings::default())?;
+        if let Some((interface, codes)) =
+            search.other_codes(search.likeliest_with(MOST_READINGS, |_| ()).into_iter(), &is_plausible)?
+        {
+            let role = interface.contract.role.name;
             let note = match role {
-                _ if way.subject.has(PortRole::StateIn) => {
+                _ if interface.has(PortRole::StateIn) => {
                     Some("it is a next-state function; where it starts and how it ends are the caller's".into())
                 }
                 "appender" | "descrambler" => Some(format!("as {role}")),
@@ -52,8 +58,8 @@ pub fn identify(design: &Design, sizes: Option<&Code>, role: Option<&str>, hints
         }
     }
     for decodes in [true, false] {
-        let Some(reading) = layout::read(design, hints, decodes, [None, None])? else { continue };
-        if !reading.holds(design, hints)? {
+        let Some(reading) = layout::read(design, declared, decodes, [None, None])? else { continue };
+        if !reading.holds(design, declared)? {
             continue;
         }
         let code = reading.code()?;
@@ -71,15 +77,17 @@ pub fn identify(design: &Design, sizes: Option<&Code>, role: Option<&str>, hints
 }
 
 /// Codes with the sizes, though not the conventions, that the design may have.
-fn likely_shapes(design: &Design, hints: &Hints) -> Result<Vec<Contract>> {
+fn likely_shapes(driven: &Driven) -> Result<Vec<Contract>> {
+    let design = driven.design;
     let all = design.ports();
-    let expectations = Expectations { symbol_bits: None, done_is_valid: true, decodes: false, generates: false };
-    let ports = PortMap::infer(&all, hints, design.clock.as_deref(), expectations)?;
+    // Names are read as for a CRC, which may take and give any number of bits.
+    let any = Contract::new(&ENCODER, &"crc:width=8,poly=1".parse()?)?;
+    let ports = PortMap::infer(&all, driven.declared, design.clock.as_deref(), &any)?;
     let input = ports.width(PortRole::Data);
     let output = ports.required(PortRole::OutData)?.width;
     let mut specs = Vec::new();
     if input == output && input <= 16 && design.clock.is_some() {
-        specs.extend(block_sizes(design, hints, input));
+        specs.extend(block_sizes(driven, input));
     }
     if input > 0 {
         let mut widths = vec![output];
@@ -113,17 +121,16 @@ fn likely_shapes(design: &Design, hints: &Hints) -> Result<Vec<Contract>> {
 }
 
 /// A systematic encoder repeats its input for k symbols. After a message of a single 1 it sends g(x), and then zeros.
-fn block_sizes(design: &Design, hints: &Hints, bits: usize) -> Option<String> {
+fn block_sizes(driven: &Driven, bits: usize) -> Option<String> {
     let (q, length) = (1usize << bits, if bits == 1 { LONGEST_PROBE } else { LONGEST_PROBE.min((1 << bits) - 1) });
     let spec = |n: usize, k: usize| {
         if bits == 1 { format!("cyclic:q=2,n={n},g=x+1") } else { format!("rs:q={q},n={n},k={k}") }
     };
     let shape = Contract::new(&ENCODER, &spec(length, length.checked_sub(1)?).parse().ok()?).ok()?;
-    let survey = Survey::of(design, shape, hints).ok()?;
-    let sizes_with = |subject: &Subject, protocol: Protocol| {
-        let circuit = adapter::build(subject, protocol).ok()?.circuit;
+    let sizes_with = |interface: &Interface| {
+        let circuit = driven.harness(interface, None).ok()?.circuit;
         let (input, output) = (circuit.ports.inputs[0], circuit.ports.outputs[0]);
-        let trusts_valid = subject.ports.has(PortRole::OutValid) || subject.style == Style::Native;
+        let trusts_valid = interface.marks_output();
         let stream = |symbols: &[Symbol]| {
             let (mut simulator, mut sent, mut given) =
                 (Simulator::new(&circuit.netlist, Default::default(), &[]), 0, Vec::new());
@@ -174,12 +181,8 @@ fn block_sizes(design: &Design, hints: &Hints, bits: usize) -> Option<String> {
             spec(k + parity, k)
         })
     };
-    survey.wirings().take(MOST_WIRINGS).find_map(|wiring| {
-        let subject = survey.subject(&wiring);
-        let whole =
-            first_protocols(&subject, wiring.timing).into_iter().filter(|protocol| protocol.part == OutputPart::Whole);
-        whole.into_iter().find_map(|protocol| sizes_with(&subject, protocol))
-    })
+    let likeliest = driven.search(shape, Settings::default()).ok()?.likeliest_with(MOST_READINGS, |_| ());
+    likeliest.iter().filter(|interface| interface.timing.part == OutputPart::Whole).find_map(sizes_with)
 }
 
 fn generator_text(bits: &[Symbol]) -> String {

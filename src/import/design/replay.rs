@@ -5,9 +5,9 @@ use crate::bench::{Discrepancy, PortRole};
 use crate::check::Counterexample;
 use crate::error::{Result, bail};
 use crate::hdl::replay::{Clock, Instance, Recording, TestPort};
-use crate::import::cells::{Bit, Design, Language};
-use crate::import::pin::PinBit;
+use crate::import::cells::{Design, Language};
 use crate::netlist::Net;
+use crate::protocol::{PinBit, Transfer};
 
 impl Connection {
     pub fn testbench(&self, design: &Design, found: &Counterexample, as_vhdl: bool) -> Result<String> {
@@ -31,7 +31,7 @@ impl Connection {
             parameters: &origin.parameters,
             ports: design.ports().into_iter().map(port).collect(),
             acts_on_falling_edge: design.clock_is_falling(),
-            has_early_inputs: self.bench.given.has_early_inputs,
+            has_early_inputs: design.has_early_inputs(),
         };
         let recording = self.record(&instance.ports, found)?;
         if as_vhdl {
@@ -42,12 +42,20 @@ impl Connection {
     }
 
     fn record(&self, ports: &[TestPort], found: &Counterexample) -> Result<Recording> {
-        let signals = &self.adapted.signals;
+        let signals = &self.harness.ports;
 
         let mut nets: Vec<Net> = signals.values().flatten().filter_map(|bit| bit.net()).collect();
         nets.sort_unstable();
         nets.dedup();
-        let protocol = self.bench.given.protocol;
+        let interface = &self.interface;
+        let status = interface.timing.status;
+        let has_flags = interface.contract.decodes()
+            && interface.has_any(&[PortRole::Failed, PortRole::Errors, PortRole::Corrected]);
+        let lag = if has_flags { status.latency } else { 0 };
+        // Otherwise what the monitor judges in a clock is not what the pins carried in any one clock.
+        let is_on_pins = !interface.has(PortRole::ErrorPosition)
+            && !(interface.has(PortRole::Done) && status.transfer == Transfer::Handshake);
+        let lanes = if is_on_pins { interface.output_lane_bits() } else { vec![] };
         let mismatch = &found.mismatch;
         let mut clocks: Vec<Clock> = Vec::new();
         let expect = |clock: &mut Clock, bits: &[PinBit], value: u64| {
@@ -58,8 +66,10 @@ impl Connection {
                 }
             }
         };
-        let role = self.pins.all().find(|(role, pin)| role.name() == mismatch.signal || pin.name == mismatch.signal);
-        let mut has_wrong_value = mismatch.signal.starts_with(PortRole::OutData.name())
+        let role =
+            interface.pins.all().find(|(role, pin)| role.name() == mismatch.signal || pin.name == mismatch.signal);
+        let mut has_wrong_value = is_on_pins
+            && mismatch.signal.starts_with(PortRole::OutData.name())
             && matches!(mismatch.discrepancy, Discrepancy::Value { .. });
         found.show(self.circuit(), &nets, &mut |sample| {
             if sample.cycle > mismatch.cycle {
@@ -67,38 +77,36 @@ impl Connection {
             } else if sample.after_reset {
                 clocks.clear();
             }
-            let level = |bit: &Bit| match *bit {
-                Bit::Level(level) => level,
-                Bit::Of { net, index, .. } => sample.values[net.index()] >> index & 1 == 1,
-            };
             let levels = |port: &TestPort| {
-                let known = signals.get(&port.name).into_iter().flatten().map(level);
+                let known = signals.get(&port.name).into_iter().flatten().map(|bit| bit.level_in(sample.values));
                 known.chain(std::iter::repeat(false)).take(port.width).collect()
             };
             let expected = ports.iter().map(|port| vec![None; port.width]).collect();
             clocks.push(Clock { levels: ports.iter().map(levels).collect(), expected });
             let now = clocks.len() - 1;
-            for (bits, symbol) in self.adapted.lanes.iter().zip(sample.expected) {
+            for (bits, symbol) in lanes.iter().zip(sample.expected) {
                 if let Some(symbol) = symbol {
-                    expect(&mut clocks[now.saturating_sub(protocol.flag_lag)], bits, *symbol);
+                    expect(&mut clocks[now.saturating_sub(lag)], bits, *symbol);
                 }
             }
             if let (Some((role, pin)), Discrepancy::Value { expected, .. }) = (role, &mismatch.discrepancy)
                 && sample.cycle == mismatch.cycle
                 && matches!(role, PortRole::Failed | PortRole::Errors | PortRole::Corrected)
-                && !protocol.flag_is_pulse
+                && is_on_pins
+                && status.transfer != Transfer::Pulse
             {
-                let lag = if role == PortRole::Corrected || (role == PortRole::Errors && protocol.count_is_prompt) {
-                    protocol.flag_lag
-                } else {
-                    0
-                };
+                let lag =
+                    if role == PortRole::Corrected || (role == PortRole::Errors && interface.timing.count_is_prompt) {
+                        lag
+                    } else {
+                        0
+                    };
                 expect(&mut clocks[now.saturating_sub(lag)], &pin.bits, *expected);
                 has_wrong_value = true;
             }
             Ok(())
         })?;
-        let blamed = role.or(self.pins.all().find(|(role, _)| *role == PortRole::OutData));
+        let blamed = role.or(interface.pins.all().find(|(role, _)| *role == PortRole::OutData));
         let misbehaving = blamed.and_then(|(_, pin)| ports.iter().position(|port| pin.uses(&port.name)));
         Ok(Recording {
             clocks,

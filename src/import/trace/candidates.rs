@@ -3,11 +3,8 @@
 use super::waves::{Scope, Signal, Waves};
 use crate::bench::PortRole;
 use crate::error::{Error, Result, bail, error};
-use crate::import::cells::Port;
-use crate::import::pin::Pin;
-use crate::import::port_map::{Hints, PortMap};
-use crate::import::port_names::Expectations;
 use crate::oracle::Contract;
+use crate::protocol::{Declarations, Pin, Port, PortMap};
 use crate::text::{joined, quoted, suggestion};
 
 const DESIGN_WORDS: &[&str] = &["dut", "uut", "duv", "design"];
@@ -57,18 +54,15 @@ pub fn port_of(signal: &Signal) -> Port {
 }
 
 /// The roles as the user and the names have them.
-fn named_ports(scope: &Scope, contract: &Contract, hints: &Hints) -> Result<PortMap> {
+fn named_ports(scope: &Scope, contract: &Contract, declared: &Declarations) -> Result<PortMap> {
     // Nothing in `crc_valid` says that it goes out, but a CRC is what the design gives.
     let is_result_valid = |name: &str| has_word(name, &["crc", "fcs", "result"]) && has_word(name, &["valid", "vld"]);
     let undirected = |signal: &Signal| Port { is_input: None, ..port_of(signal) };
-    let given = PortMap::given(&scope.signals.iter().map(undirected).collect::<Vec<_>>(), hints)?;
-    let is_named = |signal: &Signal| given.uses(&signal.name) || hints.is_tied(&signal.name);
+    let given = PortMap::declared(&scope.signals.iter().map(undirected).collect::<Vec<_>>(), declared)?;
+    let is_named = |signal: &Signal| given.uses(&signal.name) || declared.ties(&signal.name);
     let signals = || scope.signals.iter().filter(|signal| is_named(signal) || !is_expectation(signal));
     let infer = |all: Vec<Port>| {
-        let mut ports = PortMap::infer(&all, hints, None, Expectations::of(contract))?;
-        // These are not compared in a trace, so the report must not list them.
-        ports.remove(PortRole::Errors);
-        ports.remove(PortRole::Corrected);
+        let mut ports = PortMap::infer(&all, declared, None, contract)?;
         // A design with no clock of its own is sampled by its bench's.
         let clocks = all.iter().filter(|port| port.width == 1 && has_word(&port.name, &["clk", "clock"]));
         if let (Some(clock), false) = (clocks.min_by_key(|port| port.name.len()), ports.has(PortRole::Clock)) {
@@ -111,15 +105,20 @@ pub struct Candidate<'a> {
 }
 
 impl<'a> Candidate<'a> {
-    fn of(scope: &'a Scope, contract: &Contract, hints: &Hints) -> Result<Candidate<'a>> {
-        let candidate = Candidate::with_ports(scope, named_ports(scope, contract, hints)?)?;
+    fn of(scope: &'a Scope, contract: &Contract, declared: &Declarations) -> Result<Candidate<'a>> {
+        let candidate = Candidate::with_ports(scope, named_ports(scope, contract, declared)?)?;
         require_data(&candidate.ports, contract)?;
         Ok(candidate)
     }
 
     /// For a scope whose names do not tell enough. It needs only something that behaves as a clock.
-    fn guessed_at(waves: &Waves, scope: &'a Scope, contract: &Contract, hints: &Hints) -> Result<Option<Self>> {
-        let Ok(mut ports) = named_ports(scope, contract, hints) else { return Ok(None) };
+    fn guessed_at(
+        waves: &Waves,
+        scope: &'a Scope,
+        contract: &Contract,
+        declared: &Declarations,
+    ) -> Result<Option<Self>> {
+        let Ok(mut ports) = named_ports(scope, contract, declared) else { return Ok(None) };
         if !ports.has(PortRole::Clock)
             && let Some(clock) = waves.clock_among(&scope.signals)?
             && !ports.uses(&clock.name)
@@ -202,7 +201,12 @@ pub fn is_called(scope: &Scope, top: &str) -> bool {
 }
 
 /// Those that `top` names, or else all; the shallower first. There is at least one.
-pub fn find<'a>(waves: &'a Waves, contract: &Contract, top: Option<&str>, hints: &Hints) -> Result<Vec<Candidate<'a>>> {
+pub fn find<'a>(
+    waves: &'a Waves,
+    contract: &Contract,
+    top: Option<&str>,
+    declared: &Declarations,
+) -> Result<Vec<Candidate<'a>>> {
     let scopes = &waves.scopes;
     let wanted =
         || scopes.iter().filter(|scope| !scope.signals.is_empty() && top.is_none_or(|top| is_called(scope, top)));
@@ -210,7 +214,7 @@ pub fn find<'a>(waves: &'a Waves, contract: &Contract, top: Option<&str>, hints:
     let mut candidates = Vec::new();
     let mut likeliest: Option<(&Scope, Error)> = None;
     for scope in wanted() {
-        match Candidate::of(scope, contract, hints) {
+        match Candidate::of(scope, contract, declared) {
             Ok(candidate) => candidates.push(Candidate { has_nameless_root, ..candidate }),
             Err(_) if likeliest.as_ref().is_some_and(|(other, _)| other.signals.len() >= scope.signals.len()) => {}
             Err(error) => likeliest = Some((scope, error)),
@@ -218,7 +222,7 @@ pub fn find<'a>(waves: &'a Waves, contract: &Contract, top: Option<&str>, hints:
     }
     if candidates.is_empty() {
         for scope in wanted().take(MOST_SCOPES_GUESSED_AT) {
-            let guessed = Candidate::guessed_at(waves, scope, contract, hints)?;
+            let guessed = Candidate::guessed_at(waves, scope, contract, declared)?;
             candidates.extend(guessed.map(|candidate| Candidate { has_nameless_root, ..candidate }));
         }
     }

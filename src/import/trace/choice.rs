@@ -7,18 +7,18 @@
 use super::candidates::{self, Candidate};
 use super::{TraceFinding, Waves, check_scope};
 use crate::bench::PortRole;
-use crate::check::Warning;
 use crate::error::{Result, bail, error};
-use crate::import::port_map::Hints;
 use crate::oracle::Contract;
+use crate::protocol::Declarations;
+use crate::protocol::rule::names;
 use crate::text::{printable, quoted};
 
 /// Each takes a pass through the file.
 const MOST_SCOPES_TRIED: usize = 8;
 
-pub fn check(waves: &Waves, contract: &Contract, top: Option<&str>, hints: &Hints) -> Result<TraceFinding> {
-    let mut all = candidates::find(waves, contract, top, hints)?;
-    let mut choice = Choice { waves, contract, hints, benches: vec![], parts: vec![] };
+pub fn check(waves: &Waves, contract: &Contract, top: Option<&str>, declared: &Declarations) -> Result<TraceFinding> {
+    let mut all = candidates::find(waves, contract, top, declared)?;
+    let mut choice = Choice { waves, contract, declared, benches: vec![], parts: vec![] };
     if top.is_some() {
         return choice.among(&outermost(&all.iter().collect::<Vec<_>>()), vec![]);
     }
@@ -59,7 +59,7 @@ fn outermost<'a>(candidates: &[&'a Candidate<'a>]) -> Vec<&'a Candidate<'a>> {
 struct Choice<'a> {
     waves: &'a Waves,
     contract: &'a Contract,
-    hints: &'a Hints,
+    declared: &'a Declarations,
     benches: Vec<&'a Candidate<'a>>,
     /// All that are neither a bench nor a model.
     parts: Vec<&'a Candidate<'a>>,
@@ -67,7 +67,7 @@ struct Choice<'a> {
 
 impl Choice<'_> {
     fn checked(&self, candidate: &Candidate) -> Result<TraceFinding> {
-        check_scope(self.waves, candidate, self.contract, self.hints)
+        check_scope(self.waves, candidate, self.contract, self.declared)
     }
 
     fn passing(&self, candidate: &Candidate) -> Option<TraceFinding> {
@@ -84,7 +84,10 @@ impl Choice<'_> {
         let mut finding = self.checked(bench)?;
         let mut inner = self.waves.scopes.iter().filter(|scope| bench.scope.contains(scope)).peekable();
         if inner.peek().is_some() && !inner.any(|scope| bench.takes_output_from(scope)) {
-            finding.warnings.push(Warning::BenchSignal(finding.port(PortRole::OutData).into()));
+            let port = quoted(finding.port(PortRole::OutData));
+            finding.terms.other_warnings.push(format!(
+                "{port} is a signal of the bench, and the trace does not show that the design drives it"
+            ));
         }
         Ok(finding)
     }
@@ -120,7 +123,10 @@ impl Choice<'_> {
             (None, Some(failed)) => Ok(failed),
             (Some(mut passed), None) => {
                 if !unjudged.is_empty() {
-                    passed.warnings.push(Warning::OtherScopes(unjudged));
+                    passed.terms.other_warnings.push(format!(
+                        "nothing was compared in {}, where there are such ports too; see --top",
+                        names(&unjudged)
+                    ));
                 }
                 Ok(passed)
             }

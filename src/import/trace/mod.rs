@@ -1,50 +1,36 @@
 //! Checking a trace from any simulator.
 //!
 //! `waves` reads the file. `candidates` finds the scopes that have the ports, and `choice` the one that the verdict is
-//! about. `search` finds a way to read that scope's `opening`, and then the `whole` trace streams through `follower`
-//! and `checker`. A failure is the design's only with `evidence` that the way is right.
+//! about. The search for an interface runs on that scope's `opening`, and then the `whole` trace streams through the
+//! interface's monitor.
 
 mod candidates;
-mod changes;
-mod checker;
 mod choice;
-mod delays;
-mod evidence;
-mod first_guess;
-mod follower;
 mod opening;
-mod port_row;
 mod remarks;
-mod rewiring;
 mod scope_check;
-mod search;
-mod setup;
 mod spares;
-mod tally;
-mod trial;
 pub mod waves;
 mod whole;
 
 pub use candidates::is_called;
-pub use checker::Failure;
 pub use choice::check;
 pub use waves::Waves;
 
-use super::{Bench, Inference, Unconnected};
+use super::Unconnected;
 use crate::bench::PortRole;
-use crate::check::{Assumption, Cause, Warning};
+use crate::check::Cause;
 use crate::error::Error;
-use crate::oracle::Contract;
+use crate::protocol::rule::Terms;
+use crate::protocol::scoreboard::Failure;
+use crate::protocol::{Bench, Interface};
 use scope_check::check_scope;
 
 pub struct TraceFinding {
     pub scope: String,
     /// With the role that the design turned out to have.
-    pub contract: Contract,
-    pub ports: Vec<(PortRole, String)>,
-    pub inferred: Vec<Inference>,
-    pub assumes: Vec<Assumption>,
-    pub warnings: Vec<Warning>,
+    pub interface: Interface,
+    pub terms: Terms,
     /// The frames of which anything could be compared.
     pub judged: usize,
     pub frames: usize,
@@ -62,6 +48,24 @@ pub struct TraceFinding {
 }
 
 impl TraceFinding {
+    /// With nothing judged yet.
+    fn of(scope: String, interface: Interface, ways: usize) -> TraceFinding {
+        TraceFinding {
+            bench: Bench { top: Some(scope.clone()), ..Bench::of(&interface, [], vec![]) },
+            scope,
+            interface,
+            terms: Terms::default(),
+            judged: 0,
+            frames: 0,
+            failure: None,
+            cause: None,
+            doubt: None,
+            ways,
+            unexplained: vec![],
+            much_was_right: false,
+        }
+    }
+
     fn passes(&self) -> bool {
         self.failure.is_none() && self.doubt.is_none()
     }
@@ -72,19 +76,18 @@ impl TraceFinding {
 
     /// The name of a role's pin, or else the role's own.
     pub fn port(&self, role: PortRole) -> &str {
-        self.ports.iter().find(|(own, _)| *own == role).map_or(role.name(), |(_, port)| port)
+        self.interface.pins.get(role).map_or(role.name(), |pin| &pin.name)
     }
 
     pub fn bench(&self) -> Bench {
-        let mut bench = self.bench.clone();
-        bench.given.is_guess = self.doubt.is_some();
-        bench
+        Bench { is_guess: self.doubt.is_some(), ..self.bench.clone() }
     }
 
     pub fn unconnected(&self) -> Option<Unconnected> {
         Some(Unconnected {
-            ports: self.ports.clone(),
+            pins: self.interface.pins.clone(),
             ways: self.ways,
+            is_out_of_budget: false,
             refusal: Some(self.doubt.clone()?),
             nearest: None,
             unexplained: self.unexplained.clone(),

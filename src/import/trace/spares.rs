@@ -2,9 +2,8 @@
 
 use super::candidates::{Candidate, is_expectation, port_of};
 use super::waves::{Level, Row, Signal, Waves};
-use crate::import::cells::Port;
-use crate::import::pin::Pin;
-use crate::import::port_names::has_word;
+use crate::infer::Clue;
+use crate::protocol::names::{has_word, is_called_output};
 
 const MOST_SIGNALS: usize = 96;
 /// The memory that the opening may spend on signals with no role, in bytes.
@@ -50,83 +49,47 @@ fn fitting<'a>(signals: impl Iterator<Item = &'a Signal>, mut bits: usize) -> Ve
     chosen
 }
 
-/// One of the pool's own signals.
-pub struct Spare {
-    pub port: Port,
-    /// In a row.
-    pub place: usize,
-    /// It is declared as one, or the scope outside has its values too. None where the trace cannot tell.
-    pub is_port: Option<bool>,
-    /// It takes more than one value that has no x.
-    pub is_lively: bool,
-    /// For a flag.
-    pub is_mostly_high: bool,
-    pub begins_high: bool,
-    /// It spends less than a sixth of the time at one of its levels.
-    pub is_rarely_moved: bool,
+/// One for each of the pool's own signals. A signal is a port if it is declared as one, or the scope outside has its
+/// values too.
+pub fn clues(pool: &Pool, rows: &[Row]) -> Vec<Clue> {
+    let has_declarations = pool.own.iter().any(|signal| signal.is_input.is_some());
+    let spare = |(place, signal): (usize, &&Signal)| {
+        let mut known = rows.iter().map(|row| row.before(place)).filter(|value| !value.contains(&Level::Unknown));
+        let first = known.next();
+        let is_lively = known.any(|value| Some(value) != first);
+        let is_outside = |(index, outer): (usize, &&Signal)| {
+            let is_its_port = |own: &Signal| own.name == outer.name || own.is_wired_to(outer);
+            // The signal that drives an output has the same values as the port.
+            let may_be_its_port = is_its_port(signal) || !pool.own.iter().any(|own| is_its_port(own));
+            outer.is_wired_to(signal) || (may_be_its_port && are_alike(rows, place, pool.own.len() + index))
+        };
+        let is_port = match () {
+            () if has_declarations && !signal.is_member => Some(signal.is_input.is_some()),
+            // A bench of which only the clock and the reset were dumped shows nothing.
+            () if pool.outer.len() <= 2 => None,
+            () => Some(pool.outer.iter().enumerate().any(is_outside)),
+        };
+        let high = rows.iter().filter(|row| row.before(place) == [Level::High]).count();
+        let rarer_level = (signal.width == 1).then_some(2 * high <= rows.len());
+        Clue { port: port_of(signal), is_port, is_lively, effects: Default::default(), rarer_level }
+    };
+    pool.own.iter().enumerate().map(spare).collect()
 }
 
-impl Spare {
-    pub fn all(pool: &Pool, rows: &[Row]) -> Vec<Spare> {
-        let has_declarations = pool.own.iter().any(|signal| signal.is_input.is_some());
-        let spare = |(place, signal): (usize, &&Signal)| {
-            let mut known = rows.iter().map(|row| row.before(place)).filter(|value| !value.contains(&Level::Unknown));
-            let first = known.next();
-            let is_lively = known.any(|value| Some(value) != first);
-            let is_outside = |(index, outer): (usize, &&Signal)| {
-                let is_its_port = |own: &Signal| own.name == outer.name || own.is_wired_to(outer);
-                // The signal that drives an output has the same values as the port.
-                let may_be_its_port = is_its_port(signal) || !pool.own.iter().any(|own| is_its_port(own));
-                outer.is_wired_to(signal) || (may_be_its_port && are_alike(rows, place, pool.own.len() + index))
-            };
-            let is_port = match () {
-                () if has_declarations && !signal.is_member => Some(signal.is_input.is_some()),
-                // A bench of which only the clock and the reset were dumped shows nothing.
-                () if pool.outer.len() <= 2 => None,
-                () => Some(pool.outer.iter().enumerate().any(is_outside)),
-            };
-            let high = rows.iter().filter(|row| row.before(place) == [Level::High]).count();
-            let begins_high = first == Some(&[Level::High]);
-            Spare {
-                port: port_of(signal),
-                place,
-                is_port,
-                is_lively,
-                is_mostly_high: 2 * high > rows.len(),
-                is_rarely_moved: 6 * high.min(rows.len() - high) < rows.len(),
-                begins_high,
-            }
-        };
-        pool.own.iter().enumerate().map(spare).collect()
-    }
-
-    pub fn pin(&self) -> Pin {
-        Pin::of(&self.port)
-    }
-
-    pub fn is_called(&self, words: &str) -> bool {
-        has_word(&self.port.name, words)
-    }
-
-    pub fn is_called_output(&self) -> bool {
-        self.is_called("out o dout output m source src tx codeword parity") && !self.is_called("in din s sink")
-    }
-
-    /// Whether it might be an input that changes what the design should do.
-    pub fn may_steer(&self) -> bool {
-        let is_aside = self.is_called("tuser tid tdest tstrb clk clock");
-        let reports = self.is_called("busy done ready rdy err error errors fail ok match corrected");
-        match (self.port.is_input, self.is_port) {
-            _ if is_aside => false,
-            (Some(is_input), _) => is_input,
-            (None, Some(is_port)) => is_port && !self.is_called_output() && !reports,
-            (None, None) => self.is_called("mode bypass sel select cfg config abort flush hold stall seed length len"),
-        }
+/// Whether it might be an input that changes what the design should do.
+pub fn may_steer(clue: &Clue) -> bool {
+    let is_called = |words: &str| has_word(&clue.port.name, words);
+    let reports = is_called("busy done ready rdy err error errors fail ok match corrected");
+    match (clue.port.is_input, clue.is_port) {
+        _ if is_called("tuser tid tdest tstrb clk clock") => false,
+        (Some(is_input), _) => is_input,
+        (None, Some(is_port)) => is_port && !is_called_output(&clue.port.name) && !reports,
+        (None, None) => is_called("mode bypass sel select cfg config abort flush hold stall seed length len"),
     }
 }
 
 /// Whether two signals have the same values throughout.
-pub fn are_alike(rows: &[Row], place: usize, other: usize) -> bool {
+fn are_alike(rows: &[Row], place: usize, other: usize) -> bool {
     // At first one may be x where the other is z, or not yet driven.
     rows.iter().skip(2).all(|row| row.before(place) == row.before(other))
 }

@@ -1,24 +1,22 @@
-//! Streaming the whole trace, in constant memory, under the ways that its opening left.
+//! Streaming the whole trace, in constant memory, under the interfaces that its opening left.
 
-use super::checker::Failure;
-use super::follower::Follower;
 use super::opening::Opening;
-use super::port_row::Wiring;
-use super::setup::Way;
-use super::tally::Tally;
-use super::waves::{Ending, Level, Row, Signal, Waves};
-use crate::bench::PortRole;
+use super::spares::may_steer;
+use super::waves::{Ending, Level, Signal, Waves};
+use crate::bench::PortRole::{self, *};
 use crate::error::Result;
-use crate::import::port_map::Hints;
+use crate::protocol::reader::{Follower, Wired};
+use crate::protocol::scoreboard::Score;
+use crate::protocol::{Declarations, Interface};
 use std::ops::ControlFlow;
 
 /// An input that first moves within so many frames of a failure may be the reason for it.
 const FRAMES_TO_TAKE_EFFECT: usize = 2;
 
 pub struct Passage {
-    pub tally: Tally,
-    pub failure: Option<Box<Failure>>,
+    pub score: Score,
     pub ending: Ending,
+    pub promises: Vec<(PortRole, &'static str)>,
     /// The signals with no role that first changed just before the failure.
     pub suspects: Vec<String>,
 }
@@ -32,60 +30,57 @@ struct Bystander {
     changed_after: Option<usize>,
 }
 
-impl Bystander {
-    fn watch(&mut self, row: &Row, follower: &Follower) {
-        let value = row.before(self.place);
-        if self.changed_after.is_none() && self.first_value.get_or_insert_with(|| value.to_vec()) != value {
-            self.changed_after = Some(follower.tally().score.frames);
-        }
-    }
-}
-
-/// A passage for each of `ways`, which all have the same pins.
-pub fn follow(waves: &Waves, clock: &Signal, opening: &Opening, hints: &Hints, ways: &[Way]) -> Result<Vec<Passage>> {
-    let ports = &ways[0].ports;
+/// A passage for each of `interfaces`, which all have the same pins.
+pub fn follow(
+    waves: &Waves,
+    clock: &Signal,
+    opening: &Opening,
+    declared: &Declarations,
+    interfaces: &[Interface],
+) -> Result<Vec<Passage>> {
+    let pins = &interfaces[0].pins;
     let mut signals: Vec<&Signal> = Vec::new();
     let mut bystanders = Vec::new();
-    for (signal, spare) in opening.signals.iter().zip(&opening.spares) {
-        let is_bystander = !ports.uses(&signal.name) && !hints.is_tied(&signal.name) && spare.may_steer();
-        if is_bystander {
-            bystanders.push(Bystander { place: signals.len(), first_value: None, changed_after: None });
-        }
-        if is_bystander || ports.uses(&signal.name) {
-            signals.push(signal);
-        }
+    for (signal, clue) in opening.signals.iter().zip(&opening.clues) {
+        let is_bystander = !pins.uses(&signal.name) && !declared.ties(&signal.name) && may_steer(clue);
+        bystanders.extend(is_bystander.then_some(Bystander {
+            place: signals.len(),
+            first_value: None,
+            changed_after: None,
+        }));
+        signals.extend((is_bystander || pins.uses(&signal.name)).then_some(signal));
     }
-    let wirings: Vec<Wiring> = ways.iter().map(|way| Wiring::new(&signals, ports, way.reading)).collect();
-    let mut runs: Vec<(Follower, Option<Box<Failure>>)> =
-        ways.iter().zip(&wirings).map(|(way, wiring)| (Follower::new(opening.setup(way, wiring)), None)).collect();
+    let mut transcriber = opening.transcriber(&signals, &interfaces[0]);
+    let wired: Vec<Wired> =
+        interfaces.iter().map(|interface| Wired::new(interface, &transcriber.columns)).collect::<Result<_>>()?;
+    let mut followers: Vec<Follower> = wired.iter().map(|wired| Follower::new(wired, declared.seed_is_given)).collect();
     let mut has_begun = false;
-    let ending = waves.sample(clock, &signals, |row| {
-        let first = wirings[0].read(row);
-        has_begun = has_begun || (first.offers_input() && first.flag(PortRole::Reset) != Some(true));
-        if has_begun {
-            for bystander in &mut bystanders {
-                bystander.watch(row, &runs[0].0);
+    let ending = waves.sample(clock, &signals, |sampled| {
+        let Some(row) = transcriber.row(sampled) else { return ControlFlow::Continue(()) };
+        has_begun =
+            has_begun || (wired[0].allows(&row, Valid) && wired[0].allows(&row, Ready) && !wired[0].says(&row, Reset));
+        for bystander in bystanders.iter_mut().filter(|bystander| has_begun && bystander.changed_after.is_none()) {
+            let value = sampled.before(bystander.place);
+            if bystander.first_value.get_or_insert_with(|| value.to_vec()) != value {
+                bystander.changed_after = Some(followers[0].score().frames);
             }
         }
-        for (follower, failure) in runs.iter_mut().filter(|(_, failure)| failure.is_none()) {
-            *failure = follower.row(row).err();
-        }
-        if runs.iter().all(|(_, failure)| failure.is_some()) {
+        let still_right = followers.iter_mut().filter(|follower| follower.score().failure.is_none());
+        if still_right.map(|follower| follower.row(&row)).count() == 0 {
             ControlFlow::Break(())
         } else {
             ControlFlow::Continue(())
         }
     })?;
-    let passage = |(mut follower, failure): (Follower, Option<Box<Failure>>)| {
-        let failure = failure.or_else(|| follower.finish().err());
-        let tally = follower.tally();
+    let passage = |(follower, wired): (&mut Follower, &Wired)| {
+        let score = follower.finish();
         let is_suspect = |bystander: &&Bystander| {
-            failure.is_some()
-                && bystander.changed_after.is_some_and(|frames| frames + FRAMES_TO_TAKE_EFFECT >= tally.score.frames)
+            score.failure.is_some()
+                && bystander.changed_after.is_some_and(|frames| frames + FRAMES_TO_TAKE_EFFECT >= score.frames)
         };
         let suspects =
             bystanders.iter().filter(is_suspect).map(|bystander| signals[bystander.place].name.clone()).collect();
-        Passage { tally, failure, ending, suspects }
+        Passage { score, ending, promises: wired.promises(), suspects }
     };
-    Ok(runs.into_iter().map(passage).collect())
+    Ok(followers.iter_mut().zip(&wired).map(passage).collect())
 }

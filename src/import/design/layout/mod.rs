@@ -3,27 +3,25 @@
 
 mod matrix;
 
-use super::search::Survey;
-use super::trying::first_protocols;
-use super::{Outcome, adapter, examine_for};
+use super::driven::Driven;
+use super::{Examiner, Outcome};
 use crate::algebra::Symbol;
-use crate::bench::protocol::{Packing, Protocol};
 use crate::bench::{Driver, Outputs, PortRole};
-use crate::check::{Cause, Settings, Verdict, Warning};
+use crate::check::{Cause, Settings, Verdict};
 use crate::code::{BlockCode, Code};
 use crate::error::{Result, bail};
 use crate::import::cells::{Design, Port};
-use crate::import::pin::{Pin, PinBit};
-use crate::import::port_map::{Hints, PortMap};
-use crate::import::{Inference, LayoutClaim, Unconnected};
+use crate::import::{LayoutClaim, Unconnected};
 use crate::oracle::roles::{DECODER, ENCODER};
 use crate::oracle::{Contract, Frames, OutputPart};
+use crate::protocol::rule::{Kind, Origin};
+use crate::protocol::{Declarations, Order, Pin, PinBit, PortMap};
 use crate::text::joined;
 use matrix::{Layout, Word};
 
 const LONGEST_WORD: usize = 1024;
 const LONGEST_LATENCY: usize = 6;
-const MOST_WIRINGS: usize = 6;
+const MOST_WIRINGS: usize = 16;
 
 /// A design's code, and its pins as the code has them, highest first.
 pub struct Reading {
@@ -57,16 +55,19 @@ impl Reading {
     }
 
     /// Whether frames come out as this code has them.
-    pub fn holds(&self, design: &Design, hints: &Hints) -> Result<bool> {
+    pub fn holds(&self, design: &Design, declared: &Declarations) -> Result<bool> {
         let contract = Contract::new(if self.decodes { &DECODER } else { &ENCODER }, &self.code()?)?;
-        let hints = self.hints(design, hints);
-        Ok(Survey::of(design, contract, &hints)?.search(0.1).best.is_some_and(|way| way.tried.is_right()))
+        let declared = self.declarations(design, declared);
+        Ok(Driven::new(design, &declared)?
+            .search(contract, Settings { effort: 0.1, ..Settings::default() })?
+            .run()
+            .fits)
     }
 
-    fn hints(&self, design: &Design, hints: &Hints) -> Hints {
-        let mut hints = hints.clone();
-        hints.ports.extend(self.pins(&design.ports()).map(|(role, pin)| (role.name().into(), pin.text())));
-        hints
+    fn declarations(&self, design: &Design, declared: &Declarations) -> Declarations {
+        let mut declared = declared.clone();
+        declared.ports.extend(self.pins(&design.ports()).map(|(role, pin)| (role.name().into(), pin.text())));
+        declared
     }
 
     /// The same, with its bits in the order that makes it `wanted`.
@@ -105,15 +106,20 @@ fn word_pins(design: &Design, given: &PortMap, role: PortRole) -> Vec<Pin> {
     // Classic Hamming words often have their overall parity on a port of its own.
     let is_flag = |port: &&Port| port.is_input == Some(role.spec().is_input) && port.width == 1;
     let overall =
-        ports.iter().filter(is_flag).filter(|port| crate::import::port_names::has_word(&port.name, "parity p overall"));
+        ports.iter().filter(is_flag).filter(|port| crate::protocol::names::has_word(&port.name, "parity p overall"));
     pins.extend(overall.filter_map(|flag| Some(Pin::joining([*words.first()?, flag].into_iter(), &ports))));
     pins.sort_by_key(|pin| std::cmp::Reverse(pin.width));
     pins
 }
 
 /// `sizes` are n and k, as far as they are known.
-pub fn read(design: &Design, hints: &Hints, decodes: bool, sizes: [Option<usize>; 2]) -> Result<Option<Reading>> {
-    let given = PortMap::given(&design.ports(), hints)?;
+pub fn read(
+    design: &Design,
+    declared: &Declarations,
+    decodes: bool,
+    sizes: [Option<usize>; 2],
+) -> Result<Option<Reading>> {
+    let given = PortMap::declared(&design.ports(), declared)?;
     let mut readings = Vec::new();
     for input in word_pins(design, &given, PortRole::Data) {
         for output in word_pins(design, &given, PortRole::OutData) {
@@ -125,14 +131,14 @@ pub fn read(design: &Design, hints: &Hints, decodes: bool, sizes: [Option<usize>
                     OutputPart::Leading => (input.width, output.width),
                     OutputPart::Parity => (input.width + output.width, input.width),
                     OutputPart::Whole if decodes && output.width == input.width => (input.width, input.width - 1),
-                    OutputPart::Whole if decodes => continue,
-                    OutputPart::Whole => (output.width, input.width),
+                    _ if decodes => continue,
+                    _ => (output.width, input.width),
                 };
                 let is_k_open = decodes && part == OutputPart::Whole;
                 let fits = sizes[0].is_none_or(|wanted| wanted == n)
                     && (is_k_open || sizes[1].is_none_or(|wanted| wanted == k));
                 if fits && 0 < k && k < n && n <= LONGEST_WORD {
-                    readings.extend(read_through(design, hints, [&input, &output], (n, k), part, decodes)?);
+                    readings.extend(read_through(design, declared, [&input, &output], (n, k), part, decodes)?);
                 }
             }
         }
@@ -156,26 +162,32 @@ pub fn read(design: &Design, hints: &Hints, decodes: bool, sizes: [Option<usize>
 /// Any code of the right sizes will do for a bench that only asks.
 fn read_through(
     design: &Design,
-    hints: &Hints,
+    declared: &Declarations,
     [input, output]: [&Pin; 2],
     (n, k): (usize, usize),
     part: OutputPart,
     decodes: bool,
 ) -> Result<Option<Reading>> {
-    let mut hints = hints.clone();
-    hints.ports.extend(
+    let mut declared = declared.clone();
+    declared.ports.extend(
         [(PortRole::Data, input), (PortRole::OutData, output)].map(|(role, pin)| (role.name().into(), pin.text())),
     );
     let contract = Contract::new(if decodes { &DECODER } else { &ENCODER }, &linear(&vec![vec![1; n - k]; k])?)?;
-    let survey = Survey::of(design, contract, &hints)?;
+    let driven = Driven::new(design, &declared)?;
     let highest_first = |pin: &Pin| pin.bits.iter().rev().cloned().collect::<Vec<PinBit>>();
     let (input, output) = (highest_first(input), highest_first(output));
-    for wiring in survey.wirings().filter(|wiring| wiring.unexcused.is_none()).take(MOST_WIRINGS) {
-        let subject = survey.subject(&wiring);
-        let protocol = Protocol { part, packing: Packing::HighFirst, ..first_protocols(&subject, wiring.timing)[0] };
-        for latency in 0..=if design.clock.is_some() { LONGEST_LATENCY } else { 0 } {
-            let Ok(adapted) = adapter::build(&subject, Protocol { latency, ..protocol }) else { break };
-            let mut driver = Driver::new(&adapted.circuit, Default::default(), &[]);
+    for interface in
+        driven.search(contract, Settings::default())?.likeliest_with(MOST_WIRINGS, |guess| guess.timing.part = part)
+    {
+        if interface.timing.part != part || interface.timing.input.order != Order::HighFirst {
+            continue;
+        }
+        for latency in 0..=if design.clock.is_some() && !interface.marks_output() { LONGEST_LATENCY } else { 0 } {
+            let Ok(harness) = driven.harness(&interface.with(|changed| changed.timing.output.latency = latency), None)
+            else {
+                break;
+            };
+            let mut driver = Driver::new(&harness.circuit, Default::default(), &[]);
             let mut ask = |word: &[Symbol]| {
                 let mut outputs = Outputs::default();
                 driver.restart(None);
@@ -207,21 +219,32 @@ fn read_through(
 }
 
 /// The verdict on a design that may have any code with the claimed distance.
-pub(super) fn examine(design: &Design, claim: &LayoutClaim, hints: &Hints, settings: Settings) -> Result<Outcome> {
-    if hints.bench.is_some() {
+pub(super) fn examine(examiner: &Examiner, claim: &LayoutClaim) -> Result<Outcome> {
+    let Examiner { design, declared, .. } = *examiner;
+    if declared.bench.is_some() {
         bail!("with a bench the code must be spelled out; leave --code out, and the bench's own is used");
     }
-    let Some(reading) = read(design, hints, claim.decodes, [claim.n, claim.k])? else {
+    let Some(reading) = read(design, declared, claim.decodes, [claim.n, claim.k])? else {
         return Ok(Outcome::Unconnected(Box::new((Unconnected::no_matrix(), Default::default()))));
     };
     let code = reading.code()?;
     let block = code.block()?;
     let contract = Contract::new(if claim.decodes { &DECODER } else { &ENCODER }, &code)?;
-    let mut outcome = examine_for(design, &contract, &reading.hints(design, hints), settings, false)?;
+    let mut outcome = examiner.with_pins(&contract, &reading.declarations(design, declared))?;
     if let Outcome::Judged(judged) = &mut outcome {
         let (connection, finding) = &mut **judged;
         connection.bench.code = Some(code.to_string());
-        connection.inferred.insert(0, Inference::OwnMatrix { n: block.n, k: block.k, distance: distance_text(block) });
+        let text = format!("the matrix is the design's own: n={}, k={}, d={}", block.n, block.k, distance_text(block));
+        connection.terms.add(Kind::Convention, Origin::Standard, text);
+        let inverted = reading.input.iter().chain(&reading.output).filter(|bit| bit.is_inverted).count();
+        if inverted > 0 {
+            let rule = connection.terms.add(
+                Kind::Convention,
+                Origin::Inferred,
+                "the bits marked ~ under `ports` are stored inverted",
+            );
+            rule.suspect("some bits of the codeword are inverted, which the other half of the codec must know");
+        }
         if finding.verdict != Verdict::Failed
             && let Some((message, distance)) = lightest(&reading.checks, claim.distance)
         {
@@ -252,27 +275,24 @@ fn lightest(checks: &[Word], distance: usize) -> Option<(String, usize)> {
 }
 
 /// The verdict on a design of whole words that has the claimed code with its bits in another order, or another code.
-pub(super) fn examine_rearranged(
-    design: &Design,
-    contract: &Contract,
-    hints: &Hints,
-    settings: Settings,
-) -> Result<Option<Outcome>> {
+pub(super) fn examine_rearranged(examiner: &Examiner, contract: &Contract) -> Result<Option<Outcome>> {
+    let Examiner { design, declared, .. } = *examiner;
     let block = contract.encoded_code().or(contract.decoded_code());
     let Some(block) = block.filter(|block| block.field.size() == 2 && block.is_systematic()) else { return Ok(None) };
-    let Some(reading) = read(design, hints, contract.decodes(), [Some(block.n), Some(block.k)])? else {
+    let Some(reading) = read(design, declared, contract.decodes(), [Some(block.n), Some(block.k)])? else {
         return Ok(None);
     };
     let rearranged = reading.rearranged(block);
     let mut outcome =
-        examine_for(design, contract, &rearranged.as_ref().unwrap_or(&reading).hints(design, hints), settings, false)?;
+        examiner.with_pins(contract, &rearranged.as_ref().unwrap_or(&reading).declarations(design, declared))?;
     let Outcome::Judged(judged) = &mut outcome else { return Ok(None) };
-    let finding = &mut judged.1;
+    let (connection, finding) = &mut **judged;
     if finding.verdict != Verdict::Failed {
-        finding.warnings.push(Warning::OwnLayout);
+        let rule = connection.terms.add(Kind::Convention, Origin::Inferred, "the bits lie as `ports` has them");
+        rule.suspect("it has the code only with its bits in the order that `ports` gives");
     } else if rearranged.is_none() && finding.cause.is_none() {
         let own = Contract::new(contract.role, &reading.code()?)?;
-        let as_its_own = examine_for(design, &own, &reading.hints(design, hints), settings, false)?;
+        let as_its_own = examiner.with_pins(&own, &reading.declarations(design, declared))?;
         if matches!(as_its_own, Outcome::Judged(other) if other.1.verdict != Verdict::Failed) {
             finding.cause =
                 Some(Cause::OtherLinearCode { n: block.n, k: block.k, distance: distance_text(own.code.block()?) });
