@@ -9,6 +9,7 @@ mod fst_blocks;
 mod ghw;
 mod guard;
 mod hierarchy;
+mod sample_times;
 mod sampler;
 mod scopes;
 #[cfg(test)]
@@ -24,6 +25,7 @@ use crate::data::files::shown;
 use crate::error::Result;
 use file::Format;
 use guard::guarded;
+use sample_times::SampleTimes;
 use sampler::Sampler;
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
@@ -48,6 +50,20 @@ pub enum Ending {
 trait Body {
     /// Every change of `sources`, from the beginning.
     fn changes(&self, sources: &[SourceId], on_change: OnChange) -> Result<Ending>;
+
+    /// The times at which `sources` change, and any others that the format can list.
+    fn times(&self, sources: &[SourceId], on_time: &mut dyn FnMut(u64)) -> Result<()> {
+        let mut on_change = |time: u64, _: SourceId, _: &[u8]| {
+            on_time(time);
+            ControlFlow::Continue(())
+        };
+        self.changes(sources, &mut on_change).map(|_| ())
+    }
+
+    /// In hertz, if the file states it.
+    fn sample_rate(&self) -> Result<Option<u64>> {
+        Ok(None)
+    }
 }
 
 /// The unit of time: `factor` times 10^`exponent` seconds.
@@ -89,10 +105,17 @@ impl Waves {
         let mut on_change =
             |time: u64, source: SourceId, value: &[u8]| sampler.change(time, source, value, &mut on_row);
         let ending = guarded(|| self.body.changes(&sources, &mut on_change))?;
-        if ending != Ending::Stopped && sampler.end_step(&mut on_row).is_break() {
+        if ending != Ending::Stopped && sampler.finish(ending, &mut on_row).is_break() {
             return Ok(Ending::Stopped);
         }
         Ok(ending)
+    }
+
+    /// A clock for a logic analyser's capture that has none, unless it has only one time. With it `sample` gives a
+    /// rising row for each sample, which holds that sample's values both before and after. This reads the whole file.
+    #[cfg_attr(not(test), expect(dead_code))]
+    pub fn sample_clock(&self) -> Result<Option<Signal>> {
+        Ok(guarded(|| SampleTimes::of(self))?.map(Signal::sample_clock))
     }
 
     /// The one-bit signal that changes most often as the trace begins, if it does so as evenly as a clock.

@@ -1,9 +1,14 @@
 //! From changes of value to a row for each edge of a clock.
 
-use super::SourceId;
+use super::sample_times::SampleTimes;
 use super::scopes::{Piece, Signal};
+use super::{Ending, SourceId};
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
+
+/// How many rows a capture's unchanged samples may give: a store for the whole file, and more with each change.
+const SPARE_ROWS: u64 = 1 << 22;
+const ROWS_PER_CHANGE: u64 = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
@@ -36,6 +41,7 @@ pub struct Row {
     pub time: u64,
     pub edge: Edge,
     /// Time since the row before that the trace does not show: dumping had not begun or was off, or the clock was x.
+    /// With a sample clock, it is the rest of a stretch without change that was too long to give in full.
     pub gap: Option<Range<u64>>,
     before: Vec<Level>,
     after: Vec<Level>,
@@ -66,6 +72,8 @@ pub struct Sampler {
     changed: Vec<Range<usize>>,
     has_begun: bool,
     clock_unknown_since: Option<u64>,
+    sample_times: Option<SampleTimes>,
+    spare_rows: u64,
 }
 
 impl Sampler {
@@ -75,10 +83,12 @@ impl Sampler {
         let mut width = 0;
         for signal in signals.iter().chain([&clock]) {
             spans.push(width..width + signal.width);
+            let mut place = width;
             for &piece in &signal.pieces {
-                routes.push((piece, width));
-                width += piece.width;
+                routes.push((piece, place));
+                place += piece.width;
             }
+            width += signal.width;
         }
         routes.sort_by_key(|(piece, _)| piece.source);
         let unknown = vec![Level::Unknown; width];
@@ -97,6 +107,8 @@ impl Sampler {
             changed: vec![],
             has_begun: false,
             clock_unknown_since: None,
+            sample_times: clock.sample_times,
+            spare_rows: SPARE_ROWS,
         }
     }
 
@@ -114,7 +126,10 @@ impl Sampler {
         on_row: &mut impl FnMut(&Row) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         if time != self.row.time {
-            self.end_step(on_row)?;
+            match self.sample_times {
+                Some(times) => self.give_samples(times, times.sample_at(time), on_row)?,
+                None => self.end_step(on_row)?,
+            }
             self.row.time = time;
         }
         let first = self.routes.partition_point(|(piece, _)| piece.source < source);
@@ -134,8 +149,41 @@ impl Sampler {
         ControlFlow::Continue(())
     }
 
+    pub fn finish(&mut self, ending: Ending, on_row: &mut impl FnMut(&Row) -> ControlFlow<()>) -> ControlFlow<()> {
+        let Some(times) = self.sample_times else { return self.end_step(on_row) };
+        let end = match ending {
+            Ending::Whole => times.count.max(times.sample_at(self.row.time).saturating_add(1)),
+            // Some of the last sample's changes may be missing.
+            _ => times.count.saturating_sub(1),
+        };
+        self.give_samples(times, end, on_row)
+    }
+
+    /// A row for each sample from the present time up to `end`. Nothing changes in them.
+    fn give_samples(
+        &mut self,
+        times: SampleTimes,
+        end: u64,
+        on_row: &mut impl FnMut(&Row) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        self.commit_changes();
+        let first = times.sample_at(self.row.time);
+        // One long stretch must leave rows for the others.
+        let count = end.saturating_sub(first).min(ROWS_PER_CHANGE + self.spare_rows / 2);
+        self.spare_rows = self.spare_rows + ROWS_PER_CHANGE - count;
+        for sample in first..first + count {
+            self.row.time = times.time_of(sample);
+            on_row(&self.row)?;
+            self.row.gap = None;
+        }
+        if first + count < end {
+            self.row.gap = Some(times.time_of(first + count)..times.time_of(end));
+        }
+        ControlFlow::Continue(())
+    }
+
     /// All changes at the present time have come. Their order within it means nothing.
-    pub fn end_step(&mut self, on_row: &mut impl FnMut(&Row) -> ControlFlow<()>) -> ControlFlow<()> {
+    fn end_step(&mut self, on_row: &mut impl FnMut(&Row) -> ControlFlow<()>) -> ControlFlow<()> {
         let row = &mut self.row;
         if !self.has_begun && row.after.iter().any(|&level| level != Level::Unknown) {
             self.has_begun = true;
@@ -155,9 +203,13 @@ impl Sampler {
                 row.gap = None;
             }
         }
-        for span in self.changed.drain(..) {
-            row.before[span.clone()].copy_from_slice(&row.after[span]);
-        }
+        self.commit_changes();
         ControlFlow::Continue(())
+    }
+
+    fn commit_changes(&mut self) {
+        for span in self.changed.drain(..) {
+            self.row.before[span.clone()].copy_from_slice(&self.row.after[span]);
+        }
     }
 }

@@ -4,6 +4,7 @@
 //! interface, struct or record are signals of the scope round it too, as `bus.data`.
 
 use super::SourceId;
+use super::sample_times::SampleTimes;
 use indexmap::IndexMap;
 use std::ops::RangeInclusive;
 
@@ -51,9 +52,24 @@ pub struct Signal {
     pub is_listed_upward: bool,
     /// From the low end.
     pub(super) pieces: Vec<Piece>,
+    /// Only for a sample clock, which is not in the file and so has no pieces.
+    pub(super) sample_times: Option<SampleTimes>,
 }
 
 impl Signal {
+    pub(super) fn sample_clock(times: SampleTimes) -> Signal {
+        Signal {
+            name: "(sample clock)".into(),
+            width: 1,
+            is_input: Some(true),
+            is_reg: false,
+            is_member: false,
+            is_listed_upward: false,
+            pieces: vec![],
+            sample_times: Some(times),
+        }
+    }
+
     /// Whether the file stores the two as one. Many tools do that for a port and what is wired to it.
     pub fn is_wired_to(&self, other: &Signal) -> bool {
         self.pieces == other.pieces
@@ -69,6 +85,7 @@ impl Signal {
             is_member: false,
             is_listed_upward: false,
             pieces: parts.iter().map(|part| part.piece).collect(),
+            sample_times: None,
         }
     }
 }

@@ -145,3 +145,48 @@ fn ghdls_formats_agree_and_a_binary_file_cut_anywhere_is_refused() {
         }
     }
 }
+
+#[test]
+fn the_values_may_follow_the_declarations_with_no_enddefinitions() {
+    for opening in ["$dumpvars 0! 1a $end #0", "$dumpvars $end #0 0! 1a", "#0 0! 1a"] {
+        let text = format!("$var wire 1 ! clk $end $var wire 1 a v $end {opening} #1 1!\n");
+        assert_eq!(table(text.as_bytes()).unwrap().0, ["#1 v=1"], "{opening}");
+    }
+}
+
+/// The value of the one signal in each sample, with a `|` for a gap.
+fn samples(header: &str, body: &str) -> Option<String> {
+    let waves = waves_of(format!("{header} $var wire 1 a v $end $enddefinitions $end {body}\n").as_bytes()).unwrap();
+    let signal = waves.scopes.iter().find_map(|scope| scope.signal("v")).unwrap();
+    let mut values = String::new();
+    let on_row = |row: &Row| {
+        assert!(row.edge == Edge::Rising && row.before(0) == row.after(0));
+        values.extend(row.gap.as_ref().map(|_| '|'));
+        values += &text(row.before(0));
+        ControlFlow::Continue(())
+    };
+    waves.sample(&waves.sample_clock().unwrap()?, &[signal], on_row).unwrap();
+    Some(values)
+}
+
+#[test]
+fn a_capture_has_a_row_for_each_sample_listed_or_not() {
+    assert_eq!(samples("", "#0 0a #1 #2 1a #3 #4 0a #5").unwrap(), "001100");
+    assert_eq!(samples("", "#100 1a #130 0a #140 1a").unwrap(), "11101");
+    assert_eq!(samples("", "#7 1a"), None);
+}
+
+#[test]
+fn sigroks_rounded_times_are_read_at_its_stated_rate() {
+    let header =
+        "META samplerate: 24000000\n$comment Acquisition with 1/8 channels at 24 MHz $end $timescale 1 ns $end";
+    assert_eq!(samples(header, "#0 1a #42 0a #125 1a #167 0a #292").unwrap(), "1001000");
+}
+
+#[test]
+fn an_absurd_stretch_without_change_ends_in_a_gap() {
+    let changes = joined((1..100u64).map(|step| format!("#{} {}a", step << 57, step % 2)), " ");
+    let values = samples("", &format!("#0 1a #1 0a {changes} #{}", u64::MAX)).unwrap();
+    assert!(values.starts_with("1000") && values.len() < 5_000_000);
+    assert_eq!(values.matches('|').count(), 99);
+}

@@ -16,15 +16,21 @@ pub struct Tokens {
     pub is_at_end: bool,
     /// The compressed stream ended early.
     pub is_cut_short: bool,
+    /// The next `advance` gives `token` again.
+    pub is_put_back: bool,
 }
 
 impl Tokens {
     pub fn of(source: Box<dyn Read>) -> Result<Tokens> {
-        Ok(Tokens { text: Box::new(as_utf8(source)?), token: vec![], line: 1, is_at_end: false, is_cut_short: false })
+        let text = Box::new(as_utf8(source)?);
+        Ok(Tokens { text, token: vec![], line: 1, is_at_end: false, is_cut_short: false, is_put_back: false })
     }
 
     /// Returns whether there is another.
     pub fn advance(&mut self) -> Result<bool> {
+        if std::mem::take(&mut self.is_put_back) {
+            return Ok(true);
+        }
         self.token.clear();
         while !self.is_at_end {
             let bytes = match self.text.fill_buf() {

@@ -19,6 +19,14 @@ fn stream(text: VcdText) -> Result<StreamingWaveform<VcdText>> {
 }
 
 impl Body for TextFile {
+    fn times(&self, _: &[SourceId], on_time: &mut dyn FnMut(u64)) -> Result<()> {
+        VcdText::new(self.reader()?, &[])?.times(on_time)
+    }
+
+    fn sample_rate(&self) -> Result<Option<u64>> {
+        Ok(VcdText::new(self.reader()?, &[])?.sample_rate)
+    }
+
     fn changes(&self, sources: &[SourceId], on_change: OnChange) -> Result<Ending> {
         let text = VcdText::new(self.reader()?, sources)?;
         let ending = text.ending.clone();

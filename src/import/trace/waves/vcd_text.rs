@@ -20,6 +20,8 @@ pub struct VcdText {
     /// By source: its identifier for `wellen`, if its changes are to be passed on.
     wanted: Vec<Option<Vec<u8>>>,
     time: u64,
+    /// In hertz, if a logic analyser has stated it.
+    pub sample_rate: Option<u64>,
     /// The header, and later each piece of the body.
     ready: Vec<u8>,
     place: usize,
@@ -38,6 +40,7 @@ impl VcdText {
             sources: HashMap::new(),
             wanted: vec![],
             time: 0,
+            sample_rate: None,
             ready: vec![],
             place: 0,
             is_in_header: true,
@@ -59,6 +62,16 @@ impl VcdText {
             if !self.tokens.advance()? {
                 return Err(cut_short());
             }
+            // Some writers go straight on to the values.
+            if !self.sources.is_empty() && (self.tokens.token == b"$dumpvars" || self.tokens.token.starts_with(b"#")) {
+                self.tokens.is_put_back = true;
+                self.ready.extend(b"$enddefinitions $end\n");
+                return Ok(());
+            }
+            // sigrok may begin with `META samplerate: 1000000`.
+            if self.tokens.token == b"META" && self.tokens.advance()? && self.tokens.advance()? {
+                continue;
+            }
             if !self.tokens.token.starts_with(b"$") {
                 let Tokens { line, .. } = self.tokens;
                 bail!("this is not a VCD, FST or GHW file: line {line} has {} for a command", self.tokens.shown());
@@ -76,6 +89,7 @@ impl VcdText {
                 let next = self.sources.len();
                 *identifier = identifier_of(*self.sources.entry(identifier.clone()).or_insert(next));
             }
+            self.sample_rate = self.sample_rate.or_else(|| stated_rate(&words));
             let command = &words[0][..];
             if matches!(command, b"$timescale" | b"$scope" | b"$upscope" | b"$var" | b"$enddefinitions") {
                 self.ready.extend(words.join(&b' '));
@@ -83,6 +97,19 @@ impl VcdText {
             }
             if command == b"$enddefinitions" {
                 return Ok(());
+            }
+        }
+    }
+
+    /// Every time that the text lists, whether or not anything changes then.
+    pub fn times(mut self, on_time: &mut dyn FnMut(u64)) -> Result<()> {
+        loop {
+            self.ready.clear();
+            if self.read_item()?.is_some() {
+                return Ok(());
+            }
+            if self.ready.starts_with(b"#") {
+                on_time(self.time);
             }
         }
     }
@@ -178,6 +205,14 @@ impl VcdText {
         }
         Ok(true)
     }
+}
+
+/// From sigrok's `$comment Acquisition with 8/8 channels at 24 MHz $end`.
+fn stated_rate(words: &[Vec<u8>]) -> Option<u64> {
+    let [_, opening, .., number, unit, _] = words else { return None };
+    let thousands = ["Hz", "kHz", "MHz", "GHz"].iter().position(|known| known.as_bytes() == unit)?;
+    let hertz = str::from_utf8(number).ok()?.parse::<f64>().ok()? * 1000f64.powi(thousands as i32);
+    (opening == b"Acquisition" && hertz >= 1.0).then_some(hertz.round() as u64)
 }
 
 /// The identifier that `wellen` gives this number: digits from `!` to `~`, the lowest first, with no zero.
