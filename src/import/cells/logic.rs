@@ -171,6 +171,17 @@ impl Importer<'_> {
                 let (low, high) = options.split_at(options.len() / 2);
                 self.select(word(&[select]), &high[..low.len()], low)
             }),
+            "bwmux" => {
+                let [a, b, s] = [a, b, s].map(|bits| extended(bits, width, false));
+                (0..width).flat_map(|bit| self.select(word(&s[bit..=bit]), &b[bit..=bit], &a[bit..=bit])).collect()
+            }
+            "demux" if s.len() < 32 && a.len() << part.port("S").len() == width => {
+                s[..part.port("S").len()].iter().fold(a, |routed, &select| {
+                    let zeros = vec![ZERO; routed.len()];
+                    let low = self.select(word(&[select]), &zeros, &routed);
+                    [low, self.select(word(&[select]), &routed, &zeros)].concat()
+                })
+            }
             "lut" if a.len() <= 16 => {
                 let (entries, name) = (
                     part.bits("LUT").iter().map(|&entry| (entry == YosysBit::Level(true)).into()).chain([0]).collect(),
