@@ -2,9 +2,9 @@
 
 use crate::data::files::shown;
 use crate::error::{Result, error};
-use crate::import::Hints;
 use crate::import::cells::Design;
 use crate::import::frontend::{self, Cache, Sources, file_list};
+use crate::import::{Bench, Hints};
 use crate::text::{quoted, whole_number};
 use std::path::{Path, PathBuf};
 
@@ -12,13 +12,13 @@ use std::path::{Path, PathBuf};
 #[command(next_help_heading = "Your design or trace")]
 #[group(id = "design")]
 pub struct Args {
-    /// The top module, or in a trace the scope that has the ports [default: inferred]
+    /// The top module, an instance in it such as top.u_rs, or in a trace the scope that has the ports [default: inferred]
     #[arg(long, value_name = "NAME")]
     pub top: Option<String>,
     /// Say which port has a role: clock, reset, in_data, in_valid, in_ready, in_last, in_keep, in_count, in_erased,
     /// start, parity, idle, enable, load, seed, state_in, state_out, out_data, out_valid, out_ready, out_keep,
     /// out_first, out_last, out_failed, out_errors or out_corrected. NAME may be ~name, name[7:0] or {high,low}; with
-    /// none, no port has the role
+    /// none, no port has the role. clock={a,~b} says that those inputs are the phases of one clock
     #[arg(long, value_name = "ROLE=NAME", value_parser = pair)]
     port: Vec<(String, String)>,
     /// Hold an input at a value
@@ -93,10 +93,12 @@ impl Args {
         }
     }
 
-    /// `files` is what `files()` gave.
-    pub fn read(&self, files: &[PathBuf], usual_top: Option<&str>) -> Result<Design> {
-        let top = self.top.clone().or(usual_top.map(String::from));
-        let sources = Sources { files: files.to_vec(), top, ..self.sources()? };
+    /// `files` is what `files()` gave. The flags override the bench file's top and clock.
+    pub fn read(&self, files: &[PathBuf], bench: Option<&Bench>) -> Result<Design> {
+        let top = self.top.clone().or_else(|| bench?.top.clone());
+        let clock_in = |ports: &[(String, String)]| Some(ports.iter().rfind(|(role, _)| role == "clock")?.1.clone());
+        let clock = clock_in(&self.port).or_else(|| clock_in(&bench?.ports));
+        let sources = Sources { files: files.to_vec(), top, clock, ..self.sources()? };
         frontend::read(&sources, &Cache::of_user(), super::progress::stage)
     }
 }

@@ -43,3 +43,30 @@ fn a_clock_that_cannot_be_followed_is_refused() {
         folder.run("check d.v --code prbs7").refused(cause);
     }
 }
+
+#[test]
+#[ignore = "needs Yosys, GHDL and Icarus Verilog"]
+fn two_inputs_may_be_the_phases_of_one_clock() {
+    let folder = Folder::copy_of("tests/designs");
+    for (ending, tap, simulate) in [
+        ("v", "s[5];", &["iverilog -o replay two_phases.v t.v", "vvp replay"][..]),
+        ("vhd", "s(5) ", &["ghdl -a two_phases.vhd t.vhd", "ghdl --elab-run lfsrsim_replay"]),
+    ] {
+        let file = format!("two_phases.{ending}");
+        let run = |flags: &str| folder.run(&format!("check {file} --code prbs7 --json {flags}"));
+        run("").refused("give --port 'clock={clock");
+        run("--port clock={clock1,~clok2}").refused("did you mean `clock2`");
+        run("--port clock={clock1,~clock1}").refused("twice");
+        assert_ne!(run("--port clock={clock1,clock2}").json()["verdict"], "proved");
+        assert_eq!(run("--port clock={clock1,~clock2} --save-bench b.toml").json()["verdict"], "proved");
+        assert_eq!(run("--bench b.toml").json()["verdict"], "proved");
+
+        let right = folder.read(&file);
+        folder.write(&file, right.replace(tap, &tap.replace('5', "4")));
+        assert_eq!(run(&format!("--bench b.toml --testbench t.{ending}")).json()["verdict"], "failed");
+        let replay = || simulate.iter().map(|line| folder.tool(line)).collect::<String>();
+        assert!(replay().contains("FAIL"));
+        folder.write(&file, right);
+        assert!(replay().contains("PASS"));
+    }
+}

@@ -11,6 +11,8 @@ pub struct TestPort {
     pub width: usize,
     pub is_input: bool,
     pub is_clock: bool,
+    /// It is the second phase of the clock.
+    pub is_inverted_clock: bool,
     /// In VHDL.
     pub type_mark: Option<String>,
 }

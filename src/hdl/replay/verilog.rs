@@ -14,7 +14,7 @@ pub fn verilog(instance: &Instance, recording: &Recording) -> String {
     let literal = |bits: &str| format!("{}'b{bits}", bits.len());
     let [active, idle] = [true, false].map(|is_active| u8::from(is_active != instance.acts_on_falling_edge));
     let declaration = |(index, port): (usize, &TestPort)| match port.is_clock {
-        true => format!("    wire {} = clock;\n", signal(index)),
+        true => format!("    wire {} = {}clock;\n", signal(index), if port.is_inverted_clock { "~" } else { "" }),
         false => format!(
             "    {} [{}:0] {};\n",
             if port.is_input { "reg" } else { "wire" },

@@ -27,7 +27,8 @@ pub fn vhdl(instance: &Instance, recording: &Recording) -> Result<String> {
     let [active, idle] = [true, false].map(|is_active| u8::from(is_active != instance.acts_on_falling_edge));
     let mut declarations = String::new();
     for (index, port) in ports.iter().enumerate() {
-        let first = if port.is_clock { format!(" := '{idle}'") } else { String::new() };
+        let first =
+            if port.is_clock { format!(" := '{}'", idle ^ u8::from(port.is_inverted_clock)) } else { String::new() };
         declarations += &format!("    signal p{index} : {}{first}; -- {}\n", type_of(port)?, harmless(&port.name));
     }
     let step = |step: Step| match step {
@@ -56,8 +57,10 @@ pub fn vhdl(instance: &Instance, recording: &Recording) -> Result<String> {
     let generics = joined(instance.parameters.iter().map(|(name, value)| format!("{name} => {value}")), ", ");
     let generics = if generics.is_empty() { generics } else { format!("generic map ({generics}) ") };
     let connections = joined(ports.iter().enumerate().map(|(index, port)| format!("{} => p{index}", port.name)), ", ");
-    let clock = ports.iter().position(|port| port.is_clock);
-    let set = |level: u8| clock.map_or(String::new(), |port| format!("p{port} <= '{level}'; "));
+    let set = |level: u8| {
+        let clocks = ports.iter().enumerate().filter(|(_, port)| port.is_clock);
+        joined(clocks.map(|(index, port)| format!("p{index} <= '{}'; ", level ^ u8::from(port.is_inverted_clock))), "")
+    };
     let (settle, tick) = match instance.has_early_inputs {
         true => (
             format!("wait for 40 ns; {}wait for 40 ns;", set(idle)),

@@ -1,11 +1,12 @@
 //! Finding the one input that clocks a design.
 
+use super::clock_group::{self, ClockCopy};
 use super::flip_flop::{Control, FlipFlop};
 use super::json::{Flat, YosysBit, YosysCell};
 use super::phases::Latch;
 use super::{logic, memory, refusal};
 use crate::error::Result;
-use crate::text::{listed, quoted};
+use crate::text::{listed, printable, quoted};
 use std::collections::{HashMap, HashSet};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,6 +19,7 @@ pub enum Edge {
 pub struct Clocking {
     pub name: Option<String>,
     pub pin: Option<YosysBit>,
+    pub copies: Vec<ClockCopy>,
     /// The edge of the input on which all storage acts, unless the design has latches or does more with the clock.
     pub only_edge: Option<Edge>,
 }
@@ -63,7 +65,10 @@ fn sounds_like_a_clock(name: &str) -> bool {
     !is_enable && (name.contains("clk") || name.contains("clock") || ["ck", "tck", "sck", "phi"].contains(&&*name))
 }
 
-pub fn find(flat: &Flat) -> Result<Clocking> {
+/// `group` is what the user gave as the clock.
+pub fn find(flat: &mut Flat, group: Option<&str>) -> Result<Clocking> {
+    let (given, copies) = group.map(|text| clock_group::join(flat, text)).transpose()?.flatten().unzip();
+    let flat = &*flat;
     let memories = memory::memories(flat)?;
     let mut clocked: Vec<(Control, &YosysCell)> =
         flat.parts.iter().filter_map(|part| Some((FlipFlop::of(part)?.clock, part))).collect();
@@ -74,7 +79,7 @@ pub fn find(flat: &Flat) -> Result<Clocking> {
     let mut seen = HashSet::new();
     clocked.retain(|(clock, _)| seen.insert(*clock));
     let latches: Vec<Latch> = flat.parts.iter().filter_map(Latch::of).collect();
-    let (pin, name) = clock_input(flat, &clocked, &latches)?.unzip();
+    let (pin, name) = clock_input(flat, &clocked, &latches, given)?.unzip();
     let is_data = |pin: YosysBit| {
         flat.parts.iter().filter(|part| part.kind.starts_with('$')).any(|part| {
             let is_clock_port = |port: &str| port.ends_with("CLK") || (port == "C" && FlipFlop::of(part).is_some());
@@ -89,13 +94,14 @@ pub fn find(flat: &Flat) -> Result<Clocking> {
         }
         _ => None,
     };
-    Ok(Clocking { name: name.map(String::from), pin, only_edge })
+    Ok(Clocking { name: name.map(String::from), pin, copies: copies.unwrap_or_default(), only_edge })
 }
 
 fn clock_input<'a>(
     flat: &'a Flat,
     clocked: &[(Control, &YosysCell)],
     latches: &[Latch],
+    given: Option<YosysBit>,
 ) -> Result<Option<(YosysBit, &'a str)>> {
     let drivers = Drivers::of(&flat.parts);
     let input_ports = || flat.ports.iter().filter(|port| port.direction == "input");
@@ -114,7 +120,7 @@ fn clock_input<'a>(
     let named: Vec<_> = candidates.iter().copied().filter(|(_, name)| sounds_like_a_clock(name)).collect();
     let direct =
         cones.iter().filter(|(leaves, _)| leaves.len() == 1).find_map(|(leaves, _)| single_inputs(leaves).pop());
-    if let Some(direct) = direct {
+    if let Some(direct) = given.and_then(|pin| single_inputs(&HashSet::from([pin])).pop()).or(direct) {
         candidates = vec![direct];
         candidates.extend(named.into_iter().filter(|named| *named != direct));
     } else if !named.is_empty() || cones.is_empty() {
@@ -132,11 +138,16 @@ fn clock_input<'a>(
             None => "has a clock that comes from no input of one bit".into(),
             Some(_) if !is_related && inputs.is_empty() => "has a clock that comes from no input of one bit".into(),
             Some((_, clock)) if !is_related => {
-                format!("has the clock {names}, but others have {}; multiple clocks are not supported", quoted(clock))
+                let group = printable(&format!("{{{clock},~{}}}", inputs[0].1));
+                format!(
+                    "has the clock {names}, but others have {}; multiple clocks are not supported. If they are phases \
+                     of one clock, give --port 'clock={group}', with a ~ on each that is inverted",
+                    quoted(clock)
+                )
             }
             Some(_) if inputs.iter().any(|input| candidates[1..].contains(input)) => format!(
                 "has a clock made of {names}; multiple clocks are not supported, and if just one of these is a clock, \
-                 put `clk` in its name"
+                 put `clk` in its name. If they are phases of one clock, list them as in --port 'clock={{a,~b}}'"
             ),
             Some(_) => continue,
         };

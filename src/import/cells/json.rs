@@ -1,11 +1,12 @@
 //! Yosys's JSON, read and flattened into one list of cells.
 
+use super::{Selection, SourceLine};
 use crate::error::{Result, bail, error};
 use crate::netlist::{DEEPEST_NESTING, MOST_CELLS};
 use crate::text::{joined, quoted, suggestion};
 use serde::Deserialize;
 use serde_json::Value;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum YosysBit {
@@ -80,6 +81,9 @@ pub struct YosysCell {
     pub parameters: Properties,
     pub attributes: Properties,
     pub connections: BTreeMap<String, Vec<YosysBit>>,
+    /// Tells apart the instances that cells come from.
+    #[serde(skip)]
+    pub instance: String,
 }
 
 #[derive(Clone, Default, Deserialize)]
@@ -119,6 +123,10 @@ impl YosysCell {
         self.kind.starts_with("$mem")
     }
 
+    pub fn lines(&self) -> Vec<SourceLine> {
+        SourceLine::all_in(self.attributes.get("src"))
+    }
+
     /// `file.v:12`, where the cell came from.
     pub fn source(&self) -> Option<String> {
         let places = self.attributes.get("src")?.as_str()?.split('|').filter_map(|place| place.rsplit_once(':'));
@@ -138,6 +146,7 @@ pub struct Wire {
     pub bits: Vec<YosysBit>,
     /// Whether it is known to be what an always block assigns, and not another name for that.
     pub is_register: bool,
+    pub declared_at: Option<SourceLine>,
 }
 
 /// Cells that take no part in the logic.
@@ -147,6 +156,7 @@ const IGNORED: [&str; 9] =
 #[derive(Clone, Default)]
 pub struct Flat {
     pub name: String,
+    pub is_inner_instance: bool,
     pub attributes: Properties,
     pub ports: Vec<YosysPort>,
     pub parts: Vec<YosysCell>,
@@ -154,6 +164,8 @@ pub struct Flat {
     pub names: Vec<Wire>,
     pub first_values: HashMap<u64, bool>,
     pub memories: BTreeMap<String, MemoryShape>,
+    /// The names of those that it is made of.
+    pub modules: HashSet<String>,
     /// Wires that are only another wire, through a port.
     aliases: HashMap<u64, YosysBit>,
     instances: u64,
@@ -169,7 +181,31 @@ fn ports_of(module: &Module) -> Result<Vec<YosysPort>> {
     module.ports.iter().map(port).collect()
 }
 
-pub fn flatten(json: &str, top: Option<&str>) -> Result<Flat> {
+/// The name of the module at a path of instances below the module `top`.
+fn module_at<'a>(modules: &'a BTreeMap<String, Module>, top: &'a str, path: &str) -> Result<&'a str> {
+    let mut module = top;
+    let mut rest = path;
+    loop {
+        let cells = &modules[module].cells;
+        let is_defined = |kind: &str| modules.get(kind).is_some_and(|inner| !inner.attributes.contains_key("blackbox"));
+        let instances = || cells.iter().filter(|(_, part)| is_defined(&part.kind));
+        if let Some((_, part)) = instances().find(|(name, _)| *name == rest) {
+            return Ok(&part.kind);
+        }
+        // An instance in a generate block has dots in its own name.
+        let step = instances().find_map(|(name, part)| Some((&part.kind, rest.strip_prefix(name)?.strip_prefix('.')?)));
+        let Some((inner, below)) = step else {
+            let parent = path[..path.len() - rest.len()].strip_suffix('.').map_or("the top".into(), quoted);
+            let names = joined(instances().take(40).map(|(name, _)| quoted(name)), ", ");
+            let names = if names.is_empty() { "none" } else { &names };
+            bail!("--top: there is no instance {} in {parent}, which has {names}", quoted(rest));
+        };
+        module = inner;
+        rest = below;
+    }
+}
+
+pub fn flatten(json: &str, selection: Selection) -> Result<Flat> {
     let modules = serde_json::from_str::<File>(json)
         .map_err(|error| error!("this is not a netlist from Yosys's write_json: {error}"))?
         .modules;
@@ -179,6 +215,13 @@ pub fn flatten(json: &str, top: Option<&str>) -> Result<Flat> {
     let marked: Vec<&String> = modules.keys().filter(|name| is_set(&modules[*name], "top")).collect();
     let roots: Vec<&String> =
         modules.keys().filter(|name| !is_used(name) && !is_set(&modules[*name], "blackbox")).collect();
+    let Selection { top, instance, .. } = selection;
+    // A module's own name may have dots in it.
+    let whole = top.zip(instance).map(|(top, instance)| format!("{top}.{instance}"));
+    let (top, instance) = match &whole {
+        Some(whole) if modules.contains_key(whole) => (Some(whole.as_str()), None),
+        _ => (top, instance),
+    };
     let name = match (top, &marked[..], &roots[..]) {
         (Some(top), ..) if modules.contains_key(top) => top,
         (Some(top), ..) => bail!("there is no module {}{}", quoted(top), suggestion(top, modules.keys())),
@@ -189,8 +232,12 @@ pub fn flatten(json: &str, top: Option<&str>) -> Result<Flat> {
             joined(roots.iter().take(20).map(|name| quoted(name)), ", ")
         ),
     };
+    let path = instance.map_or(name.into(), |instance| format!("{name}.{instance}"));
+    let name = instance.map_or(Ok(name), |instance| module_at(&modules, name, instance))?;
     let mut flat = Flat {
-        name: name.into(),
+        name: path,
+        is_inner_instance: instance.is_some(),
+        modules: HashSet::from([name.into()]),
         attributes: modules[name].attributes.clone(),
         ports: ports_of(&modules[name])?,
         ..Flat::default()
@@ -201,12 +248,7 @@ pub fn flatten(json: &str, top: Option<&str>) -> Result<Flat> {
         let onward = |pin: &YosysBit| if let YosysBit::Wire(wire) = pin { aliases.get(wire).copied() } else { None };
         *pin = std::iter::successors(Some(*pin), onward).take(10_000).last().unwrap_or(*pin);
     };
-    let connections = flat.parts.iter_mut().flat_map(|part| part.connections.values_mut());
-    connections
-        .chain(flat.ports.iter_mut().map(|port| &mut port.bits))
-        .chain(flat.names.iter_mut().map(|wire| &mut wire.bits))
-        .flatten()
-        .for_each(resolve);
+    flat.pins_mut().for_each(resolve);
     for (wire, level) in flat.first_values.clone() {
         let mut pin = YosysBit::Wire(wire);
         resolve(&mut pin);
@@ -218,6 +260,15 @@ pub fn flatten(json: &str, top: Option<&str>) -> Result<Flat> {
 }
 
 impl Flat {
+    /// Every bit of every cell's connections, port and name.
+    pub fn pins_mut(&mut self) -> impl Iterator<Item = &mut YosysBit> {
+        let connections = self.parts.iter_mut().flat_map(|part| part.connections.values_mut());
+        connections
+            .chain(self.ports.iter_mut().map(|port| &mut port.bits))
+            .chain(self.names.iter_mut().map(|wire| &mut wire.bits))
+            .flatten()
+    }
+
     /// Adds an instance, and returns the number that sets its wires apart from all others.
     fn add(&mut self, modules: &BTreeMap<String, Module>, module: &Module, prefix: &str, depth: usize) -> Result<u64> {
         if depth > DEEPEST_NESTING || self.parts.len() + self.instances as usize > MOST_CELLS {
@@ -239,7 +290,8 @@ impl Flat {
             }
             if net.hide_name == 0 && !name.contains('$') {
                 let is_register = net.attributes.contains_key(super::REGISTER_MARK);
-                self.names.push(Wire { path: format!("{prefix}{name}"), bits, is_register });
+                let declared_at = SourceLine::all_in(net.attributes.get("src")).pop();
+                self.names.push(Wire { path: format!("{prefix}{name}"), bits, is_register, declared_at });
             }
         }
         self.memories.extend(module.memories.iter().map(|(name, memory)| (format!("{prefix}{name}"), *memory)));
@@ -247,11 +299,15 @@ impl Flat {
             let Some(inner) = modules.get(&part.kind).filter(|inner| !inner.attributes.contains_key("blackbox")) else {
                 let mut part = part.clone();
                 part.connections.values_mut().for_each(|pins| *pins = moved(pins, offset));
+                // Yosys's own flattening gives names such as `$flatten\core.$procdff$6`.
+                let inside = name.strip_prefix("$flatten").and_then(|rest| rest.split(".$").next());
+                part.instance = format!("{prefix}{}", inside.unwrap_or_default());
                 let id = format!("{prefix}{}", part.memory_id());
                 part.parameters.entry("MEMID".into()).and_modify(|value| *value = id.into());
                 self.parts.push(part);
                 continue;
             };
+            self.modules.insert(part.kind.clone());
             let inner_offset = self.add(modules, inner, &format!("{prefix}{name}."), depth + 1)?;
             for port in ports_of(inner)? {
                 for (inside, outside) in

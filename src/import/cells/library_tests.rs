@@ -52,6 +52,7 @@ fn choice_cell(kind: &str, rng: &mut Rng) -> Instance {
     let ports = match kind {
         "mux" => vec![("A", width), ("B", width), ("S", 1), ("Y", width)],
         "pmux" => vec![("A", width), ("B", width * selects), ("S", selects), ("Y", width)],
+        "demux" => vec![("A", width), ("S", selects), ("Y", width << selects)],
         "bmux" => vec![("A", width << selects), ("S", selects), ("Y", width)],
         _ => {
             parameters = vec![("WIDTH", number(selects)), ("LUT", bits(1 << selects, rng))];
@@ -93,7 +94,7 @@ fn instances(rng: &mut Rng) -> Vec<Instance> {
     let mut all = Vec::new();
     for _ in 0..8 {
         all.extend(words.split(' ').map(|kind| word_cell(kind, rng)));
-        all.extend(["mux", "pmux", "bmux", "lut"].map(|kind| choice_cell(kind, rng)));
+        all.extend(["mux", "pmux", "bmux", "demux", "lut"].map(|kind| choice_cell(kind, rng)));
         all.extend(["dff", "dffe", "adff", "adffe", "sdff", "sdffe", "sdffce"].map(|kind| flip_flop(kind, rng)));
     }
     for (kind, pins) in gates.split(' ').map(|gate| gate.split_once(':').unwrap()) {
@@ -130,9 +131,11 @@ fn ours(instance: &Instance, rows: &[String], mut unknown: impl FnMut() -> u64) 
         "y": { "direction": "output", "bits": wires(1000, width) },
     });
     let cell = json!({ "type": instance.kind, "parameters": parameters, "connections": connections });
-    let design =
-        Design::parse(&json!({ "modules": { "m": { "ports": ports, "cells": { "c": cell } } } }).to_string(), None)
-            .unwrap();
+    let design = Design::parse(
+        &json!({ "modules": { "m": { "ports": ports, "cells": { "c": cell } } } }).to_string(),
+        Selection::default(),
+    )
+    .unwrap();
     let mut b = Builder::new("m", "", &Field::binary());
     let inputs: Vec<Net> = (0..INPUT_BITS).map(|bit| b.input(&format!("x{bit}"), &Type::BIT)).collect();
     let stimulus =

@@ -4,7 +4,10 @@
 //! and a register with no first value is listed as uninitialised, so that both can be tried at other values than 0.
 
 mod clock;
+mod clock_group;
 mod declare;
+mod elaborated;
+mod fanout;
 mod flip_flop;
 mod json;
 #[cfg(test)]
@@ -16,9 +19,11 @@ mod origin;
 mod phases;
 mod registers;
 mod signal;
+mod testbench;
 #[cfg(test)]
 pub mod tests;
 
+pub use elaborated::{Declared, SourceLine};
 pub use json::YosysBit;
 pub use names::is_anonymous;
 pub use origin::{Language, Origin};
@@ -28,7 +33,7 @@ pub use signal::{Bit, Signal, word};
 use crate::algebra::Field;
 use crate::error::{Error, Result, bail, error};
 use crate::netlist::{Builder, Net, Type};
-use crate::text::quoted;
+use crate::text::{joined, quoted};
 use clock::Clocking;
 use flip_flop::FlipFlop;
 use json::{Flat, YosysCell};
@@ -55,6 +60,16 @@ pub struct Design {
     phases: Option<(Arc<Flat>, Timing)>,
     /// Whether bitwise cells must be taken a bit at a time, because a word feeds other bits of itself.
     bit_by_bit: bool,
+}
+
+/// What the user has said of a netlist.
+#[derive(Clone, Copy, Default)]
+pub struct Selection<'a> {
+    pub top: Option<&'a str>,
+    /// A path of instances below the top. The last is taken as the design.
+    pub instance: Option<&'a str>,
+    /// `{clock1,~clock2}` makes those inputs one clock.
+    pub clock: Option<&'a str>,
 }
 
 /// What every instance of a design has in common. All its storage acts on one clock edge.
@@ -89,13 +104,13 @@ fn refusal(part: &YosysCell, what: &str) -> Error {
 }
 
 impl Design {
-    pub fn parse(json: &str, top: Option<&str>) -> Result<Design> {
-        let flat = json::flatten(json, top)?;
+    pub fn parse(json: &str, selection: Selection) -> Result<Design> {
+        let mut flat = json::flatten(json, selection)?;
         if let Some(port) = flat.ports.iter().find(|port| port.direction == "inout") {
             bail!("the port {} is inout, which a synchronous design of this kind has no use for", quoted(&port.name));
         }
-        let origin = Origin { top: flat.name.clone(), ..Origin::default() };
-        let clocking = clock::find(&flat)?;
+        let origin = Origin { top: flat.name.clone(), is_inner_instance: flat.is_inner_instance, ..Origin::default() };
+        let clocking = clock::find(&mut flat, selection.clock)?;
         Design::model(Arc::new(flat), origin, clocking, Timing::InputsWhileLow)
     }
 
@@ -126,6 +141,11 @@ impl Design {
         Ok(design)
     }
 
+    /// Its cells, before any clock phases were folded onto one edge.
+    fn as_read(&self) -> &Flat {
+        self.phases.as_ref().map_or(&self.plan.flat, |(as_read, _)| as_read)
+    }
+
     /// Whether it has a clock and uses more of it than one edge, so that it can matter when in the cycle inputs change.
     /// As it is read, they change while the clock is low.
     pub fn has_clock_phases(&self) -> bool {
@@ -137,6 +157,15 @@ impl Design {
         let (as_read, _) = self.phases.as_ref()?;
         self.clock.as_ref()?;
         Design::model(as_read.clone(), self.origin.clone(), self.clocking.clone(), Timing::InputsAfterRise).ok()
+    }
+
+    /// The clock as `--port` and a bench file give it: `clk`, or `{clock1,~clock2}`.
+    pub fn clock_text(&self) -> Option<String> {
+        let first = self.clock.clone()?;
+        let copies = self.clocking.copies.iter();
+        let others =
+            joined(copies.map(|copy| format!(",{}{}", if copy.is_inverted { "~" } else { "" }, copy.name)), "");
+        Some(if others.is_empty() { first } else { format!("{{{first}{others}}}") })
     }
 
     pub fn has_early_inputs(&self) -> bool {

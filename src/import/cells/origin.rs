@@ -15,7 +15,9 @@ pub enum Language {
 pub struct Origin {
     pub language: Language,
     /// The top module or entity, as the source spells it.
+    /// For an inner instance, its path from there: `dvb_tx.u_rs`.
     pub top: String,
+    pub is_inner_instance: bool,
     /// Those that the user set: each name, and its value as a literal of the language.
     pub parameters: Vec<(String, String)>,
     /// In an order in which they can be compiled.
@@ -30,4 +32,6 @@ pub struct Origin {
     pub vhdl_libraries: Vec<String>,
     /// In VHDL, each port of the top with its type mark in lower case, such as `std_logic_vector`.
     pub port_types: Vec<(String, String)>,
+    /// Where the source simulates differently from its synthesis: sentences that start with `file:line:`.
+    pub mismatches: Vec<String>,
 }

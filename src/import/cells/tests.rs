@@ -13,7 +13,7 @@ pub fn tool(folder: &Path, words: &[&str]) -> String {
 /// `d.v` after a Yosys script, with each port as a word of its name.
 pub fn imported(folder: &Path, top: &str, script: &str) -> Netlist {
     tool(folder, &["yosys", "-q", "-p", &format!("hierarchy -top {top}; {script}; write_json d.json"), "d.v"]);
-    netlist_of(&Design::parse(&std::fs::read_to_string(folder.join("d.json")).unwrap(), None).unwrap())
+    netlist_of(&Design::parse(&std::fs::read_to_string(folder.join("d.json")).unwrap(), Selection::default()).unwrap())
 }
 
 pub fn netlist_of(design: &Design) -> Netlist {
@@ -108,11 +108,11 @@ fn damaged_json_is_refused_or_read_and_never_panics() {
         .into_iter()
         .chain([cell("$sdffe", flip_flop), cell("$mem_v2", memory)])
         .collect();
-    assert!(samples.iter().filter(|sample| Design::parse(sample, None).is_ok()).count() > 9);
+    assert!(samples.iter().filter(|sample| Design::parse(sample, Selection::default()).is_ok()).count() > 9);
     let (samples, mut rng) = (samples.iter().map(String::as_str).collect::<Vec<_>>(), Rng::with_seed(33));
     for _ in 0..crate::testing::fuzz_rounds(20_000) {
         let text = crate::testing::mutated(&mut rng, &samples);
-        assert!(std::panic::catch_unwind(|| _ = Design::parse(&text, None)).is_ok(), "{text}");
+        assert!(std::panic::catch_unwind(|| _ = Design::parse(&text, Selection::default())).is_ok(), "{text}");
     }
 }
 

@@ -3,16 +3,19 @@
 mod cache;
 pub mod file_list;
 mod ghdl;
+mod mismatch;
 mod staging;
 mod tokens;
 mod top;
+mod vendor;
 mod verilog;
 mod yosys;
 
 pub use cache::Cache;
+pub use ghdl::replay_passes;
 
 use super::FileKind;
-use super::cells::{Design, Language, Origin};
+use super::cells::{Design, Language, Origin, Selection};
 use crate::data::files::{open, read_text, shown};
 use crate::error::{Result, bail};
 use std::path::{Path, PathBuf};
@@ -26,7 +29,10 @@ pub struct Sources {
     pub include_folders: Vec<PathBuf>,
     /// Each macro's name and text.
     pub defines: Vec<(String, String)>,
+    /// A module, or a path from one to an instance inside it.
     pub top: Option<String>,
+    /// What the user gave as the clock. `{clock1,~clock2}` makes those inputs one clock; a single name does nothing here.
+    pub clock: Option<String>,
     /// Each name and value.
     pub parameters: Vec<(String, String)>,
 }
@@ -61,16 +67,23 @@ fn read_json(path: &Path, sources: &Sources) -> Result<Design> {
         bail!("-I and -D need the Verilog; JSON has no includes or macros");
     }
     let json = read_text(path, LARGEST_FILE)?;
-    let mut design = Design::parse(&json, sources.top.as_deref()).map_err(|error| error.within(shown(path)))?;
+    let mut design = Design::parse(&json, sources.selection()).map_err(|error| error.within(shown(path)))?;
     design.origin.files = sources.files.clone();
     Ok(design)
 }
 
 impl Sources {
+    fn selection(&self) -> Selection<'_> {
+        let (top, instance) = self.top.as_deref().and_then(|path| path.split_once('.')).unzip();
+        Selection { top: top.or(self.top.as_deref()), instance, clock: self.clock.as_deref() }
+    }
+
     fn origin(&self, language: Language, top: &str, parameters: Vec<(String, String)>) -> Origin {
+        let instance = self.selection().instance;
         Origin {
             language,
-            top: top.into(),
+            top: instance.map_or(top.into(), |instance| format!("{top}.{instance}")),
+            is_inner_instance: instance.is_some(),
             parameters,
             files: self.files.clone(),
             include_folders: self.include_folders.clone(),

@@ -53,6 +53,16 @@ impl Scratch {
         Ok(())
     }
 
+    /// The text of a file that was written.
+    pub fn read(&self, name: &str) -> Result<String> {
+        read_text(&self.folder().join(name), LARGEST_FILE)
+    }
+
+    /// The names of the user's files here.
+    pub fn copies(&self) -> impl Iterator<Item = &str> {
+        self.originals.iter().map(|(name, _)| name.as_str())
+    }
+
     /// A tool's message, with the user's paths in place of the copies'.
     pub fn in_users_terms(&self, message: &str) -> String {
         let mut message = message.to_string();

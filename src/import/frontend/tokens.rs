@@ -69,9 +69,25 @@ pub fn of_verilog(source: &str) -> Vec<Token<'_>> {
         [b'"', ..] => Some(string_length(rest, true)),
         [b'\\', ..] => Some(rest.find(char::is_whitespace).unwrap_or(rest.len())),
         [b'`', b'"', ..] => Some(2),
+        [b'\'', ..] => Some(based_digits_length(rest)),
         [first, ..] if *first == b'`' || is_word_byte(*first) => Some(word_length(rest)),
+        [b'=' | b'!' | b'<' | b'>' | b'^' | b'|' | b'&' | b'+' | b'-', ..] => {
+            OPERATORS.split(' ').find(|operator| rest.starts_with(operator)).map(str::len)
+        }
         _ => None,
     })
+}
+
+/// Those of Verilog's that could be taken for an assignment or a comparison, the longer first.
+const OPERATORS: &str = "<<<= >>>= === !== ==? !=? <<= >>= == != <= >= << >> ^= |= &= += -=";
+
+/// `'h 1f`, `'sb1?0` or `'x`, without the size before it. A cast's tick stands alone.
+fn based_digits_length(rest: &str) -> usize {
+    let Some(digits) = rest[1..].trim_start_matches(['s', 'S']).strip_prefix(|c| "bodhBODH".contains(c)) else {
+        return word_length(rest);
+    };
+    let is_digit = |c: char| c.is_ascii_hexdigit() || "xzXZ?_".contains(c);
+    rest.len() - digits.trim_start_matches([' ', '\t']).trim_start_matches(is_digit).len()
 }
 
 pub fn of_vhdl(source: &str) -> Vec<Token<'_>> {

@@ -68,6 +68,7 @@ fn entries(memory: &Memory, flat: &mut Flat, copies: &mut Copies, stores: &mut V
         stores.push(Store::new(Trigger::Edge(flip_flop), output.clone(), &memory.origin));
         if !memory.name.contains('$') {
             flat.names.push(Wire {
+                declared_at: None,
                 path: format!("{}[{address}]", memory.name),
                 bits: output.clone(),
                 is_register: true,

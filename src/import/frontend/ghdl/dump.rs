@@ -3,6 +3,7 @@
 //! This form is the netlist itself. The Verilog that GHDL 2.0 writes from it drops `when others`, first values and signs.
 
 use crate::error::{Result, error};
+use crate::import::cells::SourceLine;
 use crate::text::quoted;
 
 /// A gate's output.
@@ -24,6 +25,12 @@ pub struct Gate {
     /// In the order in which its kind lists them. An input may be left open.
     pub inputs: Vec<Option<Net>>,
     pub outputs: Vec<Net>,
+}
+
+impl Gate {
+    pub fn line(&self) -> Option<SourceLine> {
+        SourceLine::parse(self.position.as_deref()?)
+    }
 }
 
 #[derive(Default)]

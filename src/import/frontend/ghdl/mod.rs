@@ -1,19 +1,23 @@
 //! Calling GHDL to turn VHDL into a netlist.
 
+mod comparisons;
 mod dump;
 mod entity;
 mod gates;
 mod memory;
 mod outline;
+mod replay;
 #[cfg(test)]
 mod tests;
 mod wiring;
 
+pub use replay::replay_passes;
+
 use super::staging::{Scratch, plain_text};
-use super::{Cache, Sources, top};
+use super::{Cache, Sources, mismatch, top};
 use crate::data::files::shown;
 use crate::error::{Error, Result, bail, error};
-use crate::import::cells::{Design, Language};
+use crate::import::cells::{Design, Language, Origin, Selection};
 use crate::text::{joined, printable, quoted, suggestion};
 use outline::Outline;
 use std::collections::HashSet;
@@ -45,7 +49,7 @@ pub fn read(sources: &Sources, cache: &Cache, progress: fn(&str)) -> Result<Desi
     let in_file = |error: Error| error.within(shown(&sources.files[0]));
     let texts: Vec<String> = sources.files.iter().map(|file| plain_text(file)).collect::<Result<_>>()?;
     let outline = Outline::of(&sources.files, &texts);
-    let top = match &sources.top {
+    let top = match sources.selection().top {
         Some(top) => top.to_lowercase(),
         None => top::choose(&outline.units, &sources.files, "entity").map_err(in_file)?.name.clone(),
     };
@@ -62,12 +66,13 @@ pub fn read(sources: &Sources, cache: &Cache, progress: fn(&str)) -> Result<Desi
     }
 
     let mut scratch = Scratch::new()?;
-    let mut copies = vec![String::from("reductions.vhd")];
-    scratch.write(&copies[0], include_str!("reductions.vhd"))?;
+    let mut copies = vec![String::from("synopsys.vhd")];
+    scratch.write(&copies[0], include_str!("synopsys.vhd"))?;
     let order = outline.analysis_order();
     for &index in &order {
         let name = scratch.name_for(&sources.files[index]);
-        let edits = if index == entity.file { entity.with_defaults(&literals) } else { vec![] };
+        let mut edits = if index == entity.file { entity.with_defaults(&literals) } else { vec![] };
+        edits.extend(outline.stand_ins(&texts[index]));
         scratch.write(&name, &outline.rewritten(&texts[index], edits))?;
         copies.push(name);
     }
@@ -76,6 +81,7 @@ pub fn read(sources: &Sources, cache: &Cache, progress: fn(&str)) -> Result<Desi
     // What a design reads from files while it is elaborated is not in the key.
     let no_cache = Cache::default();
     let cache = if outline.reads_files { &no_cache } else { cache };
+    let design_from = |synthesised: &str| design_from(synthesised, sources.selection(), &scratch);
     let cached = cache.get(&key).and_then(|synthesised| design_from(&synthesised).ok());
     let mut design = match cached {
         Some(design) => design,
@@ -90,11 +96,15 @@ pub fn read(sources: &Sources, cache: &Cache, progress: fn(&str)) -> Result<Desi
             attempt(&[]).or_else(|error| attempt(&[WITHOUT_MEMORIES]).map_err(|_| error))?
         }
     };
-    let vhdl_flags = std::mem::take(&mut design.origin.vhdl_flags);
+    let Origin { vhdl_flags, mismatches, .. } = std::mem::take(&mut design.origin);
     design.origin = sources.origin(Language::Vhdl, &entity.name, literals);
     design.origin.files = order.iter().map(|&index| sources.files[index].clone()).collect();
     design.origin.vhdl_flags = vhdl_flags;
+    design.origin.mismatches = mismatches;
     design.origin.vhdl_libraries = outline.libraries.clone();
+    if design.origin.is_inner_instance {
+        return Ok(design);
+    }
     design.origin.port_types = entity.ports.clone();
     // GHDL's netlist does not keep them.
     for name in ["lfsrsim_role", "lfsrsim_code"] {
@@ -108,14 +118,22 @@ pub fn read(sources: &Sources, cache: &Cache, progress: fn(&str)) -> Result<Desi
     Ok(design)
 }
 
-fn design_from(synthesised: &str) -> Result<Design> {
+fn design_from(synthesised: &str, selection: Selection, scratch: &Scratch) -> Result<Design> {
     let (flags, rest) = synthesised.split_once('\0').unwrap_or_default();
     let (warnings, dump) = rest.split_once('\0').unwrap_or_default();
-    let modules = dump::parse(dump)?;
+    let mut modules = dump::parse(dump)?;
     for module in &modules {
         refuse_lost_latches(module, warnings)?;
     }
-    let mut design = Design::parse(&gates::as_yosys_json(&modules)?.to_string(), None)?;
+    // GHDL has instances in lower case.
+    let instance = selection.instance.map(str::to_lowercase);
+    let selection = Selection { top: None, instance: instance.as_deref(), ..selection };
+    let mut design = Design::parse(&gates::as_yosys_json(&modules)?.to_string(), selection)?;
+    modules.retain(|module| design.has_module(module.name.trim_start_matches('\\')));
+    let lines = modules.iter().flat_map(|module| &module.gates).filter_map(dump::Gate::line).collect();
+    let mut found = mismatch::in_vhdl(scratch, &lines, warnings, &design)?;
+    found.extend(modules.iter().flat_map(comparisons::mismatches));
+    design.origin.mismatches = mismatch::sentences(found, scratch);
     design.origin.vhdl_flags = flags.split(' ').map(String::from).collect();
     Ok(design)
 }
@@ -170,8 +188,13 @@ fn synthesise(scratch: &Scratch, copies: &[String], top: &str, options: &[&str],
                 && !line.contains(":warning:")
                 && !line.contains(":note:")
         };
-        let mut objection = joined(said.lines().filter(is_error).take(3).map(printable), " / ");
-        if said.contains("GHDL Bug occurred") {
+        // An error in the source often leads to a crash, and is then the thing to mend.
+        let (before_crash, crash) = said.split_once("GHDL Bug occurred").unzip();
+        let is_in_source = |line: &&str| line.split(':').nth(1).is_some_and(|number| number.parse::<u32>().is_ok());
+        let errors = before_crash.unwrap_or(&said).lines().filter(is_error);
+        let errors = errors.filter(|line| crash.is_none() || (is_in_source(line) && !line.contains("cannot handle")));
+        let mut objection = joined(errors.take(3).map(printable), " / ");
+        if crash.is_some() && objection.is_empty() {
             objection = "it crashed, which a newer GHDL may not".into();
         }
         objections.push(objection);

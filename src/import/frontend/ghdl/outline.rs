@@ -18,6 +18,8 @@ pub struct Outline {
     /// The names other than `work` by which the files refer to one another.
     pub libraries: Vec<String>,
     pub reads_files: bool,
+    /// Those of the names `ext` and `sxt` that the design declares for itself.
+    own_extensions: HashSet<String>,
     /// The file that declares each entity, package and context.
     homes: HashMap<String, usize>,
     /// For each file, the units that must be analysed before it.
@@ -62,6 +64,8 @@ impl Outline {
                         declared_libraries.extend(names.map(|name| name.to_string()));
                     }
                     [prefix, ".", name, ..] => _ = selections.insert((file, prefix.to_string(), name.to_string())),
+                    ["function" | "procedure" | "alias" | "type" | "subtype", name @ ("ext" | "sxt"), ..]
+                    | [name @ ("ext" | "sxt"), ":" | ",", ..] => _ = outline.own_extensions.insert(name.into()),
                     ["file", ..] => outline.reads_files = true,
                     _ => {}
                 }
@@ -104,6 +108,35 @@ impl Outline {
         order
     }
 
+    /// Puts the package in `synopsys.vhd` in place of the functions that GHDL 2.0 cannot synthesise.
+    pub fn stand_ins(&self, text: &str) -> Vec<Edit> {
+        let tokens = tokens::of_vhdl(text);
+        let words = lower_case(&tokens);
+        let words: Vec<&str> = words.iter().map(String::as_str).collect();
+        let has_arith = words.contains(&"std_logic_arith");
+        let mut edits = Vec::new();
+        for place in 0..words.len() {
+            let (last, replacement) = match words[place..] {
+                ["ieee", ".", "std_logic_misc", ..] => (place + 2, "work.lfsrsim_reductions".into()),
+                ["ieee", ".", "std_logic_arith", ".", name @ ("ext" | "sxt"), "(", ..] => {
+                    (place + 4, format!("work.lfsrsim_extensions.{name}"))
+                }
+                [name @ ("ext" | "sxt"), "(", ..] if has_arith && !self.own_extensions.contains(name) => {
+                    (place, format!("work.lfsrsim_extensions.{name}"))
+                }
+                _ => continue,
+            };
+            if place > 0 && words[place - 1] == "." {
+                continue;
+            }
+            // Lines must keep their numbers.
+            let span = tokens[place].start..tokens[last].span().end;
+            let line_breaks = "\n".repeat(text[span.clone()].matches('\n').count());
+            edits.push((span, replacement + &line_breaks));
+        }
+        edits
+    }
+
     /// The text after `edits`, with `work` for each of the design's own libraries, since all files go into that one.
     pub fn rewritten(&self, text: &str, mut edits: Vec<Edit>) -> String {
         let tokens = tokens::of_vhdl(text);
@@ -116,10 +149,6 @@ impl Outline {
             let follows_dot = place > 0 && words[place - 1] == ".";
             if self.libraries.contains(word) && (is_in_library_clause || selects_unit) && !follows_dot {
                 edits.push((tokens[place].span(), "work".into()));
-            }
-            if matches!(&words[place..], [ieee, _, package, ..] if ieee == "ieee" && package == "std_logic_misc") {
-                edits.push((tokens[place].span(), "work".into()));
-                edits.push((tokens[place + 2].span(), "lfsrsim_reductions".into()));
             }
         }
         edits.sort_by_key(|(span, _)| span.start);

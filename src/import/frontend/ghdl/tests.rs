@@ -1,5 +1,6 @@
+use crate::hdl::replay::{self, Clock, Recording};
 use crate::import::cells::tests::{assert_same_outputs, netlist_of, outputs_of, tool};
-use crate::import::frontend::{Cache, Sources, read};
+use crate::import::frontend::{Cache, Sources, read, replay_passes};
 use crate::text::joined;
 
 #[test]
@@ -60,4 +61,25 @@ fn random_netlists_survive_the_trip_through_vhdl() {
         let design = read(&Sources { files: vec![file], ..Sources::default() }, &Cache::default(), |_| {}).unwrap();
         assert_same_outputs(&netlist_of(&design), &original, &mut rng);
     }
+}
+
+#[test]
+#[ignore = "needs GHDL"]
+fn a_replay_is_run_on_the_users_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("a b.vhd");
+    let source = "package sizes is constant one : bit := '1'; end;
+        library parts; use parts.sizes.all;
+        entity gate is port (a : in bit; y : out bit); end;
+        architecture rtl of gate is begin y <= a xor one; end;";
+    std::fs::write(&file, source).unwrap();
+    let design = read(&Sources { files: vec![file], ..Sources::default() }, &Cache::default(), |_| {}).unwrap();
+    let passes = |output: bool| {
+        let clock = Clock { levels: vec![vec![false], vec![output]], expected: vec![vec![None], vec![Some(output)]] };
+        let recording = Recording { clocks: vec![clock], fault: String::new(), misbehaving: None };
+        let testbench = replay::vhdl(&design.replay_instance(false).unwrap(), &recording).unwrap();
+        replay_passes(&design.origin, &testbench).unwrap()
+    };
+    assert_eq!([passes(true), passes(false)], [Some(true), Some(false)]);
+    assert_eq!(replay_passes(&design.origin, "not VHDL").unwrap(), None);
 }
