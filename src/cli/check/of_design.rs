@@ -27,9 +27,15 @@ pub fn check(
         Intent::of(code, args.source.role.as_deref(), "")?;
     }
     progress::stage("reading the design");
-    let design = args.design.read(paths, bench.as_ref().and_then(|bench| bench.top.as_deref()))?;
+    let design = args.design.read(paths, bench.as_ref())?;
     let stated = ["lfsrsim_role", "lfsrsim_code"].map(|name| design.attribute(name));
-    let (spec, intent, hints) = args.request(bench.as_ref(), stated, design.name())?;
+    let (spec, intent, mut hints) = args.request(bench.as_ref(), stated, design.name())?;
+    // The front end has made one clock of a group of inputs.
+    let is_group = design.clock_text() != design.clock;
+    hints.ports.retain(|(role, _)| role != "clock" || !is_group);
+    for mismatch in &design.origin.mismatches {
+        note(format_args!("warning: {mismatch}"));
+    }
     let outcome =
         design::examine(&design, &intent, &hints, settings).map_err(|error| error.within(shown(&paths[0])))?;
     drop(spinner);
@@ -37,7 +43,10 @@ pub fn check(
     let save_bench = |bench: &Bench, files: &mut Claimed| {
         let Some(path) = &args.save_bench else { return Ok(()) };
         let role = if hints.checks_sequence { Some("checker".into()) } else { bench.role.clone() };
-        let bench = Bench { code: bench.code.clone().or(Some(spec.clone())), role, ..bench.clone() };
+        let mut bench = Bench { code: bench.code.clone().or(Some(spec.clone())), role, ..bench.clone() };
+        for (_, pin) in bench.ports.iter_mut().filter(|(role, _)| role == "clock") {
+            *pin = design.clock_text().unwrap_or_default();
+        }
         write(files, path, &bench.text())
     };
     let (connection, finding) = match outcome {
@@ -75,7 +84,11 @@ pub fn check(
     show_counterexample(args, circuit, &finding, &facts, &mut files)?;
     if let (Some(path), Some(found)) = (&args.testbench, &finding.counterexample) {
         let is_vhdl = path.extension().is_some_and(|ending| ending.to_string_lossy().to_lowercase().starts_with("vhd"));
-        write(&mut files, path, &connection.testbench(&design, found, is_vhdl)?)?;
+        let testbench = connection.testbench(&design, found, is_vhdl)?;
+        write(&mut files, path, &testbench)?;
+        if crate::import::frontend::replay_passes(&design.origin, &testbench)? == Some(true) {
+            note(format_args!("it passes in GHDL's simulator"));
+        }
         if let Some(command) = simulation(&design.origin, path) {
             note(format_args!("run it with: {command}"));
         }

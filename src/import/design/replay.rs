@@ -4,7 +4,7 @@ use super::Connection;
 use crate::bench::{Discrepancy, PortRole};
 use crate::check::Counterexample;
 use crate::error::{Result, bail};
-use crate::hdl::replay::{Clock, Instance, Recording, TestPort};
+use crate::hdl::replay::{Clock, Recording, TestPort};
 use crate::import::cells::{Bit, Design, Language};
 use crate::import::pin::PinBit;
 use crate::netlist::Net;
@@ -15,24 +15,7 @@ impl Connection {
         if as_vhdl != (origin.language == Language::Vhdl) {
             bail!("--testbench: this design needs a name that ends in {}", if as_vhdl { ".v" } else { ".vhd" });
         }
-        let port = |port: crate::import::cells::Port| TestPort {
-            type_mark: origin
-                .port_types
-                .iter()
-                .find(|(name, _)| name.eq_ignore_ascii_case(&port.name))
-                .map(|(_, mark)| mark.clone()),
-            is_input: port.is_input == Some(true),
-            is_clock: design.clock.as_ref() == Some(&port.name),
-            width: port.width,
-            name: port.name,
-        };
-        let instance = Instance {
-            top: if origin.top.is_empty() { design.name() } else { &origin.top },
-            parameters: &origin.parameters,
-            ports: design.ports().into_iter().map(port).collect(),
-            acts_on_falling_edge: design.clock_is_falling(),
-            has_early_inputs: self.bench.given.has_early_inputs,
-        };
+        let instance = design.replay_instance(self.bench.given.has_early_inputs)?;
         let recording = self.record(&instance.ports, found)?;
         if as_vhdl {
             crate::hdl::replay::vhdl(&instance, &recording)
