@@ -4,6 +4,7 @@ use super::Circuit;
 use crate::check::{self, Settings, Verdict};
 use crate::error::Result;
 use crate::oracle::Contract;
+use crate::protocol::rule::{Kind, Terms};
 
 /// How to check. Start from `CheckOptions::default()` and set its fields.
 #[derive(Clone, Debug)]
@@ -97,11 +98,13 @@ impl Circuit {
         let settings =
             Settings { engine: self.engine, seed: options.seed, samples: options.samples, ..Settings::default() };
         let finding = check::check(&self.inner, settings)?;
+        let terms = Terms::of(&self.inner.netlist)?;
+        let assumed = terms.texts(|rule| rule.kind == Kind::Assume);
         Ok(CheckReport {
             verdict: finding.verdict,
             covers: finding.covers,
-            assumes: finding.assumes.iter().map(ToString::to_string).collect(),
-            warnings: finding.warnings,
+            assumes: assumed.into_iter().chain(finding.assumes.iter().map(ToString::to_string)).collect(),
+            warnings: [terms.warnings(), finding.warnings].concat(),
             why_not_proved: finding.why_not_proved,
             counterexample: finding.counterexample.map(|found| Counterexample::of(found, &self.inner.contract)),
             cause: finding.cause.map(|cause| cause.to_string()),

@@ -34,6 +34,7 @@ impl Circuit {
     pub fn new(netlist: Netlist) -> Result<Circuit> {
         claimed_contract(&netlist)
             .and_then(|contract| Circuit::bind(netlist, contract))
+            .and_then(|circuit| circuit.restore_interface().map_err(|error| error.within("[interface]")))
             .of_kind(ErrorKind::InvalidCircuit)
     }
 

@@ -40,7 +40,8 @@ pub struct Environment {
 }
 
 /// Where the input may pause.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Pacing {
     #[default]
     Anywhere,

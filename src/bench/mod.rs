@@ -18,6 +18,7 @@ pub mod received;
 mod repetition;
 mod runner;
 mod sample;
+mod saved;
 pub mod schedule;
 pub mod steadiness;
 pub mod stimulus;

@@ -12,6 +12,7 @@ pub type Word = (Vec<Symbol>, Vec<usize>);
 /// Long enough to fill the register twice over, and the lanes, where frames may have any length.
 pub fn longest(circuit: &Circuit) -> usize {
     let length = (2 * circuit.contract.extent + 16).max(3 * circuit.ports.inputs.len());
+    let length = length.max(circuit.contract.shortest() + circuit.contract.extent);
     circuit.contract.input_length.unwrap_or(circuit.fitting(length))
 }
 

@@ -167,7 +167,7 @@ pub fn main(args: Args) -> Result<Outcome> {
             report.code(&circuit.contract.code);
             let finding = check::check(&circuit, settings)?;
             drop(spinner);
-            report.finding(&circuit, &finding, Terms::default());
+            report.finding(&circuit, &finding, Terms::of(&circuit.netlist)?);
             let outcome = report.conclude(&args);
             let facts = report.lines.clone();
             report.print(args.output.json, out)?;

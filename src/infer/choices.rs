@@ -543,7 +543,7 @@ impl Interface {
         let rules = [
             (self.has(Enable), self.has(Valid)),
             (self.has(Keep), !self.has(Count)),
-            (self.has(Ready), !self.has(Idle)),
+            (self.has(Ready), !self.has(Idle) && !self.assumes(Assumption::Pace)),
             (self.has(Parity), !self.has(Last) || self.contract.input_length.is_some()),
             (self.has(OutReady) && self.contract.takes_input(), self.has(OutValid)),
             (

@@ -12,6 +12,7 @@ use crate::protocol::{Interface, Standard};
 
 /// Of the symbols that are not zero in what was seen or in what should have been, this share must agree.
 const ALIKE: f64 = 0.7;
+const MOST_NAMED: usize = 160;
 const LONGEST_REGISTER_SOLVED: usize = 128;
 
 pub enum Evidence {
@@ -41,13 +42,16 @@ impl Search<'_> {
     /// The likeliest interface that a subject which fits none can be seen to follow.
     pub fn followed(&self, found: &Found) -> Result<Option<(Interface, Evidence)>> {
         let Some(best) = &found.best else { return Ok(None) };
-        if best.is_convincing() && (best.passes() || !self.subject.is_driven()) {
+        let is_driven = self.subject.is_driven();
+        if best.is_convincing() && !is_driven {
             return Ok(Some((best.interface.clone(), Evidence::Protocol)));
         }
         let likeliest = || std::iter::once(best).chain(&found.near).map(|trial| &trial.interface);
+        // A design that is right at first may be so only because a pin that shows its fault is misread.
+        let further = if is_driven && !best.passes() { self.likeliest_with(MOST_NAMED, |_| ()) } else { vec![] };
         let claimed = &self.named.contract;
         let is_plausible = |other: &crate::code::Code| super::other_code::is_plausible(claimed, other);
-        if let Some((others, _)) = self.other_codes(likeliest().cloned(), &is_plausible)? {
+        if let Some((others, _)) = self.other_codes(likeliest().cloned().chain(further), &is_plausible)? {
             let mut interface = others.clone();
             interface.contract = others.contract.for_code(&claimed.code)?.into();
             interface.first_state = claimed.first_state();
@@ -55,7 +59,9 @@ impl Search<'_> {
                 return Ok(Some((interface, Evidence::OtherCode(others))));
             }
         }
-        if let Some(unexcused) = &found.unexcused {
+        if best.is_convincing() && best.passes() {
+            return Ok(Some((best.interface.clone(), Evidence::Protocol)));
+        } else if let Some(unexcused) = &found.unexcused {
             return Ok(Some((unexcused.clone(), Evidence::Data)));
         }
         for (place, interface) in likeliest().enumerate() {

@@ -165,7 +165,7 @@ impl<'a> Search<'a> {
         let mut budget = BUDGET;
         let began = self.work.get();
         // Once frames come out right alone, the pins that did that are believed.
-        let mut settled: Option<PortMap> = None;
+        let mut settled: Option<Interface> = None;
         while let Some((cost, candidate)) = candidates.next() {
             found.is_out_of_budget = (self.work.get() - began) as f64 > budget as f64 * self.effort && found.tried > 0;
             if found.is_out_of_budget {
@@ -175,7 +175,8 @@ impl<'a> Search<'a> {
             let keeps = |(role, pin): (PortRole, &Pin)| {
                 candidate.pins.get(role) == Some(pin) || self.named.pins.get(role) != Some(pin)
             };
-            if settled.as_ref().is_some_and(|pins| !pins.all().all(keeps)) {
+            let is_slower = |settled: &Interface| candidate.clocks(Assumption::Pace) > settled.clocks(Assumption::Pace);
+            if settled.as_ref().is_some_and(|settled| !settled.pins.all().all(keeps) || is_slower(settled)) {
                 continue;
             }
             let mut trial = match self.attempt(&candidate) {
@@ -221,7 +222,7 @@ impl<'a> Search<'a> {
                 candidates.add_base(trial.interface.clone(), self.questions(&trial.interface));
             }
             if is_right_alone && self.subject.is_driven() && !trial.interface.takes_one_word() {
-                settled = Some(trial.interface.pins.clone());
+                settled = Some(trial.interface.clone());
             }
             let nearest = if is_right_alone {
                 "first frames are right".into()
@@ -331,7 +332,9 @@ impl<'a> Search<'a> {
         };
         // Any CRC gets a message of one word right, once.
         let is_trivial = trial.interface.takes_one_word() && trial.interface.has(Clock);
+        let is_worse = best.score.data_failures == 0 && best.score.frames > 0 && trial.score.data_failures > 0;
         !is_trivial
+            && (!is_worse || self.subject.is_driven())
             && match rank(trial).cmp(&rank(best)) {
                 std::cmp::Ordering::Equal if trial.is_convincing() && !self.subject.is_driven() => {
                     trial.check_bits() > 2 * best.check_bits()

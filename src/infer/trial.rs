@@ -123,6 +123,15 @@ impl Search<'_> {
             true => (LONGEST_PIPELINE + 8 * interface.contract.extent) * interface.clocks(Assumption::Pace).max(1),
             false => 16,
         };
+        // A whole register says more than the few symbols at its end may.
+        if interface.timing.register != RegisterForm::Unchecked && !self.subject.is_driven() {
+            for latency in 0..=LONGEST_GENERATOR_LATENCY {
+                let trial = self.read(&after(latency), Stimulus::Alone, 1)?;
+                if trial.score.failure.is_none() {
+                    return Ok(trial);
+                }
+            }
+        }
         let (prompt, log) = self.follow(&after(0), Stimulus::Alone, usize::MAX, Some(longest))?;
         let latency = self.best_latency(&prompt, &log, longest);
         self.read(&after(latency), Stimulus::Alone, FAILURES_TRIED)

@@ -387,6 +387,7 @@ impl Builder {
         Ok(Netlist {
             field: self.field,
             claim: None,
+            interface: None,
             example: None,
             show: vec![],
             graph,

@@ -113,6 +113,8 @@ pub struct Netlist {
     /// The field of a net whose type is not given.
     pub field: Field,
     pub claim: Option<Claim>,
+    /// For one that was saved from a design: what may happen to it, in words that the bench gives meaning.
+    pub interface: Option<toml::Table>,
     /// An input to run when the user gives none.
     pub example: Option<String>,
     /// The nets, or stems of numbered nets, that a table shows; empty for the data registers.

@@ -43,7 +43,8 @@ pub enum TapUse {
 }
 
 /// How much of the answer a circuit gives.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum OutputPart {
     #[default]
     Whole,
@@ -103,6 +104,8 @@ pub struct Contract {
     pub tap_use: Option<TapUse>,
     /// What a decoder must do with a word that it cannot correct.
     pub strictness: Strictness,
+    /// Frames of any length have at least so many symbols.
+    pub(super) least_length: usize,
 }
 
 impl Contract {
@@ -134,6 +137,7 @@ impl Contract {
             method: None,
             tap_use: None,
             strictness: Strictness::Exact,
+            least_length: 1,
         }
     }
 
@@ -187,7 +191,12 @@ impl Contract {
 
     /// The fewest symbols in a frame of any length.
     pub fn shortest(&self) -> usize {
-        if self.checks_crc() { self.extent + 1 } else { 1 }
+        if self.checks_crc() { self.least_length.max(self.extent + 1) } else { 1 }
+    }
+
+    /// For a checker that is never sent a frame of fewer symbols.
+    pub fn for_frames_from(&self, least_length: usize) -> Contract {
+        Contract { least_length, ..self.clone() }
     }
 
     /// The sequence, if the circuit generates one.

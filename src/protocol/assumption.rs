@@ -58,6 +58,8 @@ pub enum Assumption {
     EagerSink,
     /// A decoder need not flag more errors than its distance guarantees.
     FewErrors,
+    /// A checker is sent no frame of fewer bytes.
+    ShortestFrame,
     /// These each rule out a `driver::Corner`.
     StartBetweenFrames,
     StartAfterReset,
@@ -65,7 +67,7 @@ pub enum Assumption {
 }
 
 impl Assumption {
-    pub const ALL: [Assumption; 28] = {
+    pub const ALL: [Assumption; 29] = {
         use Assumption::*;
         [
             LongReset,
@@ -93,6 +95,7 @@ impl Assumption {
             LaterFrames,
             EagerSink,
             FewErrors,
+            ShortestFrame,
             StartBetweenFrames,
             StartAfterReset,
             NoEmptyBeat,
@@ -127,6 +130,9 @@ impl Assumption {
             NoPauses | Gap | Pace | WaitsForResult | HoldsData | IdleInParity => has_frames,
             ZerosOutsideMessage => has_frames && (!has(Valid) || interface.timing.input.transfer == Transfer::Enable),
             Padding => contract.gives_crc(),
+            ShortestFrame => {
+                contract.checks_crc() && 8 * interface.clocks(self) > contract.shortest().next_multiple_of(8)
+            }
             LaterFrames => contract.decodes() && interface.marks_output() && !interface.takes_whole_words(),
             EagerSink => interface.has_back_pressure() && has(Ready),
             FewErrors => has(Failed) && (has(Erased) || (interface.takes_whole_words() && has_even_distance)),

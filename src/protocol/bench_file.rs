@@ -131,6 +131,12 @@ const NEEDS: &[(&str, Kind, &str, Option<Assumption>)] = {
         ("holds_data", Flag, "the data stays until the next", Some(HoldsData)),
         ("eager_sink", Flag, "out_ready does not wait for out_valid", Some(EagerSink)),
         ("later_frames", Flag, "a word comes out only when others follow it", Some(LaterFrames)),
+        (
+            "shortest_frame",
+            Clocks(0),
+            "bytes, with the CRC, in the shortest frame that a checker gets",
+            Some(ShortestFrame),
+        ),
         ("few_errors", Flag, "errors past the distance need not be flagged", Some(FewErrors)),
     ]
 };

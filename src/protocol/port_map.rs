@@ -91,7 +91,7 @@ impl PortMap {
         Ok(map)
     }
 
-    /// Only what the user said. The clock is left to the front end if it has several phases.
+    /// Only what the user said. A clock of several phases, or of a capture's samples, is no port.
     pub fn declared(ports: &[Port], declared: &Declarations) -> Result<PortMap> {
         let place = if declared.bench.is_some() { "the bench" } else { "--port" };
         let mut map = PortMap::default();
@@ -102,7 +102,7 @@ impl PortMap {
                 bail!("{place}: unknown role {}; the roles are {}{hint}", quoted(given), joined(roles(), ", "));
             };
             map.remove(role);
-            if text.is_empty() || (role == PortRole::Clock && text.starts_with('{')) {
+            if text.is_empty() || (role == PortRole::Clock && text.starts_with(['{', '('])) {
                 continue;
             } else if let Some(lanes) = numbered_lanes(role, ports).filter(|lanes| lanes.name == *text) {
                 map.set(role, lanes);

@@ -271,7 +271,10 @@ impl<'a> Scoreboard<'a> {
             () if contract.appends_crc() => [bits, &value].concat(),
             () => value,
         };
-        let expected = Answer { is_free: self.length < contract.shortest(), ..Answer::of(output) };
+        let expected = Answer {
+            is_free: self.length < contract.shortest().max(8 * self.interface.clocks(Assumption::ShortestFrame)),
+            ..Answer::of(output)
+        };
         Owed { input: Frames { resumed: self.message.resumed, ..Frames::of([bits]) }, expected }
     }
 

@@ -10,6 +10,7 @@ use crate::error::{Result, bail};
 use crate::import::Intent;
 use crate::import::cells::{Language, Origin};
 use crate::import::design::{self, Connection};
+use crate::import::frontend::replay_passes;
 use crate::protocol::Bench;
 use crate::text::{joined, printable};
 use serde_json::json;
@@ -28,7 +29,7 @@ pub fn check(
         Intent::of(code, args.source.role.as_deref(), "")?;
     }
     progress::stage("reading the design");
-    let design = args.design.read(paths, bench.as_ref().and_then(|bench| bench.top.as_deref()))?;
+    let design = args.design.read(paths, bench.as_ref())?;
     let stated = ["lfsrsim_role", "lfsrsim_code"].map(|name| design.attribute(name));
     let (spec, intent, declared) = args.request(bench.as_ref(), stated, design.name())?;
     let outcome =
@@ -53,6 +54,21 @@ pub fn check(
             return Ok(outcome);
         }
     };
+    // GHDL's synthesis has faults of its own. A value that is unknown is one in its simulator too.
+    let is_unknown = matches!(finding.cause, Some(Cause::PowerUp { .. } | Cause::Undefined));
+    if let Some(found) =
+        finding.counterexample.as_ref().filter(|_| design.origin.language == Language::Vhdl && !is_unknown)
+        && let Ok(testbench) = connection.testbench(&design, found, true)
+        && replay_passes(&design.origin, &testbench)? == Some(true)
+    {
+        bail!(
+            "{}: its synthesis goes wrong in {}, and GHDL's simulator does not, so the two read the source differently \
+             and no verdict can be given; {}",
+            shown(&paths[0]),
+            found.mismatch,
+            design.origin.mismatches.first().map_or("simulate it and check the trace", String::as_str)
+        );
+    }
     let circuit = connection.circuit();
     let role = if declared.checks_sequence { "checker" } else { circuit.contract.role.name };
     report.add("design", format!("{}, as {role}", printable(design.name())), "top", design.name());
@@ -63,10 +79,9 @@ pub fn check(
     }
     report.finding(circuit, &finding, connection.terms.clone());
     // An unknown value spreads, so the register that it is first seen in says little.
-    let is_unknown = matches!(finding.cause, Some(Cause::PowerUp { .. } | Cause::Undefined));
     if let Some(found) = &finding.counterexample
         && !is_unknown
-        && let Some(wrong) = connection.first_wrong_register(found)?
+        && let Some(wrong) = connection.first_wrong_register(found, &design.origin)?
     {
         let json = json!({ "name": wrong.register, "source": wrong.source, "cycle": wrong.cycle, "expected": format!("{:#x}", wrong.expected), "actual": format!("{:#x}", wrong.actual) });
         report.add("register", &wrong, "register", json);
@@ -94,13 +109,13 @@ fn write(files: &mut Claimed, path: &Path, text: &str) -> Result<()> {
 
 fn circuit_file(connection: &Connection) -> Result<String> {
     let circuit = connection.circuit();
-    let Ok(saved) = Circuit::new(circuit.netlist.clone()) else {
+    let netlist = circuit.with_interface(connection.terms.saved()?)?;
+    if circuit.contract.crc().is_some() && circuit.contract.input_length.is_some() {
+        bail!("--save: a circuit file's CRC takes messages of any length, and this design only single words");
+    } else if Circuit::new(netlist.clone()).is_err() {
         bail!("--save: no circuit file can be a {}", circuit.contract.role.noun);
-    };
-    if saved.part != circuit.part {
-        bail!("--save: a circuit file gives whole codewords, and this design gives only part of each");
     }
-    Ok(crate::netlist::file::save(&circuit.netlist))
+    Ok(crate::netlist::file::save(&netlist))
 }
 
 /// A shell command that runs the testbench on the design's files.

@@ -123,7 +123,14 @@ impl Importer<'_> {
             let register = self.named_after(&name, "", make);
             for (bit, index) in bits_of(register, &Type::Word(span.len() as u32)).into_iter().zip(span) {
                 let width = memory.width;
-                self.registers.push(RegisterBit { bit, name: name.clone(), index, width, source: source.clone() });
+                self.registers.push(RegisterBit {
+                    bit,
+                    name: name.clone(),
+                    index,
+                    width,
+                    source: source.clone(),
+                    block: None,
+                });
             }
             register
         };

@@ -15,7 +15,9 @@ pub enum Language {
 pub struct Origin {
     pub language: Language,
     /// The top module or entity, as the source spells it.
+    /// For an inner instance, its path from there: `dvb_tx.u_rs`.
     pub top: String,
+    pub is_inner_instance: bool,
     /// Those that the user set: each name, and its value as a literal of the language.
     pub parameters: Vec<(String, String)>,
     /// In an order in which they can be compiled.

@@ -24,6 +24,8 @@ pub struct RegisterBit {
     pub width: usize,
     /// `file.v:17`: the assignment that computes it, or the always block if it is only copied.
     pub source: Option<Arc<str>>,
+    /// That of its always block.
+    pub block: Option<Arc<str>>,
 }
 
 /// The cell that drives each wire, and the wire's place in its output.
@@ -53,17 +55,20 @@ pub fn describe(flat: &Flat) -> HashMap<YosysBit, RegisterBit> {
     let mut sources = HashMap::new();
     for part in flat.parts.iter().filter(|part| FlipFlop::of(part).is_some()) {
         for (&q, &d) in part.port("Q").iter().zip(part.port("D")) {
-            sources.insert(q, computing_line(d, &drivers).or_else(|| part.source()).map(Arc::from));
+            let block = part.source().map(Arc::from);
+            sources.insert(q, (computing_line(d, &drivers).map(Arc::from).or(block.clone()), block));
         }
     }
     let mut registers = HashMap::new();
     for wire in names::by_preference(flat) {
         let name: Arc<str> = wire.path.as_str().into();
         for (index, pin) in wire.bits.iter().enumerate() {
-            if let Some(source) = sources.remove(pin) {
+            if let Some((source, block)) = sources.remove(pin) {
                 let width = wire.bits.len();
-                registers
-                    .insert(*pin, RegisterBit { bit: Bit::Level(false), name: name.clone(), index, width, source });
+                registers.insert(
+                    *pin,
+                    RegisterBit { bit: Bit::Level(false), name: name.clone(), index, width, source, block },
+                );
             }
         }
     }

@@ -162,5 +162,8 @@ pub(super) fn bench_of(design: &Design, interface: &Interface) -> Bench {
     let interface = interface.with(|changed| changed.timing.has_early_inputs = design.has_early_inputs());
     let mut bench = Bench::of(&interface, loose, unchecked_outputs(design, &interface));
     bench.top = Some(design.name().into());
+    for (_, pin) in bench.ports.iter_mut().filter(|(role, _)| role == Clock.name()) {
+        *pin = design.clock_text().unwrap_or_default();
+    }
     bench
 }

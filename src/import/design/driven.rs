@@ -174,7 +174,8 @@ impl Subject for Driven<'_> {
             .map(|(cost, lead)| Choice::timing(cost, move |timing| timing.input.framing = Framing::Start(lead)));
         let paces = [(2, 1), (2, 40), (3, 2), (3, 8), (4, 4), (4, 10)]
             .map(|(cost, pace)| Choice::assuming(cost, &[(Pace, pace), (HoldsData, 1)]));
-        vec![waking, leads.into(), paces.into()]
+        let lengths = [(1, 8), (2, 64)].map(|(cost, bytes)| Choice::assuming(cost, &[(ShortestFrame, bytes)]));
+        vec![waking, leads.into(), paces.into(), lengths.into()]
     }
 
     fn unexplained(&self, interface: &Interface) -> Result<Vec<String>> {
@@ -201,7 +202,8 @@ fn words_for(circuit: &Circuit, stimulus: Stimulus) -> Result<Vec<Word>> {
             (0..frames.len()).map(|frame| (frames.frame(frame).to_vec(), vec![])).collect()
         }
         Stimulus::Impulses => {
-            let places = ((length - 1) % lanes + 1).max(3).min(length);
+            let places =
+                ((length - 1) % lanes + 1).max(if contract.input_field().size() == 2 { 3 } else { 1 }).min(length);
             let late = (length - places..length).step_by(places.div_ceil(64));
             [length].into_iter().chain(late).map(|place| impulse(length, place)).collect()
         }

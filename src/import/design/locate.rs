@@ -9,7 +9,8 @@ use crate::algebra::Symbol;
 use crate::bench::{Circuit, Discrepancy, Monitor, Outputs, Sample};
 use crate::check::Counterexample;
 use crate::error::Result;
-use crate::import::cells::RegisterBit;
+use crate::import::cells::{Origin, RegisterBit};
+use crate::import::frontend::line_of;
 use crate::netlist::Net;
 use crate::oracle::{Frames, RegisterInvariant, TapUse};
 use crate::text::{printable, quoted};
@@ -167,7 +168,7 @@ impl<'a> Divider<'a> {
 }
 
 impl Connection {
-    pub fn first_wrong_register(&self, found: &Counterexample) -> Result<Option<Divergence>> {
+    pub fn first_wrong_register(&self, found: &Counterexample, origin: &Origin) -> Result<Option<Divergence>> {
         let is_wrong_value = matches!(found.mismatch.discrepancy, Discrepancy::Value { .. });
         let Some(divider) = Divider::of(self.circuit()).filter(|_| is_wrong_value) else { return Ok(None) };
         let registers = &self.harness.instance.registers;
@@ -195,7 +196,7 @@ impl Connection {
             {
                 let right = |matched: &Match| divider.bit(state, matched.place) != matched.is_inverted;
                 let compared = matches.iter().filter(|matched| matched.lasts || !is_last);
-                first = divergence(compared.collect(), &right, sample);
+                first = divergence(compared.collect(), &right, sample, origin);
             }
             let count = sample.taken.iter().filter(|&&is_taken| is_taken).count();
             if count > 0 && (first_cycle..found.mismatch.cycle).contains(&sample.cycle) {
@@ -209,7 +210,12 @@ impl Connection {
 }
 
 /// The first register that is wrong in this sample: whole if all its bits are matched, and else the one bit.
-fn divergence(matches: Vec<&Match>, right: &dyn Fn(&Match) -> bool, sample: &Sample) -> Option<Divergence> {
+fn divergence(
+    matches: Vec<&Match>,
+    right: &dyn Fn(&Match) -> bool,
+    sample: &Sample,
+    origin: &Origin,
+) -> Option<Divergence> {
     let wrong = matches.iter().find(|matched| level(matched.register, sample) != right(matched))?;
     let register = wrong.register;
     let mut bits: Vec<&Match> =
@@ -223,7 +229,7 @@ fn divergence(matches: Vec<&Match>, right: &dyn Fn(&Match) -> bool, sample: &Sam
     };
     Some(Divergence {
         register: if is_whole { register.name.to_string() } else { format!("{}[{}]", register.name, register.index) },
-        source: register.source.as_deref().map(String::from),
+        source: line_of(register, origin),
         cycle: sample.cycle,
         expected: value(right),
         actual: value(&|matched| level(matched.register, sample)),

@@ -117,8 +117,9 @@ impl Needs<'_> {
 
     pub fn least(&self, found: &Interface) -> Result<Interface> {
         let mut interface = found.clone();
-        if !self.passes(found)? {
-            let most = self.most(found)?;
+        let most = self.most(found)?;
+        // Random schedules hardly wait long enough to show that a receiver must not.
+        if most.assumes(EagerSink) || !self.passes(found)? {
             // The flags may be what is wrong, and that is then reported under the assumptions that the data needs.
             let passing = match self.first_that_passes(&most)? {
                 None if most.bare() != most => {
@@ -180,7 +181,7 @@ impl Needs<'_> {
     }
 
     fn with_least_clocks(&self, mut interface: Interface) -> Result<Interface> {
-        for (assumption, least) in [(Recovery, 0), (LongReset, 2), (Pace, 1), (Gap, 0)] {
+        for (assumption, least) in [(Recovery, 0), (LongReset, 2), (Pace, 1), (Gap, 0), (ShortestFrame, 0)] {
             let with = |clocks: usize| interface.assuming(assumption, clocks).normalised();
             if interface.clocks(assumption) > least {
                 // What works is rarely less than what was measured.
@@ -243,6 +244,7 @@ impl Needs<'_> {
         let longer = |interface: &Interface, made: Assumption| {
             interface.assuming(made, interface.clocks(made).max(LONG_RESET)).normalised()
         };
+        readings.extend(base.contract.checks_crc().then(|| longer(base, ShortestFrame)));
         let slower = longer(base, LongReset);
         let recovering = longer(&slower, Recovery).assuming(UnreadRecovery, 1).normalised();
         readings.extend(base.has(Reset).then_some(slower));

@@ -97,7 +97,7 @@ fn require_data(ports: &PortMap, contract: &Contract) -> Result<()> {
 pub struct Candidate<'a> {
     pub scope: &'a Scope,
     pub ports: PortMap,
-    pub clock: &'a Signal,
+    pub clock: Signal,
     /// A signal of `out_data`, if the names tell which that is.
     pub output: Option<&'a Signal>,
     /// The outermost scope has no name, as in GHDL's FST.
@@ -137,7 +137,7 @@ impl<'a> Candidate<'a> {
             bail!("the clock must be a signal of its own, and {} has {} bits", quoted(&clock.name), clock.width);
         }
         let output = signal(PortRole::OutData);
-        Ok(Candidate { scope, ports, clock, output, has_nameless_root: false })
+        Ok(Candidate { scope, ports, clock: clock.clone(), output, has_nameless_root: false })
     }
 
     fn name(&self) -> &str {
@@ -147,6 +147,10 @@ impl<'a> Candidate<'a> {
     /// Its names below the outermost, which may be called anything.
     fn inner_names(&self) -> impl Iterator<Item = &String> {
         self.scope.names.iter().skip_while(|name| *name == VERILATOR_ROOT).skip(usize::from(!self.has_nameless_root))
+    }
+
+    pub fn has_sample_clock(&self) -> bool {
+        self.scope.signal(&self.clock.name).is_none()
     }
 
     pub fn is_outermost(&self) -> bool {
@@ -224,6 +228,25 @@ pub fn find<'a>(
         for scope in wanted().take(MOST_SCOPES_GUESSED_AT) {
             let guessed = Candidate::guessed_at(waves, scope, contract, declared)?;
             candidates.extend(guessed.map(|candidate| Candidate { has_nameless_root, ..candidate }));
+        }
+    }
+    // A logic analyser's capture has a sample for each clock, and no signal for that.
+    if candidates.is_empty()
+        && waves
+            .scopes
+            .iter()
+            .all(|scope| !scope.signals.iter().any(|signal| has_word(&signal.name, &["clk", "clock"])))
+        && let Some(clock) = waves.sample_clock()?
+    {
+        for scope in wanted().take(MOST_SCOPES_GUESSED_AT) {
+            let Some(mut ports) =
+                named_ports(scope, contract, declared).ok().filter(|ports| require_data(ports, contract).is_ok())
+            else {
+                continue;
+            };
+            ports.set(PortRole::Clock, Pin::of(&port_of(&clock)));
+            let output = ports.get(PortRole::OutData).and_then(|pin| scope.signal(&pin.bits[0].port));
+            candidates.push(Candidate { scope, ports, clock: clock.clone(), output, has_nameless_root });
         }
     }
     match (likeliest, top) {

@@ -80,7 +80,7 @@ impl<'a> Opening<'a> {
         let mut rows: Vec<Row> = Vec::new();
         let mut awaited = candidate.ports.get(Valid);
         let mut idle_edges = 0;
-        waves.sample(candidate.clock, &[&pool.own[..], &pool.outer].concat(), |row| {
+        waves.sample(&candidate.clock, &[&pool.own[..], &pool.outer].concat(), |row| {
             awaited = awaited.filter(|valid| !is_active(&pool.own, row, valid));
             let is_like = |last: &Row| flags.iter().all(|&place| last.before(place) == row.before(place));
             idle_edges = if awaited.is_some() && row.gap.is_none() && rows.last().is_some_and(is_like) {

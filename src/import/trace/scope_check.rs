@@ -49,11 +49,12 @@ pub fn check_scope(
             Err(doubt) => finding.doubt = Some(doubt),
         }
     } else if declared.vouched_bench().is_none()
+        && best.score.data_failures > 0
         && let Some((followed, shown)) = search.followed(&found)?
     {
         (interface, evidence) = (followed, Some(shown));
     }
-    let follow = |interfaces: &[Interface]| whole::follow(waves, candidate.clock, &opening, declared, interfaces);
+    let follow = |interfaces: &[Interface]| whole::follow(waves, &candidate.clock, &opening, declared, interfaces);
     let mut passage = follow(std::slice::from_ref(&interface))?.remove(0);
     let ties = if passage.score.failure.is_some() && best.passes() && declared.bench.is_none() {
         ties(&search, &interface)
@@ -92,6 +93,8 @@ pub fn check_scope(
     // A checker's output may be 0 for long, and that is not chance either.
     let is_long_right = interface.contract.scrambler().is_some() && score.varied >= 2 * CONVINCING_BITS;
     let is_followed = evidence.is_some() || is_long_right || interface.has_standard_names();
+    // A simulator's trace that merely lacks its clock has several samples in each.
+    let is_followed = is_followed && !candidate.has_sample_clock();
     let is_established = match evidence {
         _ if declared.vouched_bench().is_some() => true,
         Some(Evidence::Data) => true,

@@ -24,7 +24,7 @@ impl<'a> Pool<'a> {
         let outer = || parent.iter().flat_map(|parent| &parent.signals).filter(|signal| !is_expectation(signal));
         let (mut own, mut others): (Vec<&Signal>, Vec<&Signal>) =
             scope.signals.iter().partition(|signal| candidate.ports.uses(&signal.name));
-        others.retain(|signal| !is_expectation(signal) && !signal.is_wired_to(candidate.clock));
+        others.retain(|signal| !is_expectation(signal) && !signal.is_wired_to(&candidate.clock));
         others.sort_by_cached_key(|signal| {
             let is_outside =
                 outer().take(8 * MOST_SIGNALS).any(|outer| outer.name == signal.name || outer.is_wired_to(signal));

@@ -118,6 +118,7 @@ fn read(text: &str) -> Loading<Netlist> {
     let mut loader = Loader { builder, fields, definitions: Vec::new(), places: HashMap::new() };
     loader.declare(&top)?;
     let mut netlist = loader.connect()?;
+    netlist.interface.clone_from(&top.interface);
     netlist.claim = top.implements.as_ref().map(|claim| claim.get_ref().clone());
     netlist.example = top.example.as_ref().map(|example| example.get_ref().clone());
     for path in &top.show {
@@ -322,6 +323,7 @@ fn refuse_top_keys(block: &BlockTable) -> Result<()> {
         ("format", block.format.is_some()),
         ("name", block.name.is_some()),
         ("implements", block.implements.is_some()),
+        ("interface", block.interface.is_some()),
         ("example", block.example.is_some()),
         ("field", block.field.is_some()),
         ("show", !block.show.is_empty()),

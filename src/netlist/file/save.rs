@@ -13,7 +13,9 @@ pub fn save(netlist: &Netlist) -> String {
         Saver { netlist, printer: Printer::new(netlist), members, usual_type: Type::BIT, lines: Vec::new() };
     saver.header();
     saver.block(BlockId::TOP, "");
-    saver.lines.join("\n") + "\n"
+    let interface =
+        netlist.interface.clone().map(|table| toml::Table::from_iter([("interface".to_string(), table.into())]));
+    saver.lines.join("\n") + "\n" + &interface.map_or(String::new(), |table| format!("\n{table}"))
 }
 
 /// JSON's strings are TOML's basic strings, but for one control character.

@@ -26,6 +26,7 @@ pub struct BlockTable {
     pub about: String,
     pub field: Option<Text>,
     pub implements: Option<Spanned<Claim>>,
+    pub interface: Option<toml::Table>,
     pub example: Option<Text>,
     pub show: Vec<Text>,
     pub inputs: Vec<Text>,

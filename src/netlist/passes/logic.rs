@@ -191,6 +191,7 @@ impl Logic {
         Netlist {
             field: original.field.clone(),
             claim: original.claim.clone(),
+            interface: None,
             example: None,
             show: vec![],
             graph,

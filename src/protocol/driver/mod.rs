@@ -18,7 +18,11 @@ use crate::import::cells::{Bit, Instance, Signal, word};
 use crate::netlist::expr::{ONE, Signal as _, ZERO, mux};
 use crate::netlist::{Builder, Claim, Clocking, Expr, Net, Type};
 use crate::oracle::Strictness;
+use crate::sim::{Engine, Simulator};
 use std::collections::{BTreeMap, HashMap};
+
+/// A generator's valid may be so many clocks in coming.
+const LONGEST_START: u64 = 512;
 
 /// Stimulus that a proof leaves out, and that is sampled on a bench of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,7 +92,13 @@ impl Interface {
         match () {
             () if self.assumes(Assumption::NoPauses) => Pacing::Nowhere,
             // A pause inside a word would hold back the one before.
-            () if is_unbroken || !can_wait || self.assumes(Assumption::LaterFrames) => Pacing::BetweenFrames,
+            () if is_unbroken
+                || !can_wait
+                || self.assumes(Assumption::LaterFrames)
+                || (self.needs_flushing() && self.marks_output()) =>
+            {
+                Pacing::BetweenFrames
+            }
             () => Pacing::Anywhere,
         }
     }
@@ -122,7 +132,7 @@ impl Harness {
         }
         driver.keep_time();
         let held = driver.hold_the_rest();
-        let Driver { mut environment, latency, granule, .. } = driver;
+        let Driver { mut environment, mut latency, granule, .. } = driver;
 
         let rule = |rule: &super::monitor::Assertion| Rule {
             broken: rule.broken,
@@ -133,6 +143,16 @@ impl Harness {
         environment.uninitialised.clone_from(&instance.uninitialised);
         environment.undefined.clone_from(&instance.undefined);
         let mut netlist = b.finish()?;
+        if let Some(giving) = environment.giving.filter(|_| interface.marks_output()) {
+            let mut simulator = Simulator::new(&netlist, Engine::Interpreter, &[]);
+            let gives = |_: &u64| {
+                simulator.clock();
+                simulator.get(simulator.probe(giving)) == 1
+            };
+            latency = (0..LONGEST_START)
+                .find(gives)
+                .map_or(latency, |clocks| Some(clocks as usize * interface.lanes(OutData)));
+        }
         netlist.claim = Some(Claim {
             role: contract.role.name.into(),
             code: contract.code.to_string(),
@@ -140,7 +160,7 @@ impl Harness {
             latency: latency.map(|latency| latency.min(u16::MAX.into()) as u16),
             ..Claim::default()
         });
-        let plain = Circuit::bind(netlist, (**contract).clone())?;
+        let plain = Circuit::bind(netlist, contract.for_frames_from(8 * interface.clocks(Assumption::ShortestFrame)))?;
         let circuit = Circuit {
             part: if plain.ports.has_handshake() { interface.timing.part } else { plain.part },
             latency: latency.unwrap_or(plain.latency),

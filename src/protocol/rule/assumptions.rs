@@ -105,6 +105,7 @@ impl Writer<'_> {
                 let most = contract.decoded_code().and_then(|code| code.reach().ok()).unwrap_or(0).div_ceil(2);
                 (format!("a word has at most {most} errors; one with more need not be flagged"), true, None)
             }
+            ShortestFrame => (format!("a frame has at least {count} bytes"), false, Some(format!("frames of fewer than {count} bytes get the wrong flag"))),
             StartBetweenFrames => (format!("{start} never comes inside a frame"), false, Some(format!("{start} inside a frame is neither ignored nor begins a new one, so later frames are wrong"))),
             StartAfterReset => (format!("even the first message after a reset has its {start}"), false, Some(format!("a reset does not leave the design as {start} does"))),
             NoEmptyBeat => (format!("{} is never all zeros", self.pin(Keep)), false, Some(format!("a last beat with {} all zeros gives a wrong result", self.pin(Keep)))),
@@ -130,7 +131,10 @@ impl Writer<'_> {
             (cannot_wait && !interface.assumes(NoPauses), "the input never pauses inside a frame".to_string()),
             (is_led, format!("{start} is 1 for just one clock before each message")),
             (is_led && interface.has(Valid), format!("{valid} is {level} while {start} is 1")),
-            (contract.checks_crc(), format!("a frame has at least {shortest} bits")),
+            (
+                contract.checks_crc() && !interface.assumes(ShortestFrame),
+                format!("a frame has at least {shortest} bits"),
+            ),
             (interface.has(StateIn), format!("the caller keeps the state{keeper}")),
         ] {
             if holds {

@@ -211,7 +211,8 @@ impl Writer<'_> {
                 .suspect_if(interface.lanes(Data) > 1, bug);
         }
         if input.pads_first {
-            self.add(Kind::Convention, "a frame's first beat is the short one, and begins with zeros");
+            self.add(Kind::Convention, "a frame's first beat is the short one, and begins with zeros")
+                .suspect(format!("the lanes of {data} that a frame leaves over count as symbols"));
         }
         if interface.has(Count) {
             let units = interface.lanes(Data) / interface.mask_unit(Keep).unwrap_or(1);
@@ -252,6 +253,16 @@ impl Writer<'_> {
                 self.add(Kind::Convention, text).suspect(format!("{out_first} is early"));
             }
             _ => {}
+        }
+        if output.transfer == Transfer::Enable
+            && interface.needs_flushing()
+            && (interface.marks_output() || output.latency > 0)
+        {
+            let is_plain_valid = self.is_plain(Valid);
+            let rule = self
+                .add(Kind::Assume, "a frame's last symbols come out only as later ones go in")
+                .standard_if(!is_plain_valid);
+            rule.suspect("the last frame of a stream never comes out whole");
         }
         if output.transfer == Transfer::Level {
             let bug = match interface.marks_ends() {

@@ -8,7 +8,9 @@ mod conventions;
 use super::names::{has_word, is_plain};
 use super::{Assumption, Declarations, Interface, Pin, Port};
 use crate::bench::PortRole::{self, *};
-use crate::text::{listed, quoted};
+use crate::error::{Result, error};
+use crate::netlist::Netlist;
+use crate::text::{listed, printable, quoted};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -76,7 +78,8 @@ impl Rule {
 }
 
 /// The terms on which a verdict is given.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub struct Terms {
     pub rules: Vec<Rule>,
     /// Those that no declaration can settle.
@@ -84,6 +87,23 @@ pub struct Terms {
 }
 
 impl Terms {
+    /// For a circuit file's `[interface]`.
+    pub fn saved(&self) -> Result<toml::Value> {
+        toml::Value::try_from(self).map_err(|error| error!("{error}"))
+    }
+
+    /// Those that a circuit file has kept.
+    pub fn of(netlist: &Netlist) -> Result<Terms> {
+        let saved = netlist.interface.as_ref().and_then(|table| table.get("terms"));
+        let mut terms: Terms = saved
+            .cloned()
+            .map_or(Ok(Terms::default()), toml::Value::try_into)
+            .map_err(|error| error!("[interface] terms: {}", printable(error.message())))?;
+        let texts = terms.rules.iter_mut().flat_map(|rule| [Some(&mut rule.text), rule.suspicion.as_mut()]).flatten();
+        texts.chain(&mut terms.other_warnings).for_each(|text| *text = printable(text));
+        Ok(terms)
+    }
+
     pub fn add(&mut self, kind: Kind, origin: Origin, text: impl Into<String>) -> &mut Rule {
         self.rules.push(Rule::new(kind, origin, text));
         let last = self.rules.len() - 1;
