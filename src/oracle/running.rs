@@ -18,6 +18,20 @@ pub trait Element: Clone {
     fn image(&self, from: &Field, to: &Field, map: impl Fn(Symbol) -> Symbol) -> Self;
 }
 
+impl Element for Symbol {
+    fn constant(symbol: Symbol) -> Symbol {
+        symbol
+    }
+
+    fn plus(&self, other: &Symbol, field: &Field) -> Symbol {
+        field.add(*self, *other)
+    }
+
+    fn image(&self, _: &Field, _: &Field, map: impl Fn(Symbol) -> Symbol) -> Symbol {
+        map(*self)
+    }
+}
+
 pub struct RunningCodec<'a> {
     contract: &'a Contract,
     method: Method,
@@ -295,6 +309,21 @@ impl<'a> RunningCodec<'a> {
         }
     }
 
+    /// A symbol such that `held` is never all of it, once it is not. An LFSR's step is one-to-one, because its
+    /// polynomial has a constant term, so no other state leads to the one that leads to itself.
+    pub fn lock_up_symbol(&self) -> Option<Symbol> {
+        let key = self.contract.scrambler().and_then(Scrambler::key_sequence);
+        let lfsr = self.contract.sequence().or(key.as_ref())?;
+        let symbol = Symbol::from(lfsr.xnor);
+        let locked = vec![symbol; self.first.len()];
+        let mut next = locked.clone();
+        if self.generate(&mut next).is_none() {
+            self.take(&mut 0, &mut next, &0, false, &mut VecDeque::new());
+        }
+        let is_one_to_one = lfsr.degree() == locked.len() && lfsr.characteristic.coefficient(0) != 0;
+        (is_one_to_one && next == locked && self.first != locked).then_some(symbol)
+    }
+
     /// A generator's next symbol.
     pub fn generate<E: Element>(&self, held: &mut [E]) -> Option<E> {
         let lfsr = self.contract.sequence()?;
@@ -313,20 +342,6 @@ mod tests {
     use crate::oracle::Role;
     use crate::testing::{code, random_block_code, random_scrambler, random_symbols};
     use fastrand::Rng;
-
-    impl Element for Symbol {
-        fn constant(symbol: Symbol) -> Symbol {
-            symbol
-        }
-
-        fn plus(&self, other: &Symbol, field: &Field) -> Symbol {
-            field.add(*self, *other)
-        }
-
-        fn image(&self, _: &Field, _: &Field, map: impl Fn(Symbol) -> Symbol) -> Symbol {
-            map(*self)
-        }
-    }
 
     #[test]
     fn it_gives_what_the_reference_codec_gives() {

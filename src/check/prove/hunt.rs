@@ -4,7 +4,7 @@
 //! equations for each outcome. That reaches what random data never would: one exact value, or a long run of them.
 
 use super::relation::Relation;
-use super::system::{Key, State, System};
+use super::system::{Doubt, Key, State, Step, System};
 use super::{Budget, REPLAYS, division, run_on};
 use crate::bench::schedule::{Clock, Move, Replay, Schedule, play};
 use crate::error::Result;
@@ -55,16 +55,8 @@ pub fn hunt(system: &mut System, budget: Budget, rng: &mut Rng) -> Result<Option
                 };
                 system.charge(state.bytes() / 4);
                 let step = system.step(&narrowed, action, Some(&equations));
-                let cases = match &step {
-                    _ if tried + forks.len() > MOST_FORKS_A_CLOCK => vec![],
-                    Err(doubt) => doubt.value.cases(rng),
-                    Ok(_) => system
-                        .irregular
-                        .iter()
-                        .map(|(_, value)| value.cases(rng))
-                        .find(|cases| !cases.is_empty())
-                        .unwrap_or_default(),
-                };
+                let may_fork = tried + forks.len() <= MOST_FORKS_A_CLOCK;
+                let cases = if may_fork { cases(system, &step, rng) } else { vec![] };
                 if !cases.is_empty() {
                     forks.extend(cases.iter().filter_map(|case| equations.clone().and(case)));
                     continue;
@@ -106,6 +98,32 @@ pub fn hunt(system: &mut System, budget: Budget, rng: &mut Rng) -> Result<Option
         }
     }
     Ok(None)
+}
+
+/// Sets of equations to fork on, under each of which more of the clock is affine.
+fn cases(system: &mut System, step: &std::result::Result<Step, Doubt>, rng: &mut Rng) -> Vec<Vec<Form>> {
+    let suspects = match step {
+        Ok(_) => system.irregular.iter().map(|(_, value)| value.clone()).collect(),
+        Err(doubt) => vec![doubt.value.clone()],
+    };
+    let suspects: Vec<Value> = suspects.into_iter().filter_map(|value| deciding_value(system, value)).collect();
+    // No input can set the variable that names a zero test, so the fork is on what it tests.
+    let is_suspect = |variable: usize| suspects.iter().any(|value| value.has_variable(variable));
+    if let Some(test) = system.zero_tests().all().iter().rfind(|test| test.result.pivot().is_some_and(is_suspect)) {
+        let holds: Vec<Form> = test.equations.forms().cloned().collect();
+        let fails = rng.choice(&holds).map(|form| vec![form.clone().plus(true)]);
+        return [holds].into_iter().chain(fails).collect();
+    }
+    suspects.iter().map(|value| value.cases(rng)).find(|cases| !cases.is_empty()).unwrap_or_default()
+}
+
+/// For a value that could not be followed: the select, or the like, of the cell that lost it.
+fn deciding_value(system: &mut System, value: Value) -> Option<Value> {
+    let Value::Opaque(cell) = value else { return Some(value) };
+    let node = &system.circuit.netlist[cell];
+    // A register's first operand is its data.
+    let mut operands = node.operands.iter().skip(node.is_register().into()).map(|&net| system.value_of(net));
+    operands.find(|operand| matches!(operand, Value::Bits(bits) if bits.forms.len() == 1 || !bits.is_affine()))
 }
 
 /// A control state's first visitor passes unrecorded, which spares the elimination where there is no second.

@@ -7,7 +7,7 @@ use crate::bench::schedule::{Crossing, Move, Offered, Restart, Source, Wires};
 use crate::netlist::{Net, Type};
 use crate::oracle::{Element, RunningCodec};
 use crate::sim::abstract_machine::{Domain, Machine};
-use crate::sim::symbolic::{Bits, Equations, FIRST_VARIABLE, Form, Symbolic, Value, odd_field};
+use crate::sim::symbolic::{Bits, Equations, FIRST_VARIABLE, Form, Symbolic, Value, ZeroTests, odd_field};
 use std::collections::VecDeque;
 
 const MOST_UNDEFINED_BITS: usize = 64;
@@ -58,7 +58,8 @@ pub struct Ledger {
 #[derive(Clone)]
 pub struct State {
     pub ledger: Ledger,
-    /// What the circuit stores, what the codec holds, the symbols owed, and the symbols on offer.
+    /// What the circuit stores, what the codec holds, a checker's last result, the symbols owed, and those on offer.
+    /// A checker's result is a frame's syndrome, and then a flag that in any real run is 1 just when that is zero.
     pub values: Vec<Value>,
     /// No value has a variable from this one on.
     pub variables: usize,
@@ -124,6 +125,10 @@ pub struct System<'a> {
     pub circuit: &'a Circuit,
     machine: Machine<'a, Symbolic>,
     codec: RunningCodec<'a>,
+    /// The symbols in a checker's result; otherwise 0.
+    result_length: usize,
+    /// The codec never holds this symbol in every stage.
+    lock_up_symbol: Option<Symbol>,
     pub free_inputs: Vec<Net>,
     register: Vec<Net>,
     /// By slot.
@@ -141,7 +146,7 @@ pub struct System<'a> {
 impl<'a> System<'a> {
     pub fn new(circuit: &'a Circuit) -> Result<System<'a>, Obstacle> {
         let contract = &circuit.contract;
-        let machine = Machine::new(&circuit.netlist, Symbolic, circuit.judged_nets(), MOST_STATE_BITS)
+        let machine = Machine::new(&circuit.netlist, Symbolic::default(), circuit.judged_nets(), MOST_STATE_BITS)
             .ok_or(Obstacle::TooMuchState)?;
         // A word could hold more than the symbols of an odd field.
         let is_odd = contract.input_field().characteristic() > 2;
@@ -156,9 +161,16 @@ impl<'a> System<'a> {
             Some(field) if field.characteristic() != contract.input_field().characteristic() => u64::MAX,
             _ => control[net.index()] & machine.live[net.index()],
         };
+        let codec = RunningCodec::new(contract, circuit.part).ok_or(Obstacle::TooMuchState)?;
+        let cannot_be_loaded = |&symbol: &Symbol| {
+            let loading = circuit.environment.loading.as_ref();
+            loading.is_none_or(|load| load.seed.is_empty() && load.base.iter().any(|&loaded| loaded != symbol))
+        };
         Ok(System {
             circuit,
-            codec: RunningCodec::new(contract, circuit.part).ok_or(Obstacle::TooMuchState)?,
+            result_length: if contract.checks_crc() { contract.extent + 1 } else { 0 },
+            lock_up_symbol: codec.lock_up_symbol().filter(|_| !is_odd).filter(cannot_be_loaded),
+            codec,
             free_inputs: circuit.free_inputs(),
             register: circuit.held_remainder(),
             control: machine.slots.iter().map(control_of).collect(),
@@ -174,6 +186,16 @@ impl<'a> System<'a> {
 
     pub fn slots(&self) -> &[Net] {
         &self.machine.slots
+    }
+
+    /// Those of the latest clock.
+    pub fn zero_tests(&self) -> &ZeroTests {
+        &self.machine.domain.zero_tests
+    }
+
+    /// In the latest clock.
+    pub fn value_of(&mut self, net: Net) -> Value {
+        self.machine.get(net)
     }
 
     pub fn work(&self) -> u64 {
@@ -197,7 +219,7 @@ impl<'a> System<'a> {
         let [input, output] = &self.symbol_types;
         let stored = self.slots().iter().map(|&net| &self.circuit.netlist[net].ty);
         stored
-            .chain(std::iter::repeat_n(output, self.codec.first.len() + ledger.owed))
+            .chain(std::iter::repeat_n(output, self.codec.first.len() + self.result_length + ledger.owed))
             .chain(std::iter::repeat_n(input, ledger.waiting))
     }
 
@@ -227,6 +249,7 @@ impl<'a> System<'a> {
             variables = first + width;
         }
         values.extend(self.codec.first.iter().map(|&symbol| Value::Known(symbol.into())));
+        values.extend((1..=self.result_length).map(|place| Value::Known((place == self.result_length).into())));
         State { ledger: Ledger::default(), values, variables }
     }
 
@@ -286,7 +309,10 @@ impl<'a> System<'a> {
         }
         let (stored, rest) = state.values.split_at(self.machine.slots.len());
         let (held, rest) = rest.split_at(self.codec.first.len());
+        let (last_result, rest) = rest.split_at(self.result_length);
         let (owed, waiting) = rest.split_at(ledger.owed);
+        self.machine.domain.zero_tests = self.known_tests(variables, held, [last_result, owed]);
+        let mut last_result = last_result.to_vec();
         let mut held = held.to_vec();
         let mut owed: VecDeque<Value> = owed.iter().cloned().collect();
         let mut waiting: Vec<_> =
@@ -311,21 +337,67 @@ impl<'a> System<'a> {
                     self.machine.work += held.iter().map(|value| 16 + 4 * value.size() as u64).sum::<u64>();
                 }
                 if crossing.ends_frame {
+                    self.owe_flag(&mut owed)?;
                     ledger.overdue = owed.len();
                 }
-                self.compare(&crossing, &mut ledger, &mut held, &mut owed)?;
+                self.compare(&crossing, &mut ledger, &mut held, &mut owed, &mut last_result)?;
             }
         }
         ledger.owed = owed.len();
         ledger.waiting = waiting.len();
-        let mut values = self.stored_next(&mut variables)?;
-        values.extend(held.into_iter().chain(owed).chain(waiting.into_iter().map(|offered| offered.symbol)));
+        let mut values = self.stored_next(variables)?;
+        let variables = self.zero_tests().next_variable;
+        values.extend(held.into_iter().chain(last_result).chain(owed));
+        values.extend(waiting.into_iter().map(|offered| offered.symbol));
+        let tested = self.zero_tests().all().iter().map(|test| test.equations.forms().count());
+        self.machine.work += tested.map(|count| (8 * count + 100) * count).sum::<usize>() as u64;
         self.machine.work += 600 + 12 * values.len() as u64;
         let ignores_ending = crossing.taken == 0
             && action.restart.is_none()
             && !circuit.environment.holds_offers
             && !self.has_read_ending();
         Ok(Step { next: State { ledger, values, variables }, dawdles, ignores_ending })
+    }
+
+    /// What is true of the codec in every real run, though no affine relation can say it.
+    fn known_tests(&self, next_variable: usize, held: &[Value], results: [&[Value]; 2]) -> ZeroTests {
+        let mut tests = ZeroTests::new(next_variable);
+        if let Some(symbol) = self.lock_up_symbol {
+            let field = &self.circuit.contract.output_field;
+            let differences: Vec<Value> =
+                held.iter().map(|stage| Element::plus(stage, &Value::Known(symbol.into()), field)).collect();
+            tests.assume(&self.forms_of(&differences), Form::constant(false));
+        }
+        if self.result_length > 0 {
+            for result in results.into_iter().flat_map(|symbols| symbols.chunks(self.result_length)) {
+                let mut forms = self.forms_of(result);
+                let flag = forms.remove(self.result_length - 1);
+                tests.assume(&forms, flag);
+            }
+        }
+        tests
+    }
+
+    /// The bits of some of the codec's symbols, in characteristic 2.
+    fn forms_of(&self, symbols: &[Value]) -> Vec<Form> {
+        let width = self.circuit.contract.output_field.bits();
+        symbols.iter().flat_map(|symbol| symbol.bits(width).expect("the codec is affine").forms.clone()).collect()
+    }
+
+    /// A checker's flag follows the syndrome that has just become due.
+    fn owe_flag(&mut self, owed: &mut VecDeque<Value>) -> Result<(), Doubt> {
+        if self.result_length > 0 {
+            let start = owed.len() + 1 - self.result_length;
+            let flag = self.flag_for(&owed.make_contiguous()[start..])?;
+            owed.push_back(flag);
+        }
+        Ok(())
+    }
+
+    fn flag_for(&mut self, syndrome: &[Value]) -> Result<Value, Doubt> {
+        let forms = self.forms_of(syndrome);
+        let flag = self.machine.domain.zero_tests.name(&forms);
+        flag.map(Value::bit).ok_or_else(|| self.doubt(self.circuit.ports.outputs[0].data, None))
     }
 
     /// Without a handshake, or with any lane that lacks a valid, the data shows the ending too.
@@ -361,6 +433,7 @@ impl<'a> System<'a> {
         ledger: &mut Ledger,
         held: &mut [Value],
         owed: &mut VecDeque<Value>,
+        last_result: &mut Vec<Value>,
     ) -> Result<(), Doubt> {
         let circuit = self.circuit;
         for rule in &circuit.environment.rules {
@@ -376,15 +449,13 @@ impl<'a> System<'a> {
             }
             let lane = &circuit.ports.outputs[lane];
             if circuit.contract.checks_crc() {
-                let width = circuit.contract.extent;
-                if owed.len() < width {
+                if owed.len() < self.result_length {
                     return Err(self.doubt(lane.valid.unwrap_or(lane.data), None));
                 }
-                let syndrome: Vec<Value> = owed.drain(..width).collect();
-                if !self.machine.get(lane.data).is_zero_test_of(&syndrome) {
-                    return Err(self.doubt(lane.data, None));
-                }
-                ledger.overdue = ledger.overdue.saturating_sub(width);
+                *last_result = owed.drain(..self.result_length).collect();
+                let flag = self.flag_for(&last_result[..self.result_length - 1])?;
+                self.expect(lane.data, &flag)?;
+                ledger.overdue = ledger.overdue.saturating_sub(self.result_length);
                 continue;
             }
             let Some(symbol) = self.codec.generate(held).or_else(|| owed.pop_front()) else {
@@ -404,7 +475,13 @@ impl<'a> System<'a> {
     }
 
     fn expect(&mut self, net: Net, expected: &Value) -> Result<(), Doubt> {
-        if self.machine.get(net) == *expected { Ok(()) } else { Err(self.doubt(net, Some(expected))) }
+        let value = match self.machine.get(net) {
+            Value::Bits(bit) if bit.forms.len() == 1 && !bit.is_affine() => {
+                self.zero_tests().recognise(&bit).map_or(Value::Bits(bit), Value::bit)
+            }
+            value => value,
+        };
+        if value == *expected { Ok(()) } else { Err(self.doubt(net, Some(expected))) }
     }
 
     fn doubt(&mut self, net: Net, expected: Option<&Value>) -> Doubt {
@@ -416,14 +493,15 @@ impl<'a> System<'a> {
         }
         let field = &self.circuit.contract.output_field;
         let difference = match (expected, &value) {
+            (Some(expected @ Value::Bits(_)), Value::Known(_)) if self.result_length > 0 => Some(expected.clone()),
             (Some(expected), Value::Bits(_)) if field.characteristic() == 2 => Value::plus(&value, expected, field),
             _ => None,
         };
         Doubt { net, value: difference.unwrap_or(value) }
     }
 
-    /// What the circuit stores, widened wherever it is not affine.
-    fn stored_next(&mut self, variables: &mut usize) -> Result<Vec<Value>, Doubt> {
+    /// What the circuit stores, widened wherever it is not affine. The variables from `first_test` on are not inputs.
+    fn stored_next(&mut self, first_test: usize) -> Result<Vec<Value>, Doubt> {
         let mut values = self.machine.next_state();
         for (slot, value) in values.iter_mut().enumerate() {
             let net = self.machine.slots[slot];
@@ -433,9 +511,9 @@ impl<'a> System<'a> {
             {
                 return Err(Doubt { net, value: Value::Opaque(net) });
             }
-            let before = *variables;
-            let widened = value.widened(ty, self.machine.live[net.index()], variables);
-            if *variables > before {
+            let tests = &mut self.machine.domain.zero_tests;
+            let widened = value.widened(ty, self.machine.live[net.index()], tests);
+            if tests.next_variable > first_test && widened.variables() > first_test {
                 self.was_widened[slot] = true;
                 self.culprit = Some(if let Value::Opaque(cell) = value { *cell } else { net });
                 self.irregular.push((slot, value.clone()));

@@ -4,9 +4,8 @@
 //! inputs span few dimensions, and turns back into forms as soon as the table is affine. So a multiplier written
 //! with a case statement or with logarithms is seen for what it is.
 
-use super::form::{Equations, Form, Span};
+use super::form::{Form, Span};
 use fastrand::Rng;
-use std::rc::Rc;
 
 /// The most dimensions that a table may have.
 const LARGEST_CONE: usize = 12;
@@ -20,10 +19,6 @@ pub struct Bits {
     pub forms: Vec<Form>,
     /// Added to the forms. It is never affine.
     table: Option<Table>,
-    /// If present, the word is only a guess: it is known to be right unless these all vanish, or something like that.
-    pub exception: Option<Rc<Vec<Form>>>,
-    /// The guess is one constant bit, and is wrong exactly when the exception holds.
-    is_exact: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -50,7 +45,7 @@ fn slopes(values: &[u64]) -> Vec<u64> {
 
 impl Bits {
     pub fn of_forms(forms: Vec<Form>) -> Bits {
-        Bits { forms, ..Bits::default() }
+        Bits { forms, table: None }
     }
 
     pub fn constant(value: u64, width: u32) -> Bits {
@@ -58,8 +53,7 @@ impl Bits {
     }
 
     pub fn known(&self) -> Option<u64> {
-        let is_constant =
-            self.table.is_none() && self.exception.is_none() && self.forms.iter().all(|form| form.pivot().is_none());
+        let is_constant = self.table.is_none() && self.forms.iter().all(|form| form.pivot().is_none());
         is_constant.then(|| self.constant_part())
     }
 
@@ -68,7 +62,7 @@ impl Bits {
     }
 
     pub fn is_affine(&self) -> bool {
-        self.table.is_none() && self.exception.is_none()
+        self.table.is_none()
     }
 
     /// A measure of the work that it takes to handle.
@@ -79,9 +73,6 @@ impl Bits {
 
     /// The forms of the bits that are affine, and None for the rest.
     pub fn affine_bits(&self) -> Vec<Option<Form>> {
-        if self.exception.is_some() {
-            return vec![None; self.forms.len()];
-        }
         let mut affine = Bits::of_forms(self.forms.clone());
         let mut irregular = 0;
         if let Some(Table { basis, values }) = &self.table {
@@ -102,8 +93,7 @@ impl Bits {
                 targets &= targets - 1;
             }
         }
-        let is_exact = self.is_exact && columns == [1] && width == 1;
-        let mut image = Bits { forms, table: None, exception: self.exception.clone(), is_exact };
+        let mut image = Bits::of_forms(forms);
         if let Some(table) = &self.table {
             let apply = |&value: &u64| {
                 columns.iter().enumerate().fold(0, |sum, (bit, column)| sum ^ (column * (value >> bit & 1)))
@@ -134,9 +124,7 @@ impl Bits {
 
     /// The exclusive or, unless both have tables that are too large together.
     pub fn plus(mut self, other: &Bits) -> Option<Bits> {
-        self.is_exact = (self.is_exact && other.known().is_some()) || (other.is_exact && self.known().is_some());
         self.forms.iter_mut().zip(&other.forms).for_each(|(form, other)| form.add(other));
-        self.exception = self.exception.or(other.exception.clone());
         match (self.table.take(), other.table.clone()) {
             (Some(a), Some(b)) => {
                 let [a, b] = [a, b].map(|table| Bits { table: Some(table), ..Bits::default() });
@@ -150,76 +138,61 @@ impl Bits {
 
     /// Any function of some words, by trying every value that they can take together.
     pub fn function_of(operands: &[&Bits], width: u32, function: impl Fn(&[u64]) -> u64) -> Option<Bits> {
-        let (basis, values) =
-            tabulate(operands, function).filter(|_| operands.iter().all(|operand| operand.exception.is_none()))?;
+        let (basis, values) = tabulate(operands, function)?;
         let mut result = Bits::constant(0, width);
         result.add_table(basis, values);
         Some(result)
     }
 
-    /// Whether a word of forms is zero: exactly if it always or never is, and otherwise a guess of "no".
-    pub fn is_zero(&self) -> Option<Bits> {
-        if self.known() == Some(0) {
-            return Some(Bits::constant(1, 1));
-        }
-        let can_be = self.is_affine().then(|| Equations::of(&self.forms).is_some())?;
-        Some(Bits { exception: can_be.then(|| Rc::new(self.forms.clone())), is_exact: can_be, ..Bits::constant(0, 1) })
+    /// The AND of two words of forms, if each pair of bits is equal, is opposite or has a constant in it. So copies of a
+    /// register pass through a majority voter, however wide they are.
+    pub fn and_of_related(&self, other: &Bits) -> Option<Bits> {
+        let and = |(a, b): (&Form, &Form)| match (a.pivot(), b.pivot()) {
+            (None, _) => Some(if a.is_zero() { a } else { b }.clone()),
+            (_, None) => Some(if b.is_zero() { b } else { a }.clone()),
+            _ if a == b => Some(a.clone()),
+            _ => (a.clone().plus(true) == *b).then(Form::default),
+        };
+        let forms = self.forms.iter().zip(&other.forms).map(and);
+        (self.is_affine() && other.is_affine()).then(|| forms.collect::<Option<_>>().map(Bits::of_forms))?
     }
 
-    /// The forms, if this is a bit that is 1 just when they all vanish.
-    fn tested_forms(&self) -> Option<&[Form]> {
-        if self.is_exact && self.constant_part() == 0 { self.exception.as_deref().map(Vec::as_slice) } else { None }
+    pub fn inverted(&self) -> Bits {
+        Bits { forms: self.forms.iter().map(|form| form.clone().plus(true)).collect(), table: self.table.clone() }
     }
 
-    /// Whether this is certainly a bit that is 1 just when all of `forms` vanish.
-    pub fn is_zero_test_of(&self, forms: &[Form]) -> bool {
-        let Some(wanted) = Equations::of(forms) else { return self.known() == Some(0) };
-        if let Some(tested) = self.tested_forms() {
-            let implies =
-                |equations: &Equations, forms: &[Form]| forms.iter().all(|form| equations.simplify(form).words() == 0);
-            return implies(&wanted, tested) && Equations::of(tested).is_some_and(|own| implies(&own, forms));
-        }
-        let independent = Bits::of_forms(wanted.forms().cloned().collect());
-        let differs = |values: &[u64]| u64::from(values[0] != u64::from(values[1] == 0));
-        independent.forms.len() <= LARGEST_CONE
-            && Bits::function_of(&[self, &independent], 1, differs).is_some_and(|wrong| wrong.known() == Some(0))
+    pub fn bit(&self, place: usize) -> Bits {
+        self.mapped(&(0..self.forms.len()).map(|bit| u64::from(bit == place)).collect::<Vec<_>>(), 1)
     }
 
-    /// The value that it mostly has, and equations under which it has another. None if it is not mostly one value.
-    fn mostly(&self) -> Option<(u64, Vec<Form>)> {
-        if let Some(equations) =
-            self.exception.as_ref().filter(|_| self.forms.iter().all(|form| form.pivot().is_none()))
-        {
-            return Some((self.constant_part(), equations.to_vec()));
-        }
+    /// For one bit: forms that all vanish just when it is at `level`, if there are such.
+    pub fn equations_for(&self, level: bool) -> Option<Vec<Form>> {
         let (basis, values) = tabulate(&[self], |values| values[0])?;
-        let usual = [values[0], values[values.len() - 1]]
-            .into_iter()
-            .min_by_key(|&usual| (values.iter().filter(|&&value| value != usual).count(), usual))?;
-        let other = values.iter().position(|&value| value != usual);
-        Some((usual, other.map_or(vec![], |point| at_point(&basis, point))))
+        let points: Vec<u64> =
+            (0..).zip(values).filter(|&(_, value)| value == u64::from(level)).map(|(at, _)| at).collect();
+        let Some(&origin) = points.first() else { return Some(vec![Form::constant(true)]) };
+        // In increasing order, an affine space is spread from its basis in reduced echelon form.
+        let directions = slopes(&points);
+        if spread(origin, &directions) != points {
+            return None;
+        }
+        let offsets = at_point(&basis, origin as usize);
+        let equation = |place: usize| {
+            let mut form = offsets[place].clone();
+            for direction in directions.iter().filter(|&direction| direction >> place & 1 == 1) {
+                form.add(&offsets[direction.ilog2() as usize]);
+            }
+            form
+        };
+        Some((0..basis.len()).map(equation).filter(|form| !form.is_zero()).collect())
     }
 
-    /// `select ? self : 0` where that is too large to tabulate: a guess that takes the select at its usual value,
-    /// with equations for when the other value would matter.
-    pub fn gated_by_guess(&self, select: &Bits) -> Option<Bits> {
-        if let (Some(own), Some(other)) = (self.tested_forms(), select.tested_forms()) {
-            return Bits::of_forms([own, other].concat()).is_zero();
-        }
-        let (usual, mut equations) = select.mostly()?;
-        if let Some((0, more)) = self.mostly() {
-            equations.extend(more);
-        }
-        let guess = if usual == 1 { self.clone() } else { Bits::constant(0, self.forms.len() as u32) };
-        Some(Bits { exception: Some(Rc::new(equations)), is_exact: false, ..guess })
+    pub fn has_variable(&self, index: usize) -> bool {
+        self.forms.iter().chain(self.table.iter().flat_map(|table| &table.basis)).any(|form| form.has(index))
     }
 
     /// Some sets of forms to vanish, under each of which it is simpler, and which between them give its main outcomes.
     pub fn cases(&self, rng: &mut Rng) -> Vec<Vec<Form>> {
-        if let Some(exception) = &self.exception {
-            let broken = rng.choice(exception.iter().filter(|form| form.pivot().is_some()).collect::<Vec<_>>());
-            return [exception.to_vec()].into_iter().chain(broken.map(|form| vec![form.clone().plus(true)])).collect();
-        }
         let Some(Table { basis, values }) = &self.table else {
             let first = self.forms.iter().find(|form| form.pivot().is_some());
             return first
@@ -250,12 +223,12 @@ impl Bits {
         rarest_first.iter().take(MOST_CASES).map(case).collect()
     }
 
-    /// Its value when the variables of `assignment` are 1, unless it is only a guess.
+    /// Its value when the variables of `assignment` are 1.
     #[cfg(test)]
-    pub fn at(&self, assignment: &Form) -> Option<u64> {
+    pub fn at(&self, assignment: &Form) -> u64 {
         let word = |forms: &[Form]| forms.iter().rev().fold(0, |high, form| high << 1 | u64::from(form.at(assignment)));
         let looked_up = self.table.as_ref().map_or(0, |table| table.values[word(&table.basis) as usize]);
-        self.exception.is_none().then(|| word(&self.forms) ^ looked_up)
+        word(&self.forms) ^ looked_up
     }
 }
 

@@ -41,6 +41,10 @@ impl Form {
         }
     }
 
+    pub fn is_zero(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn words(&self) -> usize {
         self.0.len()
     }
@@ -122,6 +126,11 @@ impl Equations {
 
     pub fn forms(&self) -> impl Iterator<Item = &Form> {
         self.0.iter().map(|(_, form)| form)
+    }
+
+    /// Whether `others` hold wherever these do.
+    pub fn imply(&self, others: &Equations) -> bool {
+        self.0.len() >= others.0.len() && others.forms().all(|form| self.simplify(form).is_zero())
     }
 
     /// An equal form, wherever they hold, without the variables that they are solved for.

@@ -2,6 +2,7 @@
 
 use super::bits::Bits;
 use super::form::{Equations, Form};
+use super::zero_tests::ZeroTests;
 use crate::algebra::{Field, Symbol};
 use crate::netlist::{Cell, Net, Netlist, Relation, Type};
 use fastrand::Rng;
@@ -44,6 +45,10 @@ impl Value {
 
     pub fn of(bits: Bits) -> Value {
         bits.known().map_or_else(|| Value::Bits(Rc::new(bits)), Value::Known)
+    }
+
+    pub fn bit(form: Form) -> Value {
+        Value::of(Bits::of_forms(vec![form]))
     }
 
     pub fn linear(mut terms: Vec<Symbol>) -> Value {
@@ -96,25 +101,30 @@ impl Value {
         }
     }
 
-    /// An affine value that can be all that this can: what is not affine becomes new variables, from `next` on.
+    /// An affine value that can be all that this can: what is neither affine nor one of `tests` becomes new variables.
     /// The bits outside `kept` become 0.
-    pub fn widened(&self, ty: &Type, kept: u64, next: &mut usize) -> Value {
+    pub fn widened(&self, ty: &Type, kept: u64, tests: &mut ZeroTests) -> Value {
         let forms = match self {
             Value::Known(value) if odd_field(ty).is_none() => return Value::Known(value & kept),
             _ if self.is_affine() && (odd_field(ty).is_some() || kept == ty.largest()) => return self.clone(),
             _ if odd_field(ty).is_some() => {
-                *next += Value::variables_in(ty);
-                return Value::free(ty, *next - Value::variables_in(ty));
+                tests.next_variable += Value::variables_in(ty);
+                return Value::free(ty, tests.next_variable - Value::variables_in(ty));
             }
-            Value::Bits(bits) => bits.affine_bits(),
+            Value::Bits(bits) if tests.all().is_empty() => bits.affine_bits(),
+            Value::Bits(bits) => {
+                let recognised =
+                    |(place, form): (usize, Option<Form>)| form.or_else(|| tests.recognise(&bits.bit(place)));
+                bits.affine_bits().into_iter().enumerate().map(recognised).collect()
+            }
             _ => vec![None; ty.bits() as usize],
         };
         let form = |(bit, form): (usize, Option<Form>)| match form {
             _ if kept >> bit & 1 == 0 => Form::default(),
             Some(form) => form,
             None => {
-                *next += 1;
-                Form::variable(*next - 1)
+                tests.next_variable += 1;
+                Form::variable(tests.next_variable - 1)
             }
         };
         Value::of(Bits::of_forms(forms.into_iter().enumerate().map(form).collect()))
@@ -130,11 +140,10 @@ impl Value {
         }
     }
 
-    /// Whether this is certainly a bit that is 1 just when all of `bits`, which are affine, are 0.
-    pub fn is_zero_test_of(&self, bits: &[Value]) -> bool {
-        let forms = bits.iter().map(|bit| bit.bits(1).filter(|bit| bit.is_affine()).map(|bit| bit.forms[0].clone()));
-        match (self.bits(1), forms.collect::<Option<Vec<Form>>>()) {
-            (Some(flag), Some(forms)) => flag.is_zero_test_of(&forms),
+    pub fn has_variable(&self, index: usize) -> bool {
+        match self {
+            Value::Bits(bits) => bits.has_variable(index),
+            Value::Partial(pair) => pair.0.has_variable(index) || pair.1.has_variable(index),
             _ => false,
         }
     }
@@ -185,7 +194,7 @@ fn combination(field: &Field, parts: &[(&Value, Symbol)]) -> Option<Value> {
 }
 
 /// The value of a cell without state, other than a multiplexer.
-pub fn evaluate(netlist: &Netlist, net: Net, operands: &[Value]) -> Value {
+pub fn evaluate(netlist: &Netlist, net: Net, operands: &[Value], tests: &mut ZeroTests) -> Value {
     let node = &netlist[net];
     // The commonest cell by far.
     if let (Cell::Add, [Value::Bits(a), Value::Bits(b)], true) =
@@ -202,11 +211,11 @@ pub fn evaluate(netlist: &Netlist, net: Net, operands: &[Value]) -> Value {
     // A result is undefined wherever an operand is.
     if operands.iter().any(|operand| matches!(operand, Value::Partial(_))) {
         let (values, gaps): (Vec<Value>, Vec<Value>) = operands.iter().map(value_and_gap).unzip();
-        return with_gaps(net, evaluate(netlist, net, &values), &gaps);
+        return with_gaps(net, evaluate(netlist, net, &values, tests), &gaps, tests);
     }
     let result = match odd_field(&node.ty) {
         Some(field) => in_odd_field(netlist, net, field, operands),
-        None => on_bits(netlist, net, operands).map(Value::of),
+        None => on_bits(netlist, net, operands, tests).map(Value::of),
     };
     result.unwrap_or(Value::Opaque(net))
 }
@@ -218,17 +227,18 @@ fn value_and_gap(value: &Value) -> (Value, Value) {
     }
 }
 
-fn with_gaps(net: Net, value: Value, gaps: &[Value]) -> Value {
-    let gap = gaps.iter().fold(Value::Known(0), |any, gap| choose(net, &Type::BIT, [gap, &Value::Known(1), &any]));
+fn with_gaps(net: Net, value: Value, gaps: &[Value], tests: &mut ZeroTests) -> Value {
+    let gap =
+        gaps.iter().fold(Value::Known(0), |any, gap| choose(net, &Type::BIT, [gap, &Value::Known(1), &any], tests));
     if gap == Value::Known(0) { value } else { Value::Partial(Rc::new((value, gap))) }
 }
 
 /// `select ? if_one : if_zero`, which is `if_zero` plus their difference gated by the select.
-pub fn choose(net: Net, ty: &Type, operands @ [select, if_one, if_zero]: [&Value; 3]) -> Value {
-    let symbolic = || {
+pub fn choose(net: Net, ty: &Type, operands @ [select, if_one, if_zero]: [&Value; 3], tests: &mut ZeroTests) -> Value {
+    let mut symbolic = || {
         let [one, zero] = [if_one, if_zero].map(|arm| arm.bits(ty.bits()).filter(|_| odd_field(ty).is_none()));
         let (select, zero) = (select.bits(1)?, zero?);
-        gated(&Bits::clone(&*one?).plus(&zero)?, &select)?.plus(&zero).map(Value::of)
+        gated(&Bits::clone(&*one?).plus(&zero)?, &select, tests)?.plus(&zero).map(Value::of)
     };
     match select {
         Value::Known(0) => if_zero.clone(),
@@ -237,8 +247,8 @@ pub fn choose(net: Net, ty: &Type, operands @ [select, if_one, if_zero]: [&Value
         // The side that is not chosen may be undefined.
         _ if operands.iter().any(|operand| matches!(operand, Value::Partial(_))) => {
             let [select, one, zero] = operands.map(value_and_gap);
-            let chosen_gap = choose(net, &Type::BIT, [&select.0, &one.1, &zero.1]);
-            with_gaps(net, choose(net, ty, [&select.0, &one.0, &zero.0]), &[select.1, chosen_gap])
+            let chosen_gap = choose(net, &Type::BIT, [&select.0, &one.1, &zero.1], tests);
+            with_gaps(net, choose(net, ty, [&select.0, &one.0, &zero.0], tests), &[select.1, chosen_gap], tests)
         }
         _ => symbolic()
             .or_else(|| operands.into_iter().find(|value| matches!(value, Value::Opaque(_))).cloned())
@@ -246,12 +256,20 @@ pub fn choose(net: Net, ty: &Type, operands @ [select, if_one, if_zero]: [&Value
     }
 }
 
-fn gated(word: &Bits, select: &Bits) -> Option<Bits> {
+fn gated(word: &Bits, select: &Bits, tests: &mut ZeroTests) -> Option<Bits> {
     Bits::function_of(&[word, select], word.forms.len() as u32, |values| values[0] * values[1])
-        .or_else(|| word.gated_by_guess(select))
+        .or_else(|| (word.forms.len() == 1).then(|| wide_and(word, select, tests))?)
 }
 
-fn on_bits(netlist: &Netlist, net: Net, operands: &[Value]) -> Option<Bits> {
+/// An AND that is too large to tabulate. Of two bits that are zero tests, it is the test of all their equations.
+fn wide_and(a: &Bits, b: &Bits, tests: &mut ZeroTests) -> Option<Bits> {
+    if a.forms.len() > 1 {
+        return a.and_of_related(b);
+    }
+    Some(Bits::of_forms(vec![tests.name(&[a.equations_for(true)?, b.equations_for(true)?].concat())?]))
+}
+
+fn on_bits(netlist: &Netlist, net: Net, operands: &[Value], tests: &mut ZeroTests) -> Option<Bits> {
     let (node, width) = (&netlist[net], netlist[net].ty.bits());
     let words: Vec<Rc<Bits>> = operands
         .iter()
@@ -288,13 +306,12 @@ fn on_bits(netlist: &Netlist, net: Net, operands: &[Value]) -> Option<Bits> {
     let all: Vec<&Bits> = words.iter().map(Rc::as_ref).collect();
     Bits::function_of(&all, width, |values| netlist.evaluate(net, values)).or_else(|| match (&node.cell, &all[..]) {
         (Cell::Compare(relation @ (Relation::Equal | Relation::NotEqual)), &[a, b]) => {
-            a.clone().plus(b)?.is_zero()?.plus(&Bits::constant((*relation == Relation::NotEqual).into(), 1))
+            let difference = a.clone().plus(b).filter(Bits::is_affine)?;
+            Some(Bits::of_forms(vec![tests.name(&difference.forms)?.plus(*relation == Relation::NotEqual)]))
         }
-        (Cell::And | Cell::Mul, &[a, b]) if width == 1 => gated(a, b),
-        (Cell::Or, &[a, b]) if width == 1 => {
-            let not = |bit: &Bits| Bits::constant(1, 1).plus(bit);
-            not(&gated(&not(a)?, &not(b)?)?)
-        }
+        (Cell::And, &[a, b]) => wide_and(a, b, tests),
+        (Cell::Mul, &[a, b]) if width == 1 => wide_and(a, b, tests),
+        (Cell::Or, &[a, b]) => Some(wide_and(&a.inverted(), &b.inverted(), tests)?.inverted()),
         _ => None,
     })
 }
