@@ -13,6 +13,9 @@ use std::collections::{BTreeMap, HashMap};
 /// Past so many frames, and so many symbols more, a circuit seems to be swallowing its input.
 const MOST_FRAMES_OWED: usize = 16;
 const MOST_SYMBOLS_OWED: usize = 256;
+/// Values that are handed on gather variables in every clock. A relation needs no more of them than it has bits, so one
+/// is kept wherever there are so many to spare.
+const MOST_SPARE_VARIABLES: usize = 512;
 
 struct Node {
     /// Where it was first reached from, and how.
@@ -113,6 +116,9 @@ impl Explorer {
             self.nodes.len() - 1
         });
         let earlier = if self.nodes[id].relation.is_none() { self.take_pending(id) } else { None };
+        let is_bloated = state.variables > MOST_SPARE_VARIABLES
+            && state.variables - MOST_SPARE_VARIABLES
+                > system.types(state.ledger).map(|ty| 4 * ty.bits() as usize).sum();
         let node = &mut self.nodes[id];
         let is_again = std::mem::replace(&mut node.reached_in, self.expansions) == self.expansions;
         let first_from = node.origin.map(|(before, _)| before);
@@ -122,7 +128,7 @@ impl Explorer {
                 self.bytes = self.bytes + relation.bytes() - before;
                 self.pending.insert(id, None);
             }
-        } else if first_from == Some(origin.0) && !is_again {
+        } else if first_from == Some(origin.0) && !is_again && !is_bloated {
             // What comes the same way later holds all that came before.
             self.bytes += state.bytes();
             self.pending.insert(id, Some(state));
@@ -134,7 +140,7 @@ impl Explorer {
             self.bytes += relation.bytes();
             node.relation = Some(relation);
             self.pending.insert(id, None);
-            if earlier.is_none() {
+            if earlier.is_none() && (is_again || first_from != Some(origin.0)) {
                 self.fetch_again(first_from);
             }
         }
