@@ -15,8 +15,11 @@ use std::collections::{HashMap, HashSet, VecDeque};
 const MOST_FORKS_A_CLOCK: usize = 48;
 const MOST_FALSE_ALARMS: usize = 24;
 const MOST_LOOPS_TRIED: usize = 64;
-/// Its share of a proof's budget.
+/// The share of a proof's budget for paths of any moves, and before that for frames sent back to back.
 const SHARE: u64 = 4;
+const PLAIN_SHARE: u64 = 8;
+/// The share of the work so far that may go on playing out forks.
+const PLAY_OUT_SHARE: u64 = 4;
 
 /// One clock of a path.
 struct Visit {
@@ -35,7 +38,20 @@ pub fn hunt(system: &mut System, budget: Budget, rng: &mut Rng) -> Result<Option
             system.control[slot] |= system.data[slot];
         }
     }
+    // Pauses multiply the paths, so that the budget could be spent before any came to the end of a long frame.
+    if system.circuit.contract.takes_input() {
+        let is_plain = |action: &Move| Move { ends_after: None, ..*action } == Move::default();
+        if let Some(found) = follow(system, is_plain, Budget { work: budget.work / PLAIN_SHARE, ..budget }, rng)? {
+            return Ok(Some(found));
+        }
+    }
+    follow(system, |_| true, Budget { work: budget.work / SHARE, ..budget }, rng)
+}
+
+/// Breadth first, along the moves that are allowed.
+fn follow(system: &mut System, is_allowed: fn(&Move) -> bool, budget: Budget, rng: &mut Rng) -> Result<Option<Replay>> {
     let began = system.work();
+    let mut playing_out = 0;
     let mut visits: Vec<Visit> = Vec::new();
     let mut seen: HashMap<Key, Option<Relation>> = HashMap::new();
     let mut queue = VecDeque::from([(None, system.power_up(), 0)]);
@@ -44,7 +60,7 @@ pub fn hunt(system: &mut System, budget: Budget, rng: &mut Rng) -> Result<Option
     let mut loops = HashSet::new();
     while let Some((before, state, size)) = queue.pop_front() {
         bytes -= size;
-        for action in system.moves(&state) {
+        for action in system.moves(&state).into_iter().filter(is_allowed) {
             let mut forks = VecDeque::from([Equations::default()]);
             let mut tried = 0;
             while let Some(equations) = forks.pop_front() {
@@ -71,6 +87,14 @@ pub fn hunt(system: &mut System, budget: Budget, rng: &mut Rng) -> Result<Option
                     Ok(step)
                         if !step.next.is_same_as(&narrowed) && is_new(&step.next, &mut seen, &mut bytes, system) =>
                     {
+                        // What a rare case spoils may not come out until the frame ends, and a real run gets there soonest.
+                        let work = system.work();
+                        if !visit.equations.is_empty() && PLAY_OUT_SHARE * playing_out <= work - began {
+                            if let Some(found) = replay(system, &visits, &visit, 0, rng)? {
+                                return Ok(Some(found));
+                            }
+                            playing_out += system.work() - work;
+                        }
                         let size = step.next.bytes();
                         bytes += size + 128 + visit.equations.iter().map(|form| 8 * form.words()).sum::<usize>();
                         visits.push(visit);
@@ -90,8 +114,7 @@ pub fn hunt(system: &mut System, budget: Budget, rng: &mut Rng) -> Result<Option
                         found => return Ok(found),
                     },
                 }
-                if false_alarms > MOST_FALSE_ALARMS || budget.allows(SHARE * (system.work() - began), bytes, 0).is_err()
-                {
+                if false_alarms > MOST_FALSE_ALARMS || budget.allows(system.work() - began, bytes, 0).is_err() {
                     return Ok(None);
                 }
             }
