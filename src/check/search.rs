@@ -2,7 +2,7 @@
 
 use super::plan::Words;
 use super::{Found, shrink};
-use crate::bench::schedule::random::{TEMPERAMENTS, play_at_random};
+use crate::bench::schedule::random::{LONG_WAIT, TEMPERAMENTS, Temperament, frame_clocks, long_waits, play_at_random};
 use crate::bench::schedule::{self, Replay, Schedule};
 use crate::bench::{Circuit, Mismatch, Monitor, Outputs, Runner, Sample, unrepeated};
 use crate::error::Result;
@@ -17,6 +17,11 @@ const SYMBOLS_AT_ONCE: usize = 1 << 20;
 const SCHEDULE_WORK: usize = 1 << 22;
 const FRAMES_A_SCHEDULE: usize = 4;
 const LONGEST_SCHEDULE: usize = 2500;
+/// Cell evaluations for the long waits of one kind, and the fewest and most rounds that they get all the same.
+const WAITING_WORK: usize = 1 << 28;
+const FEWEST_ROUNDS: usize = 2;
+const MOST_ROUNDS: usize = 8;
+const WAITS_A_SCHEDULE: usize = 4;
 
 /// Frames from reset, of which one goes wrong.
 pub struct Counterexample {
@@ -63,10 +68,28 @@ pub fn first_fault_in_schedules(
     rng: &mut Rng,
 ) -> Result<(Option<Replay>, usize, u64)> {
     let usual = (SCHEDULE_WORK / circuit.netlist.len()).min(LONGEST_SCHEDULE);
-    let length = (scale * usual).max(FRAMES_A_SCHEDULE * circuit.patience() as usize / 32);
+    let length = (scale * usual).max(FRAMES_A_SCHEDULE * frame_clocks(circuit));
+    first_fault_in(circuit, TEMPERAMENTS, length, rng)
+}
+
+/// The same for waits of thousands of clocks, as time-outs need. At the usual scale they are played once, if that is
+/// cheap: a proof would take many seconds to count so far.
+fn first_fault_in_long_waits(circuit: &Circuit, scale: usize, rng: &mut Rng) -> Result<(Option<Replay>, usize, u64)> {
+    let length = WAITS_A_SCHEDULE * (LONG_WAIT.end + 2 * frame_clocks(circuit));
+    let affordable = WAITING_WORK / (length * circuit.netlist.len());
+    let rounds = if scale == 1 { affordable.min(1) } else { affordable.clamp(FEWEST_ROUNDS, MOST_ROUNDS) };
+    first_fault_in(circuit, long_waits(circuit).repeat(rounds), length, rng)
+}
+
+fn first_fault_in(
+    circuit: &Circuit,
+    temperaments: impl IntoIterator<Item = Temperament>,
+    length: usize,
+    rng: &mut Rng,
+) -> Result<(Option<Replay>, usize, u64)> {
     let mut frames = 0;
     let mut clocks = 0;
-    for temperament in TEMPERAMENTS {
+    for temperament in temperaments {
         let playback = play_at_random(circuit, temperament, length, rng)?;
         frames += playback.frames;
         clocks += playback.clocks;
@@ -158,10 +181,15 @@ impl<'a> CounterexampleSearch<'a> {
     }
 
     pub fn schedules(&mut self, scale: usize, rng: &mut Rng) -> Found {
-        let (failure, frames, clocks) = first_fault_in_schedules(self.opened, scale, rng)?;
-        self.frames += frames;
-        self.scheduled_clocks += clocks;
-        failure.map(|replay| self.minimise(replay)).transpose()
+        for first_fault in [first_fault_in_schedules, first_fault_in_long_waits] {
+            let (failure, frames, clocks) = first_fault(self.opened, scale, rng)?;
+            self.frames += frames;
+            self.scheduled_clocks += clocks;
+            if let Some(replay) = failure {
+                return self.minimise(replay).map(Some);
+            }
+        }
+        Ok(None)
     }
 
     /// Its frames alone if they will do, and else a short schedule.

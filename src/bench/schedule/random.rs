@@ -1,12 +1,13 @@
 //! Seeded schedules, of several temperaments.
 
-use super::{Clock, Move, Playback, Position, Restart, play_as_directed};
+use super::{Clock, Move, Playback, Position, Restart, Source, play_as_directed};
 use crate::algebra::Symbol;
 use crate::bench::Circuit;
 use crate::bench::stimulus::{Word, random_word};
 use crate::error::Result;
 use crate::netlist::Net;
 use fastrand::Rng;
+use std::ops::Range;
 
 /// How often a run of some move begins, and how long it may be.
 #[derive(Clone, Copy)]
@@ -20,6 +21,8 @@ const NEVER: Rhythm = Rhythm { share: 0.0, longest: 1 };
 const OFTEN: Rhythm = Rhythm { share: 0.3, longest: 1 };
 const MOSTLY: Rhythm = Rhythm { share: 0.6, longest: 4 };
 const IN_LONG_RUNS: Rhythm = Rhythm { share: 0.02, longest: 600 };
+/// Enough to run out a 12-bit time-out. The length varies, so that a counter that wraps cannot undo its harm each time.
+pub const LONG_WAIT: Range<usize> = 4200..5200;
 
 #[derive(Clone, Copy)]
 pub struct Temperament {
@@ -29,12 +32,14 @@ pub struct Temperament {
     restarts: bool,
     /// Frames are long, or made of runs of one symbol, as random ones never are.
     has_odd_frames: bool,
+    /// A move that is kept up for a `LONG_WAIT`, every few frames.
+    long_wait: Option<Move>,
 }
 
 /// The plainer come first, so that a fault is shown without what it does not need.
 pub const TEMPERAMENTS: [Temperament; 8] = {
     const fn temperament(pauses: Rhythm, stalls: Rhythm, restarts: bool, has_odd_frames: bool) -> Temperament {
-        Temperament { pauses, stalls, restarts, has_odd_frames }
+        Temperament { pauses, stalls, restarts, has_odd_frames, long_wait: None }
     }
     [
         temperament(NEVER, NEVER, false, false),
@@ -47,6 +52,56 @@ pub const TEMPERAMENTS: [Temperament; 8] = {
         temperament(NEVER, NEVER, true, true),
     ]
 };
+
+/// Roughly how many clocks a frame takes. A decoder may work a symbol at a time, however wide its ports are.
+pub fn frame_clocks(circuit: &Circuit) -> usize {
+    let lanes = circuit.ports.inputs.len().min(circuit.ports.outputs.len());
+    let lanes = if circuit.contract.decodes() { 1 } else { lanes.max(1) };
+    (circuit.patience() as usize / 32).div_ceil(lanes).max(8)
+}
+
+/// One for each way in which the circuit can be kept waiting.
+pub fn long_waits(circuit: &Circuit) -> Vec<Temperament> {
+    let waits = Source::default().moves(circuit, false).into_iter().filter(|action| {
+        let is_alone = !action.stalls || (!action.pauses && !action.holds_back);
+        *action != Move::default() && action.ends_after.is_none() && action.restart.is_none() && is_alone
+    });
+    waits.map(|action| Temperament { long_wait: Some(action), ..TEMPERAMENTS[0] }).collect()
+}
+
+/// When the long waits come. Each is timed from a frame's end, since what follows that is brief and is where a design
+/// does most: it sends parity, or shows a result.
+struct LongWaits {
+    longest_delay: usize,
+    /// The frame in which the last wait ended, until another begins.
+    last_frame: Option<usize>,
+    delay: usize,
+    left: usize,
+}
+
+impl LongWaits {
+    fn new(circuit: &Circuit, rng: &mut Rng) -> LongWaits {
+        let longest_delay = 2 * frame_clocks(circuit);
+        LongWaits { longest_delay, last_frame: None, delay: rng.usize(..longest_delay), left: rng.usize(LONG_WAIT) }
+    }
+
+    fn next(&mut self, frame: Option<usize>, rng: &mut Rng) -> bool {
+        if frame.is_some() && frame == self.last_frame {
+            return false;
+        } else if self.delay > 0 {
+            self.delay -= 1;
+            return false;
+        }
+        self.left -= 1;
+        if self.left == 0 {
+            // Each doubling of the delay is as likely as the one before.
+            self.delay = (self.longest_delay as f64).powf(rng.f64()) as usize - 1;
+            self.left = rng.usize(LONG_WAIT);
+            self.last_frame = frame;
+        }
+        true
+    }
+}
 
 struct Runs {
     rhythm: Rhythm,
@@ -133,24 +188,31 @@ pub fn play_at_random(circuit: &Circuit, temperament: Temperament, length: usize
         [temperament.pauses, temperament.stalls, temperament.stalls].map(|rhythm| Runs { rhythm, left: 0 });
     // What a design does before its first frame would seldom be tried otherwise.
     pauses.left = if temperament.pauses.longest > 1 { FIRST_PAUSE } else { 0 };
-    let between_restarts = (length / 24).max(circuit.patience() as usize / 16);
+    let between_restarts = (length / 24).max(2 * frame_clocks(circuit));
     let mut restarts = Runs {
         rhythm: Rhythm { share: f64::from(temperament.restarts) / between_restarts as f64, longest: 3 },
         left: 0,
     };
+    let mut waits = temperament.long_wait.map(|action| (action, LongWaits::new(circuit, rng)));
     let mut feeder = Feeder::new(circuit);
     let mut clocks = 0..length;
     let first_word = rng.usize(..1 << 16);
     play_as_directed(circuit, &power_up, length, &mut |position| {
         let left = length - clocks.next()?;
         let loads = environment.loading.is_some() && (environment.reset.is_none() || rng.bool());
-        let action = Move {
+        let mut action = Move {
             pauses: pauses.next(rng),
             ends_after: None,
             holds_back: pressure.next(rng),
             stalls: stalls.next(rng),
             restart: restarts.next(rng).then_some(if loads { Restart::Load } else { Restart::Reset }),
         };
+        if let Some((wait, waits)) = &mut waits
+            && waits
+                .next((!circuit.has_endless_frame() && circuit.ports.has_handshake()).then_some(position.frame), rng)
+        {
+            action = *wait;
+        }
         let mut clock = random_clock(circuit, &free, action, rng);
         let garbage = clock.values.clone();
         let index = first_word + position.frame;
