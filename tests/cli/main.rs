@@ -12,6 +12,7 @@ mod inputs;
 mod lab;
 mod pictures;
 mod presets;
+mod proofs;
 mod standards;
 mod strangers;
 mod support;

@@ -7,7 +7,7 @@ use std::ops::{BitAnd, BitOr, BitXor, Not};
 pub enum Family {
     /// Hamming's (7,4) code, with back-pressure.
     Encoder,
-    /// A 3-bit CRC that comes out a bit a clock.
+    /// A 3-bit CRC that comes out a bit a clock, or its checker.
     SerialCrc,
     /// The same, with a start, and the whole CRC on a port a clock later.
     WordCrc,
@@ -121,6 +121,8 @@ pub struct Signal {
 pub struct Design {
     pub family: Family,
     pub has_reset: bool,
+    /// It gives one flag for each frame, in place of the CRC.
+    pub is_checker: bool,
     pub signals: Vec<Signal>,
     /// In the order that `truth` reads them.
     pub outputs: Vec<usize>,
@@ -179,7 +181,8 @@ impl Design {
     }
 
     pub fn random(family: Family, as_verilog: bool, rng: &mut Rng) -> Design {
-        let mut d = Design { family, has_reset: as_verilog, signals: vec![], outputs: vec![] };
+        let is_checker = family == Family::SerialCrc && rng.bool();
+        let mut d = Design { family, has_reset: as_verilog, is_checker, signals: vec![], outputs: vec![] };
         let inputs: &[&str] = match (family, as_verilog) {
             (Family::Encoder, false) => &["in_valid", "in_data", "out_ready"],
             (Family::Encoder, true) => &["s_valid", "s_data", "m_ready"],
@@ -197,6 +200,7 @@ impl Design {
         let litter = d.add("litter", Kind::Wire(E::Level(false)));
         let names = if as_verilog { ["s_ready", "m_valid", "m_data"] } else { ["in_ready", "out_valid", "out_data"] };
         match family {
+            Family::SerialCrc if is_checker => d.checker([valid, data, third], [hiccup, litter], rng),
             Family::Encoder | Family::SerialCrc => {
                 let r = d.flags(false);
                 let count = d.counter("count", if family == Family::Encoder { 3 } else { 2 });
@@ -233,8 +237,9 @@ impl Design {
             Family::Generator => {
                 let s: [usize; 4] = d.flags(true);
                 let moves = if as_verilog { valid } else { E::Level(true) };
-                for (stage, next) in s.into_iter().zip([on(s[3]) ^ on(s[2]), on(s[0]), on(s[1]), on(s[2])]) {
-                    d.logic(stage)[0] = choose(moves.clone(), next, on(stage));
+                let [flips, reseeds] = d.lock_up_guard(s, rng);
+                for (stage, next) in s.into_iter().zip([on(s[3]) ^ on(s[2]) ^ flips, on(s[0]), on(s[1]), on(s[2])]) {
+                    d.logic(stage)[0] = choose(moves.clone(), next, on(stage)) | reseeds.clone();
                 }
                 d.output(if as_verilog { "prbs" } else { "out_data" }, on(s[3]) ^ (on(litter) & !moves));
             }
@@ -247,6 +252,41 @@ impl Design {
             d.mutate(rng);
         }
         d
+    }
+
+    /// Its flag is read off the register, or is stored with the frame's last bit, or is stored inverted a clock later.
+    fn checker(&mut self, [valid, data, last]: [E; 3], [hiccup, litter]: [usize; 2], rng: &mut Rng) {
+        let r: [usize; 3] = self.flags(false);
+        let [ended, delayed, stored] = ["ended", "delayed", "stored"]
+            .map(|name| self.add(name, Kind::Flag { first: false, next: E::Level(false) }));
+        let go = self.add("go", Kind::Wire(valid & !on(ended) & !on(hiccup)));
+        let feedback = self.add("feedback", Kind::Wire(data ^ on(r[2])));
+        self.divider(r, on(go), E::Level(true), feedback);
+        for stage in r {
+            self.logic(stage)[0] = self.logic(stage)[0].clone() & !on(ended);
+        }
+        self.logic(ended)[0] = on(go) & last;
+        self.logic(delayed)[0] = on(ended);
+        let is_zero = !on(r[0]) & !on(r[1]) & !on(r[2]);
+        let (shows, flag, to_store) = match rng.u8(..3) {
+            0 => (ended, is_zero, E::Level(false)),
+            1 => (ended, on(stored), choose(on(go), !(on(feedback) | on(r[0]) | on(r[1])), on(stored))),
+            _ => (delayed, !on(stored), !is_zero),
+        };
+        self.logic(stored)[0] = to_store;
+        self.output("in_ready", !on(ended) & !on(hiccup));
+        self.output("out_valid", on(shows));
+        self.output("out_data", flag ^ (on(litter) & !on(shows)));
+    }
+
+    /// When to flip the feedback and when to reseed, if ever. One guard in four waits for a state that does occur.
+    fn lock_up_guard(&mut self, stages: [usize; 4], rng: &mut Rng) -> [E; 2] {
+        let state = if rng.u8(..4) == 0 { rng.u8(..16) } else { 0 };
+        let is_there = (0..4).fold(E::Level(true), |all, bit| all & E::Is(stages[bit], state >> bit & 1));
+        let kind = if rng.bool() { Kind::Wire(is_there) } else { Kind::Flag { first: false, next: is_there } };
+        let guard = self.add("guard", kind);
+        let use_of_guard = rng.u8(..3);
+        [0, 1].map(|way| if way == use_of_guard { on(guard) } else { E::Level(false) })
     }
 
     /// A counter, a time-out or a flag, and something that it triggers.
@@ -367,8 +407,9 @@ impl Design {
                 }
             }
         }
+        let role = if self.is_checker { "checker" } else { "encoder" };
         format!(
-            "format = 1\nfield = \"GF(2)\"\nimplements = {{ role = \"encoder\", code = \"{}\" }}\ninputs = [{inputs}]\n\
+            "format = 1\nfield = \"GF(2)\"\nimplements = {{ role = \"{role}\", code = \"{}\" }}\ninputs = [{inputs}]\n\
              [registers]\n{registers}[wires]\n{wires}[outputs]\n{outputs}",
             self.family.code()
         )

@@ -31,14 +31,17 @@ struct World {
 }
 
 impl World {
-    fn send(&mut self, family: Family, bit: bool, is_last: bool) {
+    fn send(&mut self, design: &Design, bit: bool, is_last: bool) {
         let feedback = bit ^ (self.remainder & 4 != 0);
         self.remainder = (self.remainder << 1 & 7) ^ (3 * u8::from(feedback));
         self.sent = (self.sent + 1) % 8;
         self.is_in_frame = !is_last;
-        self.owed.extend((family == Family::Encoder).then_some(bit));
+        self.owed.extend((design.family == Family::Encoder).then_some(bit));
         if is_last {
-            self.owed.extend([4, 2, 1].map(|place| self.remainder & place != 0));
+            match design.is_checker {
+                true => self.owed.push(self.remainder == 0),
+                false => self.owed.extend([4, 2, 1].map(|place| self.remainder & place != 0)),
+            }
             (self.overdue, self.sent, self.remainder) = (self.owed.len(), 0, 0);
         }
     }
@@ -108,13 +111,13 @@ fn turn(
         }
         world.overdue = 0;
         if valid {
-            world.send(family, data, is_last);
+            world.send(design, data, is_last);
         }
         return Turn::Next { world, dawdles: false };
     }
     let (ready, shows, listens) = (outputs[0], outputs[1], third || family != Family::Encoder);
     if valid && before.held.is_none() && (ready || manners.holds) {
-        world.send(family, data, is_last);
+        world.send(design, data, is_last);
     }
     world.held = (valid && !ready && manners.holds).then_some((data, is_last));
     if shows && listens {
