@@ -50,7 +50,7 @@ impl World {
 enum Turn {
     NotAllowed,
     Wrong,
-    Next { world: World, dawdles: bool },
+    Next { world: World, makes_no_progress: bool },
 }
 
 /// `ends` is the sender's own knowledge that this bit is a message's last.
@@ -70,7 +70,7 @@ fn turn(
             && (!manners.steady_reset || valid == (family == Family::Generator))
             && !(family == Family::WordCrc && third);
         return if is_allowed {
-            Turn::Next { world: World { registers, resetting, ..World::default() }, dawdles: false }
+            Turn::Next { world: World { registers, resetting, ..World::default() }, makes_no_progress: false }
         } else {
             Turn::NotAllowed
         };
@@ -85,7 +85,7 @@ fn turn(
             }
             world.sent = (world.sent + 1) % 15;
         }
-        return Turn::Next { world, dawdles: false };
+        return Turn::Next { world, makes_no_progress: false };
     }
     let is_last = match family {
         Family::Encoder => before.sent == 3,
@@ -113,7 +113,7 @@ fn turn(
         if valid {
             world.send(design, data, is_last);
         }
-        return Turn::Next { world, dawdles: false };
+        return Turn::Next { world, makes_no_progress: false };
     }
     let (ready, shows, listens) = (outputs[0], outputs[1], third || family != Family::Encoder);
     if valid && before.held.is_none() && (ready || manners.holds) {
@@ -126,7 +126,7 @@ fn turn(
         }
         world.overdue = world.overdue.saturating_sub(1);
     }
-    Turn::Next { world, dawdles: listens && !shows && (before.overdue > 0 || (valid && !ready)) }
+    Turn::Next { world, makes_no_progress: listens && !shows && (before.overdue > 0 || (valid && !ready)) }
 }
 
 /// Nothing if there are too many states to tell.
@@ -158,12 +158,12 @@ pub fn is_right(design: &Design, manners: Manners) -> Option<bool> {
                 Turn::Wrong => return Some(false),
                 // The registers could not hold so much, so some of it is lost.
                 Turn::Next { world, .. } if world.owed.len() > 24 => return Some(false),
-                Turn::Next { world, dawdles } => {
+                Turn::Next { world, makes_no_progress } => {
                     let next = *ids.entry(world.clone()).or_insert_with(|| {
                         worlds.push(world);
                         worlds.len() - 1
                     });
-                    idle_steps.extend(dawdles.then_some((id, next)));
+                    idle_steps.extend(makes_no_progress.then_some((id, next)));
                 }
             }
         }

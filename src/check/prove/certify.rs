@@ -3,7 +3,7 @@
 //! If power-up meets a relation, and every way on from each relation gives only right outputs until it meets another,
 //! then no run ever gives a wrong one.
 
-use super::liveness::Dawdling;
+use super::liveness::StallGraph;
 use super::relation::Relation;
 use super::system::{Key, Shortcuts, State, System};
 use super::{Budget, Coverage, Obstacle};
@@ -16,15 +16,15 @@ pub struct Certificate {
 }
 
 /// An obstacle, and the moves that lead to it from a control state.
-pub struct Refusal {
+pub struct InductionFailure {
     pub obstacle: Obstacle,
     pub at: Option<Key>,
     pub moves: Vec<Move>,
 }
 
-impl From<Obstacle> for Refusal {
-    fn from(obstacle: Obstacle) -> Refusal {
-        Refusal { obstacle, at: None, moves: vec![] }
+impl From<Obstacle> for InductionFailure {
+    fn from(obstacle: Obstacle) -> InductionFailure {
+        InductionFailure { obstacle, at: None, moves: vec![] }
     }
 }
 
@@ -32,11 +32,11 @@ pub fn certify(
     system: &mut System,
     relations: &HashMap<Key, Relation>,
     budget: Budget,
-) -> Result<Certificate, Refusal> {
+) -> Result<Certificate, InductionFailure> {
     let began = system.work();
     let mut ids: HashMap<Key, usize> = HashMap::new();
     let mut coverage = Coverage::default();
-    let mut dawdling = Dawdling::default();
+    let mut stalls = StallGraph::default();
 
     // A relation is clocked once, when it is first met. Any other state is clocked each time.
     let mut pending: Vec<(usize, State)> = Vec::new();
@@ -62,9 +62,9 @@ pub fn certify(
             }
             let step = match system.step(&state, action, None) {
                 Ok(step) => step,
-                Err(doubt) => {
-                    return Err(Refusal {
-                        obstacle: Obstacle::Doubt(doubt.net),
+                Err(mismatch) => {
+                    return Err(InductionFailure {
+                        obstacle: Obstacle::PossibleMismatch(mismatch.net),
                         at: Some(system.key(&state)),
                         moves: vec![action],
                     });
@@ -80,17 +80,17 @@ pub fn certify(
                 }
             };
             coverage.note(action);
-            if step.dawdles {
-                dawdling.add(id, action, next);
+            if step.makes_no_progress {
+                stalls.add(id, action, next);
             }
         }
         budget.allows(system.work() - began, 0, 0)?;
     }
-    match dawdling.endless(system.circuit) {
+    match stalls.endless(system.circuit) {
         None => Ok(Certificate { coverage, control_states: ids.len() }),
         Some((start, moves)) => {
             let at = ids.into_iter().find(|&(_, id)| id == start).map(|(key, _)| key);
-            Err(Refusal { obstacle: Obstacle::Livelock, at, moves })
+            Err(InductionFailure { obstacle: Obstacle::Livelock, at, moves })
         }
     }
 }

@@ -3,10 +3,10 @@
 //! A relation is kept only where paths meet. Elsewhere the values are handed on as they are, which spares the
 //! elimination and the memory on the long chains that most circuits are.
 
-use super::certify::Refusal;
+use super::certify::InductionFailure;
 use super::relation::Relation;
 use super::system::{Key, Shortcuts, State, System};
-use super::{Budget, Obstacle, Setback, path_to};
+use super::{Budget, Obstacle, ProofFailure, path_to};
 use crate::bench::schedule::Move;
 use std::collections::{BTreeMap, HashMap};
 
@@ -42,14 +42,17 @@ pub struct Found {
 }
 
 impl Found {
-    /// The same refusal, with its moves from power-up.
-    pub fn trace_back(&self, refusal: Refusal) -> Setback {
-        let Some(&node) = refusal.at.and_then(|key| self.ids.get(&key)) else { return refusal.obstacle.into() };
-        Setback { obstacle: refusal.obstacle, path: [path_to(node, |node| self.origins[node]), refusal.moves].concat() }
+    /// The same failure, with its moves from power-up.
+    pub fn trace_back(&self, failure: InductionFailure) -> ProofFailure {
+        let Some(&node) = failure.at.and_then(|key| self.ids.get(&key)) else { return failure.obstacle.into() };
+        ProofFailure {
+            obstacle: failure.obstacle,
+            path: [path_to(node, |node| self.origins[node]), failure.moves].concat(),
+        }
     }
 }
 
-pub fn relations(system: &mut System, budget: Budget) -> Result<Found, Setback> {
+pub fn relations(system: &mut System, budget: Budget) -> Result<Found, ProofFailure> {
     let mut explorer = Explorer::default();
     let start = system.power_up();
     explorer.ids.insert(system.key(&start), 0);
@@ -62,7 +65,7 @@ pub fn relations(system: &mut System, budget: Budget) -> Result<Found, Setback> 
         id = next;
         explorer.expand(id, system)?;
         // The way to the newest state is the likeliest to show why there are so many.
-        budget.allows(system.work(), explorer.bytes, explorer.nodes.len()).map_err(|obstacle| Setback {
+        budget.allows(system.work(), explorer.bytes, explorer.nodes.len()).map_err(|obstacle| ProofFailure {
             obstacle,
             path: path_to(explorer.nodes.len() - 1, |node| explorer.nodes[node].origin),
         })?;
@@ -73,7 +76,7 @@ pub fn relations(system: &mut System, budget: Budget) -> Result<Found, Setback> 
 }
 
 impl Explorer {
-    fn expand(&mut self, id: usize, system: &mut System) -> Result<(), Setback> {
+    fn expand(&mut self, id: usize, system: &mut System) -> Result<(), ProofFailure> {
         let handed = self.take_pending(id);
         let Some(state) = self.nodes[id].relation.as_ref().map(|relation| relation.states(system)).or(handed) else {
             return Ok(());
@@ -85,15 +88,17 @@ impl Explorer {
             if shortcuts.cover(action) {
                 continue;
             }
-            let setback = |obstacle| Setback {
+            let failure = |obstacle| ProofFailure {
                 obstacle,
                 path: [path_to(id, |node| self.nodes[node].origin), vec![action]].concat(),
             };
-            let step = system.step(&state, action, None).map_err(|doubt| setback(Obstacle::Doubt(doubt.net)))?;
+            let step = system
+                .step(&state, action, None)
+                .map_err(|mismatch| failure(Obstacle::PossibleMismatch(mismatch.net)))?;
             shortcuts.note(action, &step);
             let next = step.next.trimmed();
-            if next.ledger.overdue > MOST_FRAMES_OWED * system.circuit.contract.extent + MOST_SYMBOLS_OWED {
-                return Err(setback(Obstacle::Livelock));
+            if next.scoreboard.overdue > MOST_FRAMES_OWED * system.circuit.contract.extent + MOST_SYMBOLS_OWED {
+                return Err(failure(Obstacle::Livelock));
             }
             if !next.is_same_as(&state) && !distinct.iter().any(|earlier| earlier.is_same_as(&next)) {
                 self.arrive(next.clone(), (id, action), system);
@@ -118,7 +123,7 @@ impl Explorer {
         let earlier = if self.nodes[id].relation.is_none() { self.take_pending(id) } else { None };
         let is_bloated = state.variables > MOST_SPARE_VARIABLES
             && state.variables - MOST_SPARE_VARIABLES
-                > system.types(state.ledger).map(|ty| 4 * ty.bits() as usize).sum();
+                > system.types(state.scoreboard).map(|ty| 4 * ty.bits() as usize).sum();
         let node = &mut self.nodes[id];
         let is_again = std::mem::replace(&mut node.reached_in, self.expansions) == self.expansions;
         let first_from = node.origin.map(|(before, _)| before);

@@ -1,10 +1,10 @@
-//! Looking for a real fault where the proof had a doubt. Nothing here is trusted: each find is replayed.
+//! Looking for a real fault where the proof met a possible mismatch. Nothing here is trusted: each find is replayed.
 //!
 //! It follows single paths, so that their equations can be solved. Where logic is not affine the path forks, with
 //! equations for each outcome. That reaches what random data never would: one exact value, or a long run of them.
 
 use super::relation::Relation;
-use super::system::{Doubt, Key, State, Step, System};
+use super::system::{Key, PossibleMismatch, State, Step, System};
 use super::{Budget, REPLAYS, division, run_on};
 use crate::bench::schedule::{Clock, Move, Replay, Schedule, play};
 use crate::error::Result;
@@ -102,7 +102,9 @@ fn follow(system: &mut System, is_allowed: fn(&Move) -> bool, budget: Budget, rn
                     }
                     // It has come round without a symbol crossing, so it may go round for ever.
                     Ok(step)
-                        if step.dawdles && loops.len() < MOST_LOOPS_TRIED && loops.insert(system.key(&step.next)) =>
+                        if step.makes_no_progress
+                            && loops.len() < MOST_LOOPS_TRIED
+                            && loops.insert(system.key(&step.next)) =>
                     {
                         if let Some(found) = replay(system, &visits, &visit, system.circuit.patience(), rng)? {
                             return Ok(Some(found));
@@ -124,10 +126,10 @@ fn follow(system: &mut System, is_allowed: fn(&Move) -> bool, budget: Budget, rn
 }
 
 /// Sets of equations to fork on, under each of which more of the clock is affine.
-fn cases(system: &mut System, step: &std::result::Result<Step, Doubt>, rng: &mut Rng) -> Vec<Vec<Form>> {
+fn cases(system: &mut System, step: &std::result::Result<Step, PossibleMismatch>, rng: &mut Rng) -> Vec<Vec<Form>> {
     let suspects = match step {
-        Ok(_) => system.irregular.iter().map(|(_, value)| value.clone()).collect(),
-        Err(doubt) => vec![doubt.value.clone()],
+        Ok(_) => system.non_affine.iter().map(|(_, value)| value.clone()).collect(),
+        Err(mismatch) => vec![mismatch.value.clone()],
     };
     let suspects: Vec<Value> = suspects.into_iter().filter_map(|value| deciding_value(system, value)).collect();
     // No input can set the variable that names a zero test, so the fork is on what it tests.

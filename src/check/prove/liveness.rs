@@ -9,9 +9,9 @@ use std::collections::HashSet;
 
 /// The clocks, between numbered control states, in which the environment does its part and the circuit does not.
 #[derive(Default)]
-pub struct Dawdling(DiGraph<(), Move>);
+pub struct StallGraph(DiGraph<(), Move>);
 
-impl Dawdling {
+impl StallGraph {
     pub fn add(&mut self, from: usize, action: Move, to: usize) {
         self.0.extend_with_edges([(NodeIndex::new(from), NodeIndex::new(to), action)]);
     }

@@ -51,7 +51,7 @@ pub enum Outcome {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Obstacle {
     /// This net may not be what it should.
-    Doubt(Net),
+    PossibleMismatch(Net),
     /// Output may be withheld, or input refused, for ever.
     Livelock,
     TooMuchState,
@@ -63,14 +63,14 @@ enum Obstacle {
 }
 
 /// An obstacle, and the moves from power-up that lead to it.
-struct Setback {
+struct ProofFailure {
     obstacle: Obstacle,
     path: Vec<Move>,
 }
 
-impl From<Obstacle> for Setback {
-    fn from(obstacle: Obstacle) -> Setback {
-        Setback { obstacle, path: vec![] }
+impl From<Obstacle> for ProofFailure {
+    fn from(obstacle: Obstacle) -> ProofFailure {
+        ProofFailure { obstacle, path: vec![] }
     }
 }
 
@@ -86,20 +86,22 @@ fn path_to(mut node: usize, origin: impl Fn(usize) -> Option<(usize, Move)>) -> 
 }
 
 impl Obstacle {
-    /// `irregular` is the cell to blame for a doubt, if there is one.
-    fn reason(self, circuit: &Circuit, irregular: Option<Net>) -> String {
+    /// `non_affine` is the cell to blame for a possible mismatch, if there is one.
+    fn reason(self, circuit: &Circuit, non_affine: Option<Net>) -> String {
         let netlist = &circuit.netlist;
         let name = |net: Net| netlist.path(netlist.owner(net));
         let more = "; --effort allows more";
-        match (self, irregular) {
-            (Obstacle::Doubt(_), Some(net)) if netlist[net].is_register() => {
+        match (self, non_affine) {
+            (Obstacle::PossibleMismatch(_), Some(net)) if netlist[net].is_register() => {
                 format!("`{}` depends on the data, or on an unknown value, in a way that is not affine", name(net))
             }
-            (Obstacle::Doubt(_), Some(net)) => {
+            (Obstacle::PossibleMismatch(_), Some(net)) => {
                 let kind = crate::netlist::cost::kind(netlist, net).unwrap_or("logic");
                 format!("the {kind} in `{}` is not affine in the data", name(net))
             }
-            (Obstacle::Doubt(net), None) => format!("`{}` could not be shown right, nor made to go wrong", name(net)),
+            (Obstacle::PossibleMismatch(net), None) => {
+                format!("`{}` could not be shown right, nor made to go wrong", name(net))
+            }
             (Obstacle::Livelock, _) => "it could not be shown never to wait for ever".into(),
             (Obstacle::TooMuchState, _) => {
                 format!("its outputs depend on more than {MOST_STATE_BITS} bits of state, or its code is too long")
@@ -207,10 +209,10 @@ pub(super) fn prove_simplified(circuit: &Circuit, settings: Settings, least_shri
 }
 
 /// Returns what the proof covers.
-fn attempt(system: &mut System, circuit: &Circuit, budget: Budget) -> std::result::Result<String, Setback> {
+fn attempt(system: &mut System, circuit: &Circuit, budget: Budget) -> std::result::Result<String, ProofFailure> {
     let found = explore::relations(system, budget)?;
     let certificate =
-        certify::certify(system, &found.relations, budget).map_err(|refusal| found.trace_back(refusal))?;
+        certify::certify(system, &found.relations, budget).map_err(|failure| found.trace_back(failure))?;
     let inputs = match (circuit.contract.input_length, circuit.ports.has_handshake()) {
         _ if !circuit.contract.takes_input() => "the whole sequence, for ever".to_string(),
         (Some(_), true) => "every message of any number of frames".into(),
@@ -236,15 +238,15 @@ pub fn prove(circuit: &Circuit, settings: Settings) -> Result<Outcome> {
         Ok(system) => system,
         Err(obstacle) => return Ok(Outcome::Open(obstacle.reason(circuit, None))),
     };
-    let setback = match attempt(&mut system, circuit, budget) {
+    let failure = match attempt(&mut system, circuit, budget) {
         Ok(covered) => return Ok(Outcome::Proved(covered)),
-        Err(setback) => setback,
+        Err(failure) => failure,
     };
-    let reason = setback.obstacle.reason(circuit, system.culprit);
+    let reason = failure.obstacle.reason(circuit, system.culprit);
     let mut rng = Rng::with_seed(settings.seed);
     (settings.progress)("looking for a counterexample");
-    let mut found = replay_with_random_data(circuit, &setback.path, &mut rng)?;
-    if found.is_none() && matches!(setback.obstacle, Obstacle::Doubt(_) | Obstacle::NotInductive) {
+    let mut found = replay_with_random_data(circuit, &failure.path, &mut rng)?;
+    if found.is_none() && matches!(failure.obstacle, Obstacle::PossibleMismatch(_) | Obstacle::NotInductive) {
         found = hunt::hunt(&mut system, budget, &mut rng)?;
     }
     Ok(found.map_or(Outcome::Open(reason), |replay| Outcome::Refuted(Box::new(replay))))

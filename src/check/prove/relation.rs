@@ -1,6 +1,6 @@
 //! An affine relation among the values of a state: the smallest affine space that holds all the states joined to it.
 
-use super::system::{Ledger, State, System};
+use super::system::{Scoreboard, State, System};
 use crate::algebra::{Field, Symbol};
 use crate::netlist::Type;
 use crate::sim::symbolic::{Bits, FIRST_VARIABLE, Form, Value, odd_field};
@@ -149,7 +149,7 @@ impl<A: Affine> Space<A> {
 /// Bits and the digits of an odd field never mix, so each has a space of its own.
 #[derive(Clone)]
 pub struct Relation {
-    ledger: Ledger,
+    scoreboard: Scoreboard,
     bits: Space<Form>,
     digits: Space<Coefficients>,
 }
@@ -166,7 +166,7 @@ fn digit_field<'a>(ty: &'a Type, system: &System) -> Option<&'a Field> {
 
 fn coordinates<'a>(state: &'a State, system: &System) -> Coordinates<'a> {
     let mut all = Coordinates { bits: vec![], digits: vec![] };
-    for (value, ty) in state.values.iter().zip(system.types(state.ledger)) {
+    for (value, ty) in state.values.iter().zip(system.types(state.scoreboard)) {
         match (digit_field(ty, system), value) {
             (Some(field), _) => {
                 let terms = value.terms().expect("a state's values are affine");
@@ -187,7 +187,7 @@ impl Relation {
     pub fn of(state: &State, system: &mut System) -> Relation {
         let point = coordinates(state, system);
         let mut relation = Relation {
-            ledger: state.ledger,
+            scoreboard: state.scoreboard,
             bits: Space::origin_of(&point.bits, &BINARY),
             digits: Space::origin_of(&point.digits, system.prime_field()),
         };
@@ -195,7 +195,7 @@ impl Relation {
         relation
     }
 
-    /// The state must have the same ledger. Returns whether the relation grew.
+    /// The state must have the same scoreboard. Returns whether the relation grew.
     pub fn join(&mut self, state: &State, system: &mut System) -> bool {
         let point = coordinates(state, system);
         let mut work = 0;
@@ -208,7 +208,7 @@ impl Relation {
     pub fn contains(&self, state: &State, system: &mut System) -> bool {
         let point = coordinates(state, system);
         let mut work = 0;
-        let holds = self.ledger == state.ledger
+        let holds = self.scoreboard == state.scoreboard
             && self.bits.contains(&point.bits, &BINARY, &mut work)
             && self.digits.contains(&point.digits, system.prime_field(), &mut work);
         system.charge(work);
@@ -229,9 +229,9 @@ impl Relation {
                 Value::linear(terms)
             }
         };
-        let values = system.types(self.ledger).map(value).collect();
+        let values = system.types(self.scoreboard).map(value).collect();
         State {
-            ledger: self.ledger,
+            scoreboard: self.scoreboard,
             values,
             variables: FIRST_VARIABLE + self.bits.free.len().max(self.digits.free.len()),
         }

@@ -44,7 +44,7 @@ impl<D: Domain> Wires for Machine<'_, D> {
 
 /// The part of a state that is not the circuit's, and is never symbolic.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Ledger {
+pub struct Scoreboard {
     source: Source,
     codec_place: usize,
     /// How many symbols the codec has given and the circuit has not, and how many of those are of whole frames.
@@ -57,7 +57,7 @@ pub struct Ledger {
 /// A set of states: all that `values`, which are affine, can be.
 #[derive(Clone)]
 pub struct State {
-    pub ledger: Ledger,
+    pub scoreboard: Scoreboard,
     /// What the circuit stores, what the codec holds, a checker's last result, the symbols owed, and those on offer.
     /// A checker's result is a frame's syndrome, and then a flag that in any real run is 1 just when that is zero.
     pub values: Vec<Value>,
@@ -67,7 +67,7 @@ pub struct State {
 
 impl State {
     pub fn is_same_as(&self, other: &State) -> bool {
-        self.ledger == other.ledger && self.values == other.values
+        self.scoreboard == other.scoreboard && self.values == other.values
     }
 
     /// Frees the variables that no value has, so that they do not pile up.
@@ -80,10 +80,10 @@ impl State {
     }
 }
 
-/// A control state: the ledger, and each control bit as 0, 1 or unknown.
+/// A control state: the scoreboard, and each control bit as 0, 1 or unknown.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Key {
-    ledger: Ledger,
+    scoreboard: Scoreboard,
     bits: Vec<u64>,
 }
 
@@ -96,7 +96,7 @@ impl Key {
 pub struct Step {
     pub next: State,
     /// The environment did its part and the circuit did not. That is no fault unless it can go on for ever.
-    pub dawdles: bool,
+    pub makes_no_progress: bool,
     /// The circuit took nothing and never looked at where the offer ends, so any other ending gives the same step.
     ignores_ending: bool,
 }
@@ -116,7 +116,7 @@ impl Shortcuts {
 }
 
 /// A net that may be wrong, and a value that shows when.
-pub struct Doubt {
+pub struct PossibleMismatch {
     pub net: Net,
     pub value: Value,
 }
@@ -137,7 +137,7 @@ pub struct System<'a> {
     symbol_types: [Type; 2],
     prime_field: Field,
     /// The stored values that the latest clock had to widen, by slot.
-    pub irregular: Vec<(usize, Value)>,
+    pub non_affine: Vec<(usize, Value)>,
     /// Which slots have ever been widened, and the cell most to blame.
     pub was_widened: Vec<bool>,
     pub culprit: Option<Net>,
@@ -153,7 +153,7 @@ impl<'a> System<'a> {
         if let Some(lane) =
             circuit.ports.inputs.iter().find(|lane| is_odd != odd_field(&circuit.netlist[lane.data].ty).is_some())
         {
-            return Err(Obstacle::Doubt(lane.data));
+            return Err(Obstacle::PossibleMismatch(lane.data));
         }
         let data = division::data_bits(circuit);
         let control = division::control_bits(circuit, &data);
@@ -177,7 +177,7 @@ impl<'a> System<'a> {
             data: machine.slots.iter().map(|net| data[net.index()]).collect(),
             symbol_types: [Type::of(contract.input_field()), Type::of(&contract.output_field)],
             prime_field: contract.input_field().prime_field(),
-            irregular: vec![],
+            non_affine: vec![],
             was_widened: vec![false; machine.slots.len()],
             culprit: None,
             machine,
@@ -215,12 +215,12 @@ impl<'a> System<'a> {
     }
 
     /// The type of each of a state's values.
-    pub fn types(&self, ledger: Ledger) -> impl Iterator<Item = &Type> {
+    pub fn types(&self, scoreboard: Scoreboard) -> impl Iterator<Item = &Type> {
         let [input, output] = &self.symbol_types;
         let stored = self.slots().iter().map(|&net| &self.circuit.netlist[net].ty);
         stored
-            .chain(std::iter::repeat_n(output, self.codec.first.len() + self.result_length + ledger.owed))
-            .chain(std::iter::repeat_n(input, ledger.waiting))
+            .chain(std::iter::repeat_n(output, self.codec.first.len() + self.result_length + scoreboard.owed))
+            .chain(std::iter::repeat_n(input, scoreboard.waiting))
     }
 
     /// Each register that has no first value and matters: its slot, those bits, and the first of their variables.
@@ -250,7 +250,7 @@ impl<'a> System<'a> {
         }
         values.extend(self.codec.first.iter().map(|&symbol| Value::Known(symbol.into())));
         values.extend((1..=self.result_length).map(|place| Value::Known((place == self.result_length).into())));
-        State { ledger: Ledger::default(), values, variables }
+        State { scoreboard: Scoreboard::default(), values, variables }
     }
 
     pub fn key(&self, state: &State) -> Key {
@@ -277,19 +277,19 @@ impl<'a> System<'a> {
             push(levels & mask, mask.ilog2() + 1);
             push(unknown & mask, mask.ilog2() + 1);
         }
-        Key { ledger: state.ledger, bits }
+        Key { scoreboard: state.scoreboard, bits }
     }
 
     pub fn moves(&self, state: &State) -> Vec<Move> {
-        let Ledger { source, owed, waiting, .. } = state.ledger;
+        let Scoreboard { source, owed, waiting, .. } = state.scoreboard;
         // A bare circuit that has answered its one frame has nothing more to show.
         if source.is_spent() && owed == 0 { vec![] } else { source.moves(self.circuit, waiting > 0) }
     }
 
     /// One clock. The free inputs are new variables, numbered in their order from `state.variables`, and as `given`.
-    pub fn step(&mut self, state: &State, action: Move, given: Option<&Equations>) -> Result<Step, Doubt> {
+    pub fn step(&mut self, state: &State, action: Move, given: Option<&Equations>) -> Result<Step, PossibleMismatch> {
         let circuit = self.circuit;
-        let mut ledger = state.ledger;
+        let mut scoreboard = state.scoreboard;
         let mut variables = state.variables;
         let mut free = Vec::new();
         for &net in &self.free_inputs[..self.free_inputs.len() - circuit.environment.undefined.len()] {
@@ -310,7 +310,7 @@ impl<'a> System<'a> {
         let (stored, rest) = state.values.split_at(self.machine.slots.len());
         let (held, rest) = rest.split_at(self.codec.first.len());
         let (last_result, rest) = rest.split_at(self.result_length);
-        let (owed, waiting) = rest.split_at(ledger.owed);
+        let (owed, waiting) = rest.split_at(scoreboard.owed);
         self.machine.domain.zero_tests = self.known_tests(variables, held, [last_result, owed]);
         let mut last_result = last_result.to_vec();
         let mut held = held.to_vec();
@@ -318,33 +318,33 @@ impl<'a> System<'a> {
         let mut waiting: Vec<_> =
             waiting.iter().map(|symbol| Offered { symbol: symbol.clone(), erased: Value::Known(0) }).collect();
 
-        self.irregular.clear();
+        self.non_affine.clear();
         self.machine.begin_clock(stored);
-        let crossing = ledger.source.clock(circuit, action, &free, &mut waiting, &mut self.machine);
-        let crossing = crossing.map_err(|flag| self.doubt(flag, None))?;
-        let dawdles =
-            crossing.withholds(circuit, ledger.overdue > 0 || !circuit.contract.takes_input()) || crossing.refuses();
+        let crossing = scoreboard.source.clock(circuit, action, &free, &mut waiting, &mut self.machine);
+        let crossing = crossing.map_err(|flag| self.mismatch(flag, None))?;
+        let makes_no_progress = crossing.withholds(circuit, scoreboard.overdue > 0 || !circuit.contract.takes_input())
+            || crossing.refuses();
         match crossing.action.restart {
             Some(restart) => {
-                ledger = Ledger { source: ledger.source, ..Ledger::default() };
+                scoreboard = Scoreboard { source: scoreboard.source, ..Scoreboard::default() };
                 held = self.restarted_codec(restart, &free);
                 owed.clear();
             }
             None => {
                 for (index, offered) in crossing.sent.iter().enumerate() {
                     let is_last = crossing.ends_frame && index + 1 == crossing.sent.len();
-                    self.codec.take(&mut ledger.codec_place, &mut held, &offered.symbol, is_last, &mut owed);
+                    self.codec.take(&mut scoreboard.codec_place, &mut held, &offered.symbol, is_last, &mut owed);
                     self.machine.work += held.iter().map(|value| 16 + 4 * value.size() as u64).sum::<u64>();
                 }
                 if crossing.ends_frame {
                     self.owe_flag(&mut owed)?;
-                    ledger.overdue = owed.len();
+                    scoreboard.overdue = owed.len();
                 }
-                self.compare(&crossing, &mut ledger, &mut held, &mut owed, &mut last_result)?;
+                self.compare(&crossing, &mut scoreboard, &mut held, &mut owed, &mut last_result)?;
             }
         }
-        ledger.owed = owed.len();
-        ledger.waiting = waiting.len();
+        scoreboard.owed = owed.len();
+        scoreboard.waiting = waiting.len();
         let mut values = self.stored_next(variables)?;
         let variables = self.zero_tests().next_variable;
         values.extend(held.into_iter().chain(last_result).chain(owed));
@@ -356,7 +356,7 @@ impl<'a> System<'a> {
             && action.restart.is_none()
             && !circuit.environment.holds_offers
             && !self.has_read_ending();
-        Ok(Step { next: State { ledger, values, variables }, dawdles, ignores_ending })
+        Ok(Step { next: State { scoreboard, values, variables }, makes_no_progress, ignores_ending })
     }
 
     /// What is true of the codec in every real run, though no affine relation can say it.
@@ -385,7 +385,7 @@ impl<'a> System<'a> {
     }
 
     /// A checker's flag follows the syndrome that has just become due.
-    fn owe_flag(&mut self, owed: &mut VecDeque<Value>) -> Result<(), Doubt> {
+    fn owe_flag(&mut self, owed: &mut VecDeque<Value>) -> Result<(), PossibleMismatch> {
         if self.result_length > 0 {
             let start = owed.len() + 1 - self.result_length;
             let flag = self.flag_for(&owed.make_contiguous()[start..])?;
@@ -394,10 +394,10 @@ impl<'a> System<'a> {
         Ok(())
     }
 
-    fn flag_for(&mut self, syndrome: &[Value]) -> Result<Value, Doubt> {
+    fn flag_for(&mut self, syndrome: &[Value]) -> Result<Value, PossibleMismatch> {
         let forms = self.forms_of(syndrome);
         let flag = self.machine.domain.zero_tests.name(&forms);
-        flag.map(Value::bit).ok_or_else(|| self.doubt(self.circuit.ports.outputs[0].data, None))
+        flag.map(Value::bit).ok_or_else(|| self.mismatch(self.circuit.ports.outputs[0].data, None))
     }
 
     /// Without a handshake, or with any lane that lacks a valid, the data shows the ending too.
@@ -430,11 +430,11 @@ impl<'a> System<'a> {
     fn compare(
         &mut self,
         crossing: &Crossing<Value>,
-        ledger: &mut Ledger,
+        scoreboard: &mut Scoreboard,
         held: &mut [Value],
         owed: &mut VecDeque<Value>,
         last_result: &mut Vec<Value>,
-    ) -> Result<(), Doubt> {
+    ) -> Result<(), PossibleMismatch> {
         let circuit = self.circuit;
         for rule in &circuit.environment.rules {
             self.expect(rule.broken, &Value::Known(0))?;
@@ -442,7 +442,7 @@ impl<'a> System<'a> {
         // From the frame's end until it is read, a bare circuit's remainder is owed but does not stream out.
         let in_register = if crossing.ends_frame || crossing.reads_register { self.register.len() } else { 0 };
         for &lane in &crossing.given {
-            if (ledger.source.is_spent() && owed.len() <= in_register)
+            if (scoreboard.source.is_spent() && owed.len() <= in_register)
                 || (!self.register.is_empty() && !circuit.contract.gives_quotient())
             {
                 break;
@@ -450,41 +450,41 @@ impl<'a> System<'a> {
             let lane = &circuit.ports.outputs[lane];
             if circuit.contract.checks_crc() {
                 if owed.len() < self.result_length {
-                    return Err(self.doubt(lane.valid.unwrap_or(lane.data), None));
+                    return Err(self.mismatch(lane.valid.unwrap_or(lane.data), None));
                 }
                 *last_result = owed.drain(..self.result_length).collect();
                 let flag = self.flag_for(&last_result[..self.result_length - 1])?;
                 self.expect(lane.data, &flag)?;
-                ledger.overdue = ledger.overdue.saturating_sub(self.result_length);
+                scoreboard.overdue = scoreboard.overdue.saturating_sub(self.result_length);
                 continue;
             }
             let Some(symbol) = self.codec.generate(held).or_else(|| owed.pop_front()) else {
-                return Err(self.doubt(lane.valid.unwrap_or(lane.data), None));
+                return Err(self.mismatch(lane.valid.unwrap_or(lane.data), None));
             };
             self.expect(lane.data, &symbol)?;
-            ledger.overdue = ledger.overdue.saturating_sub(1);
+            scoreboard.overdue = scoreboard.overdue.saturating_sub(1);
         }
         if crossing.reads_register {
             for stage in self.register.clone().into_iter().rev() {
-                let symbol = owed.pop_back().ok_or_else(|| self.doubt(stage, None))?;
+                let symbol = owed.pop_back().ok_or_else(|| self.mismatch(stage, None))?;
                 self.expect(stage, &symbol)?;
-                ledger.overdue = ledger.overdue.saturating_sub(1);
+                scoreboard.overdue = scoreboard.overdue.saturating_sub(1);
             }
         }
         Ok(())
     }
 
-    fn expect(&mut self, net: Net, expected: &Value) -> Result<(), Doubt> {
+    fn expect(&mut self, net: Net, expected: &Value) -> Result<(), PossibleMismatch> {
         let value = match self.machine.get(net) {
             Value::Bits(bit) if bit.forms.len() == 1 && !bit.is_affine() => {
                 self.zero_tests().recognise(&bit).map_or(Value::Bits(bit), Value::bit)
             }
             value => value,
         };
-        if value == *expected { Ok(()) } else { Err(self.doubt(net, Some(expected))) }
+        if value == *expected { Ok(()) } else { Err(self.mismatch(net, Some(expected))) }
     }
 
-    fn doubt(&mut self, net: Net, expected: Option<&Value>) -> Doubt {
+    fn mismatch(&mut self, net: Net, expected: Option<&Value>) -> PossibleMismatch {
         let value = self.machine.get(net);
         match value {
             Value::Opaque(cell) => self.culprit = Some(cell),
@@ -497,11 +497,11 @@ impl<'a> System<'a> {
             (Some(expected), Value::Bits(_)) if field.characteristic() == 2 => Value::plus(&value, expected, field),
             _ => None,
         };
-        Doubt { net, value: difference.unwrap_or(value) }
+        PossibleMismatch { net, value: difference.unwrap_or(value) }
     }
 
     /// What the circuit stores, widened wherever it is not affine. The variables from `first_test` on are not inputs.
-    fn stored_next(&mut self, first_test: usize) -> Result<Vec<Value>, Doubt> {
+    fn stored_next(&mut self, first_test: usize) -> Result<Vec<Value>, PossibleMismatch> {
         let mut values = self.machine.next_state();
         for (slot, value) in values.iter_mut().enumerate() {
             let net = self.machine.slots[slot];
@@ -509,14 +509,14 @@ impl<'a> System<'a> {
             if value.known().is_none()
                 && odd_field(ty).is_some_and(|field| field.characteristic() != self.characteristic())
             {
-                return Err(Doubt { net, value: Value::Opaque(net) });
+                return Err(PossibleMismatch { net, value: Value::Opaque(net) });
             }
             let tests = &mut self.machine.domain.zero_tests;
             let widened = value.widened(ty, self.machine.live[net.index()], tests);
             if tests.next_variable > first_test && widened.variables() > first_test {
                 self.was_widened[slot] = true;
                 self.culprit = Some(if let Value::Opaque(cell) = value { *cell } else { net });
-                self.irregular.push((slot, value.clone()));
+                self.non_affine.push((slot, value.clone()));
             }
             *value = widened;
         }

@@ -4,9 +4,9 @@
 //! term in its own frame's symbols, one run of a frame stands for all its runs. If also adding a codeword only ever
 //! adds that codeword to the output, one run for each syndrome stands for every word.
 
-use super::liveness::Dawdling;
+use super::liveness::StallGraph;
 use super::terms::{Shift, Term, Terms};
-use super::{Budget, Coverage, MOST_STATE_BITS, Obstacle, Setback, replay_with_random_data};
+use super::{Budget, Coverage, MOST_STATE_BITS, Obstacle, ProofFailure, replay_with_random_data};
 use crate::algebra::Symbol;
 use crate::bench::Circuit;
 use crate::bench::schedule::{Crossing, Move, Offered, Replay, Source};
@@ -73,12 +73,15 @@ pub fn establish(circuit: &Circuit, codewords: Vec<Vec<Symbol>>, settings: Setti
     let mut walked = walk.everywhere(true, Budget { work: budget.work / SHARE, ..budget });
     let is_too_large = matches!(
         walked,
-        Err(Setback { obstacle: Obstacle::OutOfTime | Obstacle::OutOfMemory | Obstacle::TooManyControlStates, .. })
+        Err(ProofFailure {
+            obstacle: Obstacle::OutOfTime | Obstacle::OutOfMemory | Obstacle::TooManyControlStates,
+            ..
+        })
     );
     if is_too_large {
         walked = walk.everywhere(false, budget);
     }
-    let setback = match walked {
+    let failure = match walked {
         Ok(coverage) => {
             let schedules = coverage.schedules(circuit);
             return Ok(Outcome::Uniform(Uniformity {
@@ -87,21 +90,21 @@ pub fn establish(circuit: &Circuit, codewords: Vec<Vec<Symbol>>, settings: Setti
                 tangled_at: walk.tangled_output(),
             }));
         }
-        Err(setback) => setback,
+        Err(failure) => failure,
     };
-    let reason = match setback.obstacle {
-        Obstacle::Doubt(net) => format!(
+    let reason = match failure.obstacle {
+        Obstacle::PossibleMismatch(net) => format!(
             "`{}` could not be shown to depend on nothing but its own frame, at a time that the data cannot affect",
             circuit.netlist.path(net)
         ),
         other => other.reason(circuit, None),
     };
-    let found = replay_with_random_data(circuit, &setback.path, &mut Rng::with_seed(settings.seed))?;
+    let found = replay_with_random_data(circuit, &failure.path, &mut Rng::with_seed(settings.seed))?;
     Ok(found.map_or(Outcome::Open(reason), |replay| Outcome::Refuted(Box::new(replay))))
 }
 
 impl Walk<'_> {
-    fn everywhere(&mut self, is_free: bool, budget: Budget) -> std::result::Result<Coverage, Setback> {
+    fn everywhere(&mut self, is_free: bool, budget: Budget) -> std::result::Result<Coverage, ProofFailure> {
         let circuit = self.circuit;
         let mut stored = self.machine.first_state();
         for (net, _) in &circuit.environment.uninitialised {
@@ -122,7 +125,7 @@ impl Walk<'_> {
         let mut states = vec![start];
         let mut origins = vec![None];
         let mut coverage = Coverage::default();
-        let mut dawdling = Dawdling::default();
+        let mut stalls = StallGraph::default();
         let mut id = 0;
         while let Some(state) = states.get(id).cloned() {
             for action in state.source.moves(circuit, !state.waiting.is_empty()) {
@@ -131,8 +134,8 @@ impl Walk<'_> {
                 if !is_free && !is_plain && !stops {
                     continue;
                 }
-                let (mut next, dawdles) = self.step(&state, action).map_err(|net| Setback {
-                    obstacle: Obstacle::Doubt(net),
+                let (mut next, makes_no_progress) = self.step(&state, action).map_err(|net| ProofFailure {
+                    obstacle: Obstacle::PossibleMismatch(net),
                     path: [super::path_to(id, |id| origins[id]), vec![action]].concat(),
                 })?;
                 next.has_stopped = !is_free && stops;
@@ -144,23 +147,23 @@ impl Walk<'_> {
                 if is_free {
                     coverage.note(action);
                 }
-                if dawdles {
-                    dawdling.add(id, action, next);
+                if makes_no_progress {
+                    stalls.add(id, action, next);
                 }
             }
             budget.allows(self.machine.work, size * states.len() + self.machine.domain.bytes, states.len())?;
             id += 1;
         }
-        match dawdling.endless(circuit) {
+        match stalls.endless(circuit) {
             None => Ok(coverage),
-            Some((id, moves)) => Err(Setback {
+            Some((id, moves)) => Err(ProofFailure {
                 obstacle: Obstacle::Livelock,
                 path: [super::path_to(id, |id| origins[id]), moves].concat(),
             }),
         }
     }
 
-    /// The next state, and whether the circuit dawdled. The error is a net that is in doubt.
+    /// The next state, and whether the circuit made no progress. The error is a net that may be wrong.
     fn step(&mut self, state: &State, action: Move) -> std::result::Result<(State, bool), Net> {
         let circuit = self.circuit;
         let lanes = circuit.ports.inputs.len();
@@ -171,7 +174,7 @@ impl Walk<'_> {
         }
         next.stored = self.machine.next_state();
         self.machine.work += 600 + 24 * next.stored.len() as u64;
-        let dawdles = crossing.withholds(circuit, state.frames > 0) || crossing.refuses();
+        let makes_no_progress = crossing.withholds(circuit, state.frames > 0) || crossing.refuses();
         if crossing.action.restart.is_some() {
             next.forget(u32::MAX, &mut self.machine.domain);
             next.frames = 0;
@@ -211,7 +214,7 @@ impl Walk<'_> {
         }
         next.frames -= finished;
         next.forget(finished, &mut self.machine.domain);
-        Ok((next, dawdles))
+        Ok((next, makes_no_progress))
     }
 
     /// Drives the ports, with the frame's next symbols on the first `real` lanes and noise everywhere else.
