@@ -18,20 +18,6 @@ pub trait Element: Clone {
     fn image(&self, from: &Field, to: &Field, map: impl Fn(Symbol) -> Symbol) -> Self;
 }
 
-impl Element for Symbol {
-    fn constant(symbol: Symbol) -> Symbol {
-        symbol
-    }
-
-    fn plus(&self, other: &Symbol, field: &Field) -> Symbol {
-        field.add(*self, *other)
-    }
-
-    fn image(&self, _: &Field, _: &Field, map: impl Fn(Symbol) -> Symbol) -> Symbol {
-        map(*self)
-    }
-}
-
 pub struct RunningCodec<'a> {
     contract: &'a Contract,
     method: Method,
@@ -309,19 +295,11 @@ impl<'a> RunningCodec<'a> {
         }
     }
 
-    /// A symbol such that `held` is never all of it, once it is not. An LFSR's step is one-to-one, because its
-    /// polynomial has a constant term, so no other state leads to the one that leads to itself.
-    pub fn lock_up_symbol(&self) -> Option<Symbol> {
+    /// The state that an LFSR would never leave, if it does not begin there. Its step is one-to-one, because its
+    /// polynomial has a constant term, so no other state leads there either.
+    pub fn lock_up(&self) -> Option<Vec<Symbol>> {
         let key = self.contract.scrambler().and_then(Scrambler::key_sequence);
-        let lfsr = self.contract.sequence().or(key.as_ref())?;
-        let symbol = Symbol::from(lfsr.xnor);
-        let locked = vec![symbol; self.first.len()];
-        let mut next = locked.clone();
-        if self.generate(&mut next).is_none() {
-            self.take(&mut 0, &mut next, &0, false, &mut VecDeque::new());
-        }
-        let is_one_to_one = lfsr.degree() == locked.len() && lfsr.characteristic.coefficient(0) != 0;
-        (is_one_to_one && next == locked && self.first != locked).then_some(symbol)
+        self.contract.sequence().or(key.as_ref())?.lock_up().filter(|locked| *locked != self.first)
     }
 
     /// A generator's next symbol.
@@ -342,6 +320,37 @@ mod tests {
     use crate::oracle::Role;
     use crate::testing::{code, random_block_code, random_scrambler, random_symbols};
     use fastrand::Rng;
+
+    impl Element for Symbol {
+        fn constant(symbol: Symbol) -> Symbol {
+            symbol
+        }
+
+        fn plus(&self, other: &Symbol, field: &Field) -> Symbol {
+            field.add(*self, *other)
+        }
+
+        fn image(&self, _: &Field, _: &Field, map: impl Fn(Symbol) -> Symbol) -> Symbol {
+            map(*self)
+        }
+    }
+
+    #[test]
+    fn no_step_leads_into_the_lock_up_state() {
+        for spec in ["prbs7", "prbs7:feedback=xnor", "lfsr:poly=x^4+1", "scrambler:kind=additive,taps=x^7+x^4+1"] {
+            let contract = Contract::new(Role::named("encoder").unwrap(), &code(spec)).unwrap();
+            let codec = RunningCodec::new(&contract, OutputPart::Whole).unwrap();
+            let locked = codec.lock_up().unwrap();
+            for state in 0..1 << locked.len() {
+                let before: Vec<Symbol> = (0..locked.len()).map(|bit| state >> bit & 1).collect();
+                let mut held = before.clone();
+                if codec.generate(&mut held).is_none() {
+                    codec.take(&mut 0, &mut held, &1, false, &mut VecDeque::new());
+                }
+                assert_eq!(held == locked, before == locked, "{spec}");
+            }
+        }
+    }
 
     #[test]
     fn it_gives_what_the_reference_codec_gives() {

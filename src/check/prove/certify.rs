@@ -56,11 +56,11 @@ pub fn certify(
     while let Some((id, state)) = pending.pop() {
         let mut distinct: Vec<(usize, State)> = vec![(id, state.clone())];
         let mut shortcuts = Shortcuts::default();
-        for action in system.moves(&state) {
+        for (action, given) in system.moves(&state) {
             if shortcuts.cover(action) {
                 continue;
             }
-            let step = match system.step(&state, action, None) {
+            let step = match system.step(&state, action, given.as_ref()) {
                 Ok(step) => step,
                 Err(mismatch) => {
                     return Err(InductionFailure {

@@ -84,7 +84,7 @@ impl Explorer {
         self.expansions += 1;
         let mut distinct: Vec<State> = Vec::new();
         let mut shortcuts = Shortcuts::default();
-        for action in system.moves(&state) {
+        for (action, given) in system.moves(&state) {
             if shortcuts.cover(action) {
                 continue;
             }
@@ -93,7 +93,7 @@ impl Explorer {
                 path: [path_to(id, |node| self.nodes[node].origin), vec![action]].concat(),
             };
             let step = system
-                .step(&state, action, None)
+                .step(&state, action, given.as_ref())
                 .map_err(|mismatch| failure(Obstacle::PossibleMismatch(mismatch.net)))?;
             shortcuts.note(action, &step);
             let next = step.next.trimmed();

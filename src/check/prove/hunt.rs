@@ -60,8 +60,8 @@ fn follow(system: &mut System, is_allowed: fn(&Move) -> bool, budget: Budget, rn
     let mut loops = HashSet::new();
     while let Some((before, state, size)) = queue.pop_front() {
         bytes -= size;
-        for action in system.moves(&state).into_iter().filter(is_allowed) {
-            let mut forks = VecDeque::from([Equations::default()]);
+        for (action, given) in system.moves(&state).into_iter().filter(|(action, _)| is_allowed(action)) {
+            let mut forks = VecDeque::from([given.unwrap_or_default()]);
             let mut tried = 0;
             while let Some(equations) = forks.pop_front() {
                 tried += 1;

@@ -223,7 +223,8 @@ fn attempt(system: &mut System, circuit: &Circuit, budget: Budget) -> std::resul
         (None, _) => "every frame of every length".into(),
     };
     let states = counted(certificate.control_states, "control state");
-    Ok(format!("{inputs}, {} ({states})", certificate.coverage.schedules(circuit)))
+    let seeds = if system.can_be_loaded_with_lock_up() { ", from any seed but the one that locks it up" } else { "" };
+    Ok(format!("{inputs}{seeds}, {} ({states})", certificate.coverage.schedules(circuit)))
 }
 
 /// For an opened circuit that is not a decoder.

@@ -52,6 +52,8 @@ pub struct Scoreboard {
     pub overdue: usize,
     /// How many symbols are being held on offer.
     waiting: usize,
+    /// A generator has been loaded with the seed that locks it up. As in a real run, what it then gives is not judged.
+    is_locked_up: bool,
 }
 
 /// A set of states: all that `values`, which are affine, can be.
@@ -127,8 +129,8 @@ pub struct System<'a> {
     codec: RunningCodec<'a>,
     /// The symbols in a checker's result; otherwise 0.
     result_length: usize,
-    /// The codec never holds this symbol in every stage.
-    lock_up_symbol: Option<Symbol>,
+    /// What the codec never holds, unless the scoreboard says that it is locked up.
+    lock_up: Option<Vec<Symbol>>,
     pub free_inputs: Vec<Net>,
     register: Vec<Net>,
     /// By slot.
@@ -162,14 +164,11 @@ impl<'a> System<'a> {
             _ => control[net.index()] & machine.live[net.index()],
         };
         let codec = RunningCodec::new(contract, circuit.part).ok_or(Obstacle::TooMuchState)?;
-        let cannot_be_loaded = |&symbol: &Symbol| {
-            let loading = circuit.environment.loading.as_ref();
-            loading.is_none_or(|load| load.seed.is_empty() && load.base.iter().any(|&loaded| loaded != symbol))
-        };
+        let only_generator_loads = circuit.environment.loading.is_none() || contract.sequence().is_some();
         Ok(System {
             circuit,
             result_length: if contract.checks_crc() { contract.extent + 1 } else { 0 },
-            lock_up_symbol: codec.lock_up_symbol().filter(|_| !is_odd).filter(cannot_be_loaded),
+            lock_up: codec.lock_up().filter(|_| !is_odd && only_generator_loads),
             codec,
             free_inputs: circuit.free_inputs(),
             register: circuit.held_remainder(),
@@ -204,6 +203,10 @@ impl<'a> System<'a> {
 
     pub fn charge(&mut self, work: usize) {
         self.machine.work += work as u64;
+    }
+
+    pub fn can_be_loaded_with_lock_up(&self) -> bool {
+        self.lock_up.is_some() && self.circuit.environment.loading.as_ref().is_some_and(|load| !load.seed.is_empty())
     }
 
     pub fn prime_field(&self) -> &Field {
@@ -280,38 +283,60 @@ impl<'a> System<'a> {
         Key { scoreboard: state.scoreboard, bits }
     }
 
-    pub fn moves(&self, state: &State) -> Vec<Move> {
+    /// Every move, with the equations to give `step`. A load comes twice: for the seed that locks up, and for the rest.
+    pub fn moves(&self, state: &State) -> Vec<(Move, Option<Equations>)> {
         let Scoreboard { source, owed, waiting, .. } = state.scoreboard;
         // A bare circuit that has answered its one frame has nothing more to show.
-        if source.is_spent() && owed == 0 { vec![] } else { source.moves(self.circuit, waiting > 0) }
+        if source.is_spent() && owed == 0 {
+            return vec![];
+        }
+        let mut moves = Vec::new();
+        for action in source.moves(self.circuit, waiting > 0) {
+            moves.push((action, None));
+            if action.restart == Some(Restart::Load) {
+                let loaded = self.restarted_codec(Restart::Load, &self.free_values(&mut state.variables.clone(), None));
+                let locking = self.lock_up_forms(&loaded).and_then(|forms| Equations::of(&forms));
+                moves.extend(locking.map(|equations| (action, Some(equations))));
+            }
+        }
+        moves
     }
 
-    /// One clock. The free inputs are new variables, numbered in their order from `state.variables`, and as `given`.
-    pub fn step(&mut self, state: &State, action: Move, given: Option<&Equations>) -> Result<Step, PossibleMismatch> {
+    /// New variables, numbered in the order of the free inputs from `variables` on.
+    fn free_values(&self, variables: &mut usize, given: Option<&Equations>) -> Vec<(Net, Value)> {
         let circuit = self.circuit;
-        let mut scoreboard = state.scoreboard;
-        let mut variables = state.variables;
         let mut free = Vec::new();
         for &net in &self.free_inputs[..self.free_inputs.len() - circuit.environment.undefined.len()] {
             let ty = &circuit.netlist[net].ty;
-            let value = Value::free(ty, variables);
-            variables += Value::variables_in(ty);
+            let value = Value::free(ty, *variables);
+            *variables += Value::variables_in(ty);
             free.push((net, if let Some(equations) = given { value.given(equations) } else { value }));
         }
         // A single bit of x, as lies past the end of a vector, would otherwise spoil the whole word that it joins.
         let undefined = Value::undefined();
-        let last_variable = variables + MOST_UNDEFINED_BITS;
+        let last_variable = *variables + MOST_UNDEFINED_BITS;
         for &net in &circuit.environment.undefined {
             let is_followed =
-                circuit.netlist[net].ty == Type::BIT && self.characteristic() == 2 && variables < last_variable;
-            free.push((net, if is_followed { Value::free(&Type::BIT, variables) } else { undefined.clone() }));
-            variables += usize::from(is_followed);
+                circuit.netlist[net].ty == Type::BIT && self.characteristic() == 2 && *variables < last_variable;
+            free.push((net, if is_followed { Value::free(&Type::BIT, *variables) } else { undefined.clone() }));
+            *variables += usize::from(is_followed);
         }
+        free
+    }
+
+    /// One clock. The free inputs are new variables from `state.variables` on, and as `given`.
+    pub fn step(&mut self, state: &State, action: Move, given: Option<&Equations>) -> Result<Step, PossibleMismatch> {
+        let circuit = self.circuit;
+        let mut scoreboard = state.scoreboard;
+        let mut variables = state.variables;
+        let free = self.free_values(&mut variables, given);
         let (stored, rest) = state.values.split_at(self.machine.slots.len());
         let (held, rest) = rest.split_at(self.codec.first.len());
         let (last_result, rest) = rest.split_at(self.result_length);
         let (owed, waiting) = rest.split_at(scoreboard.owed);
-        self.machine.domain.zero_tests = self.known_tests(variables, held, [last_result, owed]);
+        let loaded = (action.restart == Some(Restart::Load)).then(|| self.restarted_codec(Restart::Load, &free));
+        let codec_states = [held].into_iter().chain(loaded.as_deref()).filter(|held| !self.is_locked_up(held));
+        self.machine.domain.zero_tests = self.known_tests(variables, codec_states, [last_result, owed]);
         let mut last_result = last_result.to_vec();
         let mut held = held.to_vec();
         let mut owed: VecDeque<Value> = owed.iter().cloned().collect();
@@ -326,8 +351,9 @@ impl<'a> System<'a> {
             || crossing.refuses();
         match crossing.action.restart {
             Some(restart) => {
-                scoreboard = Scoreboard { source: scoreboard.source, ..Scoreboard::default() };
                 held = self.restarted_codec(restart, &free);
+                let is_locked_up = self.is_locked_up(&held);
+                scoreboard = Scoreboard { source: scoreboard.source, is_locked_up, ..Scoreboard::default() };
                 owed.clear();
             }
             None => {
@@ -360,13 +386,15 @@ impl<'a> System<'a> {
     }
 
     /// What is true of the codec in every real run, though no affine relation can say it.
-    fn known_tests(&self, next_variable: usize, held: &[Value], results: [&[Value]; 2]) -> ZeroTests {
+    fn known_tests<'v>(
+        &self,
+        next_variable: usize,
+        not_locked_up: impl Iterator<Item = &'v [Value]>,
+        results: [&[Value]; 2],
+    ) -> ZeroTests {
         let mut tests = ZeroTests::new(next_variable);
-        if let Some(symbol) = self.lock_up_symbol {
-            let field = &self.circuit.contract.output_field;
-            let differences: Vec<Value> =
-                held.iter().map(|stage| Element::plus(stage, &Value::Known(symbol.into()), field)).collect();
-            tests.assume(&self.forms_of(&differences), Form::constant(false));
+        for forms in not_locked_up.filter_map(|held| self.lock_up_forms(held)) {
+            tests.assume(&forms, Form::constant(false));
         }
         if self.result_length > 0 {
             for result in results.into_iter().flat_map(|symbols| symbols.chunks(self.result_length)) {
@@ -376,6 +404,18 @@ impl<'a> System<'a> {
             }
         }
         tests
+    }
+
+    /// These all vanish just when `held` is the lock-up state.
+    fn lock_up_forms(&self, held: &[Value]) -> Option<Vec<Form>> {
+        let field = &self.circuit.contract.output_field;
+        let difference = |(stage, &locked): (&Value, &Symbol)| Element::plus(stage, &Element::constant(locked), field);
+        Some(self.forms_of(&held.iter().zip(self.lock_up.as_ref()?).map(difference).collect::<Vec<_>>()))
+    }
+
+    /// For certain. That state is kept apart from all others, so where it is not certain it is not so.
+    fn is_locked_up(&self, held: &[Value]) -> bool {
+        self.lock_up_forms(held).is_some_and(|forms| forms.iter().all(Form::is_zero))
     }
 
     /// The bits of some of the codec's symbols, in characteristic 2.
@@ -461,7 +501,9 @@ impl<'a> System<'a> {
             let Some(symbol) = self.codec.generate(held).or_else(|| owed.pop_front()) else {
                 return Err(self.mismatch(lane.valid.unwrap_or(lane.data), None));
             };
-            self.expect(lane.data, &symbol)?;
+            if !scoreboard.is_locked_up {
+                self.expect(lane.data, &symbol)?;
+            }
             scoreboard.overdue = scoreboard.overdue.saturating_sub(1);
         }
         if crossing.reads_register {

@@ -309,6 +309,12 @@ fn on_bits(netlist: &Netlist, net: Net, operands: &[Value], tests: &mut ZeroTest
             let difference = a.clone().plus(b).filter(Bits::is_affine)?;
             Some(Bits::of_forms(vec![tests.name(&difference.forms)?.plus(*relation == Relation::NotEqual)]))
         }
+        // An ordering with a constant changes at most once, so this is `a > 0` or the like.
+        (Cell::Compare(_), &[a, b]) if is_known(0) || is_known(1) => {
+            let at = |x: u64| netlist.evaluate(net, &[0, 1].map(|pin| operands[pin].known().unwrap_or(x)));
+            let word = Some(if is_known(0) { b } else { a }).filter(|word| word.is_affine() && at(0) != at(1))?;
+            Some(Bits::of_forms(vec![tests.name(&word.forms)?.plus(at(0) == 0)]))
+        }
         (Cell::And, &[a, b]) => wide_and(a, b, tests),
         (Cell::Mul, &[a, b]) if width == 1 => wide_and(a, b, tests),
         (Cell::Or, &[a, b]) => Some(wide_and(&a.inverted(), &b.inverted(), tests)?.inverted()),
