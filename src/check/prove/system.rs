@@ -86,7 +86,7 @@ impl State {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Key {
     scoreboard: Scoreboard,
-    bits: Vec<u64>,
+    bits: Box<[u64]>,
 }
 
 impl Key {
@@ -280,7 +280,7 @@ impl<'a> System<'a> {
             push(levels & mask, mask.ilog2() + 1);
             push(unknown & mask, mask.ilog2() + 1);
         }
-        Key { scoreboard: state.scoreboard, bits }
+        Key { scoreboard: state.scoreboard, bits: bits.into() }
     }
 
     /// Every move, with the equations to give `step`. A load comes twice: for the seed that locks up, and for the rest.
