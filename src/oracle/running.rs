@@ -295,6 +295,13 @@ impl<'a> RunningCodec<'a> {
         }
     }
 
+    /// The state that an LFSR would never leave, if it does not begin there. Its step is one-to-one, because its
+    /// polynomial has a constant term, so no other state leads there either.
+    pub fn lock_up(&self) -> Option<Vec<Symbol>> {
+        let key = self.contract.scrambler().and_then(Scrambler::key_sequence);
+        self.contract.sequence().or(key.as_ref())?.lock_up().filter(|locked| *locked != self.first)
+    }
+
     /// A generator's next symbol.
     pub fn generate<E: Element>(&self, held: &mut [E]) -> Option<E> {
         let lfsr = self.contract.sequence()?;
@@ -325,6 +332,23 @@ mod tests {
 
         fn image(&self, _: &Field, _: &Field, map: impl Fn(Symbol) -> Symbol) -> Symbol {
             map(*self)
+        }
+    }
+
+    #[test]
+    fn no_step_leads_into_the_lock_up_state() {
+        for spec in ["prbs7", "prbs7:feedback=xnor", "lfsr:poly=x^4+1", "scrambler:kind=additive,taps=x^7+x^4+1"] {
+            let contract = Contract::new(Role::named("encoder").unwrap(), &code(spec)).unwrap();
+            let codec = RunningCodec::new(&contract, OutputPart::Whole).unwrap();
+            let locked = codec.lock_up().unwrap();
+            for state in 0..1 << locked.len() {
+                let before: Vec<Symbol> = (0..locked.len()).map(|bit| state >> bit & 1).collect();
+                let mut held = before.clone();
+                if codec.generate(&mut held).is_none() {
+                    codec.take(&mut 0, &mut held, &1, false, &mut VecDeque::new());
+                }
+                assert_eq!(held == locked, before == locked, "{spec}");
+            }
         }
     }
 

@@ -31,14 +31,17 @@ struct World {
 }
 
 impl World {
-    fn send(&mut self, family: Family, bit: bool, is_last: bool) {
+    fn send(&mut self, design: &Design, bit: bool, is_last: bool) {
         let feedback = bit ^ (self.remainder & 4 != 0);
         self.remainder = (self.remainder << 1 & 7) ^ (3 * u8::from(feedback));
         self.sent = (self.sent + 1) % 8;
         self.is_in_frame = !is_last;
-        self.owed.extend((family == Family::Encoder).then_some(bit));
+        self.owed.extend((design.family == Family::Encoder).then_some(bit));
         if is_last {
-            self.owed.extend([4, 2, 1].map(|place| self.remainder & place != 0));
+            match design.is_checker {
+                true => self.owed.push(self.remainder == 0),
+                false => self.owed.extend([4, 2, 1].map(|place| self.remainder & place != 0)),
+            }
             (self.overdue, self.sent, self.remainder) = (self.owed.len(), 0, 0);
         }
     }
@@ -47,7 +50,7 @@ impl World {
 enum Turn {
     NotAllowed,
     Wrong,
-    Next { world: World, dawdles: bool },
+    Next { world: World, makes_no_progress: bool },
 }
 
 /// `ends` is the sender's own knowledge that this bit is a message's last.
@@ -67,7 +70,7 @@ fn turn(
             && (!manners.steady_reset || valid == (family == Family::Generator))
             && !(family == Family::WordCrc && third);
         return if is_allowed {
-            Turn::Next { world: World { registers, resetting, ..World::default() }, dawdles: false }
+            Turn::Next { world: World { registers, resetting, ..World::default() }, makes_no_progress: false }
         } else {
             Turn::NotAllowed
         };
@@ -82,7 +85,7 @@ fn turn(
             }
             world.sent = (world.sent + 1) % 15;
         }
-        return Turn::Next { world, dawdles: false };
+        return Turn::Next { world, makes_no_progress: false };
     }
     let is_last = match family {
         Family::Encoder => before.sent == 3,
@@ -108,13 +111,13 @@ fn turn(
         }
         world.overdue = 0;
         if valid {
-            world.send(family, data, is_last);
+            world.send(design, data, is_last);
         }
-        return Turn::Next { world, dawdles: false };
+        return Turn::Next { world, makes_no_progress: false };
     }
     let (ready, shows, listens) = (outputs[0], outputs[1], third || family != Family::Encoder);
     if valid && before.held.is_none() && (ready || manners.holds) {
-        world.send(family, data, is_last);
+        world.send(design, data, is_last);
     }
     world.held = (valid && !ready && manners.holds).then_some((data, is_last));
     if shows && listens {
@@ -123,7 +126,7 @@ fn turn(
         }
         world.overdue = world.overdue.saturating_sub(1);
     }
-    Turn::Next { world, dawdles: listens && !shows && (before.overdue > 0 || (valid && !ready)) }
+    Turn::Next { world, makes_no_progress: listens && !shows && (before.overdue > 0 || (valid && !ready)) }
 }
 
 /// Nothing if there are too many states to tell.
@@ -155,12 +158,12 @@ pub fn is_right(design: &Design, manners: Manners) -> Option<bool> {
                 Turn::Wrong => return Some(false),
                 // The registers could not hold so much, so some of it is lost.
                 Turn::Next { world, .. } if world.owed.len() > 24 => return Some(false),
-                Turn::Next { world, dawdles } => {
+                Turn::Next { world, makes_no_progress } => {
                     let next = *ids.entry(world.clone()).or_insert_with(|| {
                         worlds.push(world);
                         worlds.len() - 1
                     });
-                    idle_steps.extend(dawdles.then_some((id, next)));
+                    idle_steps.extend(makes_no_progress.then_some((id, next)));
                 }
             }
         }

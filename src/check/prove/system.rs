@@ -7,7 +7,7 @@ use crate::bench::schedule::{Crossing, Move, Offered, Restart, Source, Wires};
 use crate::netlist::{Net, Type};
 use crate::oracle::{Element, RunningCodec};
 use crate::sim::abstract_machine::{Domain, Machine};
-use crate::sim::symbolic::{Bits, Equations, FIRST_VARIABLE, Form, Symbolic, Value, odd_field};
+use crate::sim::symbolic::{Bits, Equations, FIRST_VARIABLE, Form, Symbolic, Value, ZeroTests, odd_field};
 use std::collections::VecDeque;
 
 const MOST_UNDEFINED_BITS: usize = 64;
@@ -44,7 +44,7 @@ impl<D: Domain> Wires for Machine<'_, D> {
 
 /// The part of a state that is not the circuit's, and is never symbolic.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Ledger {
+pub struct Scoreboard {
     source: Source,
     codec_place: usize,
     /// How many symbols the codec has given and the circuit has not, and how many of those are of whole frames.
@@ -52,13 +52,16 @@ pub struct Ledger {
     pub overdue: usize,
     /// How many symbols are being held on offer.
     waiting: usize,
+    /// A generator has been loaded with the seed that locks it up. As in a real run, what it then gives is not judged.
+    is_locked_up: bool,
 }
 
 /// A set of states: all that `values`, which are affine, can be.
 #[derive(Clone)]
 pub struct State {
-    pub ledger: Ledger,
-    /// What the circuit stores, what the codec holds, the symbols owed, and the symbols on offer.
+    pub scoreboard: Scoreboard,
+    /// What the circuit stores, what the codec holds, a checker's last result, the symbols owed, and those on offer.
+    /// A checker's result is a frame's syndrome, and then a flag that in any real run is 1 just when that is zero.
     pub values: Vec<Value>,
     /// No value has a variable from this one on.
     pub variables: usize,
@@ -66,7 +69,7 @@ pub struct State {
 
 impl State {
     pub fn is_same_as(&self, other: &State) -> bool {
-        self.ledger == other.ledger && self.values == other.values
+        self.scoreboard == other.scoreboard && self.values == other.values
     }
 
     /// Frees the variables that no value has, so that they do not pile up.
@@ -79,11 +82,11 @@ impl State {
     }
 }
 
-/// A control state: the ledger, and each control bit as 0, 1 or unknown.
+/// A control state: the scoreboard, and each control bit as 0, 1 or unknown.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Key {
-    ledger: Ledger,
-    bits: Vec<u64>,
+    scoreboard: Scoreboard,
+    bits: Box<[u64]>,
 }
 
 impl Key {
@@ -95,7 +98,7 @@ impl Key {
 pub struct Step {
     pub next: State,
     /// The environment did its part and the circuit did not. That is no fault unless it can go on for ever.
-    pub dawdles: bool,
+    pub makes_no_progress: bool,
     /// The circuit took nothing and never looked at where the offer ends, so any other ending gives the same step.
     ignores_ending: bool,
 }
@@ -115,7 +118,7 @@ impl Shortcuts {
 }
 
 /// A net that may be wrong, and a value that shows when.
-pub struct Doubt {
+pub struct PossibleMismatch {
     pub net: Net,
     pub value: Value,
 }
@@ -124,6 +127,10 @@ pub struct System<'a> {
     pub circuit: &'a Circuit,
     machine: Machine<'a, Symbolic>,
     codec: RunningCodec<'a>,
+    /// The symbols in a checker's result; otherwise 0.
+    result_length: usize,
+    /// What the codec never holds, unless the scoreboard says that it is locked up.
+    lock_up: Option<Vec<Symbol>>,
     pub free_inputs: Vec<Net>,
     register: Vec<Net>,
     /// By slot.
@@ -132,7 +139,7 @@ pub struct System<'a> {
     symbol_types: [Type; 2],
     prime_field: Field,
     /// The stored values that the latest clock had to widen, by slot.
-    pub irregular: Vec<(usize, Value)>,
+    pub non_affine: Vec<(usize, Value)>,
     /// Which slots have ever been widened, and the cell most to blame.
     pub was_widened: Vec<bool>,
     pub culprit: Option<Net>,
@@ -141,14 +148,14 @@ pub struct System<'a> {
 impl<'a> System<'a> {
     pub fn new(circuit: &'a Circuit) -> Result<System<'a>, Obstacle> {
         let contract = &circuit.contract;
-        let machine = Machine::new(&circuit.netlist, Symbolic, circuit.judged_nets(), MOST_STATE_BITS)
+        let machine = Machine::new(&circuit.netlist, Symbolic::default(), circuit.judged_nets(), MOST_STATE_BITS)
             .ok_or(Obstacle::TooMuchState)?;
         // A word could hold more than the symbols of an odd field.
         let is_odd = contract.input_field().characteristic() > 2;
         if let Some(lane) =
             circuit.ports.inputs.iter().find(|lane| is_odd != odd_field(&circuit.netlist[lane.data].ty).is_some())
         {
-            return Err(Obstacle::Doubt(lane.data));
+            return Err(Obstacle::PossibleMismatch(lane.data));
         }
         let data = division::data_bits(circuit);
         let control = division::control_bits(circuit, &data);
@@ -156,16 +163,20 @@ impl<'a> System<'a> {
             Some(field) if field.characteristic() != contract.input_field().characteristic() => u64::MAX,
             _ => control[net.index()] & machine.live[net.index()],
         };
+        let codec = RunningCodec::new(contract, circuit.part).ok_or(Obstacle::TooMuchState)?;
+        let only_generator_loads = circuit.environment.loading.is_none() || contract.sequence().is_some();
         Ok(System {
             circuit,
-            codec: RunningCodec::new(contract, circuit.part).ok_or(Obstacle::TooMuchState)?,
+            result_length: if contract.checks_crc() { contract.extent + 1 } else { 0 },
+            lock_up: codec.lock_up().filter(|_| !is_odd && only_generator_loads),
+            codec,
             free_inputs: circuit.free_inputs(),
             register: circuit.held_remainder(),
             control: machine.slots.iter().map(control_of).collect(),
             data: machine.slots.iter().map(|net| data[net.index()]).collect(),
             symbol_types: [Type::of(contract.input_field()), Type::of(&contract.output_field)],
             prime_field: contract.input_field().prime_field(),
-            irregular: vec![],
+            non_affine: vec![],
             was_widened: vec![false; machine.slots.len()],
             culprit: None,
             machine,
@@ -176,12 +187,26 @@ impl<'a> System<'a> {
         &self.machine.slots
     }
 
+    /// Those of the latest clock.
+    pub fn zero_tests(&self) -> &ZeroTests {
+        &self.machine.domain.zero_tests
+    }
+
+    /// In the latest clock.
+    pub fn value_of(&mut self, net: Net) -> Value {
+        self.machine.get(net)
+    }
+
     pub fn work(&self) -> u64 {
         self.machine.work
     }
 
     pub fn charge(&mut self, work: usize) {
         self.machine.work += work as u64;
+    }
+
+    pub fn can_be_loaded_with_lock_up(&self) -> bool {
+        self.lock_up.is_some() && self.circuit.environment.loading.as_ref().is_some_and(|load| !load.seed.is_empty())
     }
 
     pub fn prime_field(&self) -> &Field {
@@ -193,12 +218,12 @@ impl<'a> System<'a> {
     }
 
     /// The type of each of a state's values.
-    pub fn types(&self, ledger: Ledger) -> impl Iterator<Item = &Type> {
+    pub fn types(&self, scoreboard: Scoreboard) -> impl Iterator<Item = &Type> {
         let [input, output] = &self.symbol_types;
         let stored = self.slots().iter().map(|&net| &self.circuit.netlist[net].ty);
         stored
-            .chain(std::iter::repeat_n(output, self.codec.first.len() + ledger.owed))
-            .chain(std::iter::repeat_n(input, ledger.waiting))
+            .chain(std::iter::repeat_n(output, self.codec.first.len() + self.result_length + scoreboard.owed))
+            .chain(std::iter::repeat_n(input, scoreboard.waiting))
     }
 
     /// Each register that has no first value and matters: its slot, those bits, and the first of their variables.
@@ -227,7 +252,8 @@ impl<'a> System<'a> {
             variables = first + width;
         }
         values.extend(self.codec.first.iter().map(|&symbol| Value::Known(symbol.into())));
-        State { ledger: Ledger::default(), values, variables }
+        values.extend((1..=self.result_length).map(|place| Value::Known((place == self.result_length).into())));
+        State { scoreboard: Scoreboard::default(), values, variables }
     }
 
     pub fn key(&self, state: &State) -> Key {
@@ -254,78 +280,164 @@ impl<'a> System<'a> {
             push(levels & mask, mask.ilog2() + 1);
             push(unknown & mask, mask.ilog2() + 1);
         }
-        Key { ledger: state.ledger, bits }
+        Key { scoreboard: state.scoreboard, bits: bits.into() }
     }
 
-    pub fn moves(&self, state: &State) -> Vec<Move> {
-        let Ledger { source, owed, waiting, .. } = state.ledger;
+    /// Every move, with the equations to give `step`. A load comes twice: for the seed that locks up, and for the rest.
+    pub fn moves(&self, state: &State) -> Vec<(Move, Option<Equations>)> {
+        let Scoreboard { source, owed, waiting, .. } = state.scoreboard;
         // A bare circuit that has answered its one frame has nothing more to show.
-        if source.is_spent() && owed == 0 { vec![] } else { source.moves(self.circuit, waiting > 0) }
+        if source.is_spent() && owed == 0 {
+            return vec![];
+        }
+        let mut moves = Vec::new();
+        for action in source.moves(self.circuit, waiting > 0) {
+            moves.push((action, None));
+            if action.restart == Some(Restart::Load) {
+                let loaded = self.restarted_codec(Restart::Load, &self.free_values(&mut state.variables.clone(), None));
+                let locking = self.lock_up_forms(&loaded).and_then(|forms| Equations::of(&forms));
+                moves.extend(locking.map(|equations| (action, Some(equations))));
+            }
+        }
+        moves
     }
 
-    /// One clock. The free inputs are new variables, numbered in their order from `state.variables`, and as `given`.
-    pub fn step(&mut self, state: &State, action: Move, given: Option<&Equations>) -> Result<Step, Doubt> {
+    /// New variables, numbered in the order of the free inputs from `variables` on.
+    fn free_values(&self, variables: &mut usize, given: Option<&Equations>) -> Vec<(Net, Value)> {
         let circuit = self.circuit;
-        let mut ledger = state.ledger;
-        let mut variables = state.variables;
         let mut free = Vec::new();
         for &net in &self.free_inputs[..self.free_inputs.len() - circuit.environment.undefined.len()] {
             let ty = &circuit.netlist[net].ty;
-            let value = Value::free(ty, variables);
-            variables += Value::variables_in(ty);
+            let value = Value::free(ty, *variables);
+            *variables += Value::variables_in(ty);
             free.push((net, if let Some(equations) = given { value.given(equations) } else { value }));
         }
         // A single bit of x, as lies past the end of a vector, would otherwise spoil the whole word that it joins.
         let undefined = Value::undefined();
-        let last_variable = variables + MOST_UNDEFINED_BITS;
+        let last_variable = *variables + MOST_UNDEFINED_BITS;
         for &net in &circuit.environment.undefined {
             let is_followed =
-                circuit.netlist[net].ty == Type::BIT && self.characteristic() == 2 && variables < last_variable;
-            free.push((net, if is_followed { Value::free(&Type::BIT, variables) } else { undefined.clone() }));
-            variables += usize::from(is_followed);
+                circuit.netlist[net].ty == Type::BIT && self.characteristic() == 2 && *variables < last_variable;
+            free.push((net, if is_followed { Value::free(&Type::BIT, *variables) } else { undefined.clone() }));
+            *variables += usize::from(is_followed);
         }
+        free
+    }
+
+    /// One clock. The free inputs are new variables from `state.variables` on, and as `given`.
+    pub fn step(&mut self, state: &State, action: Move, given: Option<&Equations>) -> Result<Step, PossibleMismatch> {
+        let circuit = self.circuit;
+        let mut scoreboard = state.scoreboard;
+        let mut variables = state.variables;
+        let free = self.free_values(&mut variables, given);
         let (stored, rest) = state.values.split_at(self.machine.slots.len());
         let (held, rest) = rest.split_at(self.codec.first.len());
-        let (owed, waiting) = rest.split_at(ledger.owed);
+        let (last_result, rest) = rest.split_at(self.result_length);
+        let (owed, waiting) = rest.split_at(scoreboard.owed);
+        let loaded = (action.restart == Some(Restart::Load)).then(|| self.restarted_codec(Restart::Load, &free));
+        let codec_states = [held].into_iter().chain(loaded.as_deref()).filter(|held| !self.is_locked_up(held));
+        self.machine.domain.zero_tests = self.known_tests(variables, codec_states, [last_result, owed]);
+        let mut last_result = last_result.to_vec();
         let mut held = held.to_vec();
         let mut owed: VecDeque<Value> = owed.iter().cloned().collect();
         let mut waiting: Vec<_> =
             waiting.iter().map(|symbol| Offered { symbol: symbol.clone(), erased: Value::Known(0) }).collect();
 
-        self.irregular.clear();
+        self.non_affine.clear();
         self.machine.begin_clock(stored);
-        let crossing = ledger.source.clock(circuit, action, &free, &mut waiting, &mut self.machine);
-        let crossing = crossing.map_err(|flag| self.doubt(flag, None))?;
-        let dawdles =
-            crossing.withholds(circuit, ledger.overdue > 0 || !circuit.contract.takes_input()) || crossing.refuses();
+        let crossing = scoreboard.source.clock(circuit, action, &free, &mut waiting, &mut self.machine);
+        let crossing = crossing.map_err(|flag| self.mismatch(flag, None))?;
+        let makes_no_progress = crossing.withholds(circuit, scoreboard.overdue > 0 || !circuit.contract.takes_input())
+            || crossing.refuses();
         match crossing.action.restart {
             Some(restart) => {
-                ledger = Ledger { source: ledger.source, ..Ledger::default() };
                 held = self.restarted_codec(restart, &free);
+                let is_locked_up = self.is_locked_up(&held);
+                scoreboard = Scoreboard { source: scoreboard.source, is_locked_up, ..Scoreboard::default() };
                 owed.clear();
             }
             None => {
                 for (index, offered) in crossing.sent.iter().enumerate() {
                     let is_last = crossing.ends_frame && index + 1 == crossing.sent.len();
-                    self.codec.take(&mut ledger.codec_place, &mut held, &offered.symbol, is_last, &mut owed);
+                    self.codec.take(&mut scoreboard.codec_place, &mut held, &offered.symbol, is_last, &mut owed);
                     self.machine.work += held.iter().map(|value| 16 + 4 * value.size() as u64).sum::<u64>();
                 }
                 if crossing.ends_frame {
-                    ledger.overdue = owed.len();
+                    self.owe_flag(&mut owed)?;
+                    scoreboard.overdue = owed.len();
                 }
-                self.compare(&crossing, &mut ledger, &mut held, &mut owed)?;
+                self.compare(&crossing, &mut scoreboard, &mut held, &mut owed, &mut last_result)?;
             }
         }
-        ledger.owed = owed.len();
-        ledger.waiting = waiting.len();
-        let mut values = self.stored_next(&mut variables)?;
-        values.extend(held.into_iter().chain(owed).chain(waiting.into_iter().map(|offered| offered.symbol)));
+        scoreboard.owed = owed.len();
+        scoreboard.waiting = waiting.len();
+        let mut values = self.stored_next(variables)?;
+        let variables = self.zero_tests().next_variable;
+        values.extend(held.into_iter().chain(last_result).chain(owed));
+        values.extend(waiting.into_iter().map(|offered| offered.symbol));
+        let tested = self.zero_tests().all().iter().map(|test| test.equations.forms().count());
+        self.machine.work += tested.map(|count| (8 * count + 100) * count).sum::<usize>() as u64;
         self.machine.work += 600 + 12 * values.len() as u64;
         let ignores_ending = crossing.taken == 0
             && action.restart.is_none()
             && !circuit.environment.holds_offers
             && !self.has_read_ending();
-        Ok(Step { next: State { ledger, values, variables }, dawdles, ignores_ending })
+        Ok(Step { next: State { scoreboard, values, variables }, makes_no_progress, ignores_ending })
+    }
+
+    /// What is true of the codec in every real run, though no affine relation can say it.
+    fn known_tests<'v>(
+        &self,
+        next_variable: usize,
+        not_locked_up: impl Iterator<Item = &'v [Value]>,
+        results: [&[Value]; 2],
+    ) -> ZeroTests {
+        let mut tests = ZeroTests::new(next_variable);
+        for forms in not_locked_up.filter_map(|held| self.lock_up_forms(held)) {
+            tests.assume(&forms, Form::constant(false));
+        }
+        if self.result_length > 0 {
+            for result in results.into_iter().flat_map(|symbols| symbols.chunks(self.result_length)) {
+                let mut forms = self.forms_of(result);
+                let flag = forms.remove(self.result_length - 1);
+                tests.assume(&forms, flag);
+            }
+        }
+        tests
+    }
+
+    /// These all vanish just when `held` is the lock-up state.
+    fn lock_up_forms(&self, held: &[Value]) -> Option<Vec<Form>> {
+        let field = &self.circuit.contract.output_field;
+        let difference = |(stage, &locked): (&Value, &Symbol)| Element::plus(stage, &Element::constant(locked), field);
+        Some(self.forms_of(&held.iter().zip(self.lock_up.as_ref()?).map(difference).collect::<Vec<_>>()))
+    }
+
+    /// For certain. That state is kept apart from all others, so where it is not certain it is not so.
+    fn is_locked_up(&self, held: &[Value]) -> bool {
+        self.lock_up_forms(held).is_some_and(|forms| forms.iter().all(Form::is_zero))
+    }
+
+    /// The bits of some of the codec's symbols, in characteristic 2.
+    fn forms_of(&self, symbols: &[Value]) -> Vec<Form> {
+        let width = self.circuit.contract.output_field.bits();
+        symbols.iter().flat_map(|symbol| symbol.bits(width).expect("the codec is affine").forms.clone()).collect()
+    }
+
+    /// A checker's flag follows the syndrome that has just become due.
+    fn owe_flag(&mut self, owed: &mut VecDeque<Value>) -> Result<(), PossibleMismatch> {
+        if self.result_length > 0 {
+            let start = owed.len() + 1 - self.result_length;
+            let flag = self.flag_for(&owed.make_contiguous()[start..])?;
+            owed.push_back(flag);
+        }
+        Ok(())
+    }
+
+    fn flag_for(&mut self, syndrome: &[Value]) -> Result<Value, PossibleMismatch> {
+        let forms = self.forms_of(syndrome);
+        let flag = self.machine.domain.zero_tests.name(&forms);
+        flag.map(Value::bit).ok_or_else(|| self.mismatch(self.circuit.ports.outputs[0].data, None))
     }
 
     /// Without a handshake, or with any lane that lacks a valid, the data shows the ending too.
@@ -358,10 +470,11 @@ impl<'a> System<'a> {
     fn compare(
         &mut self,
         crossing: &Crossing<Value>,
-        ledger: &mut Ledger,
+        scoreboard: &mut Scoreboard,
         held: &mut [Value],
         owed: &mut VecDeque<Value>,
-    ) -> Result<(), Doubt> {
+        last_result: &mut Vec<Value>,
+    ) -> Result<(), PossibleMismatch> {
         let circuit = self.circuit;
         for rule in &circuit.environment.rules {
             self.expect(rule.broken, &Value::Known(0))?;
@@ -369,45 +482,51 @@ impl<'a> System<'a> {
         // From the frame's end until it is read, a bare circuit's remainder is owed but does not stream out.
         let in_register = if crossing.ends_frame || crossing.reads_register { self.register.len() } else { 0 };
         for &lane in &crossing.given {
-            if (ledger.source.is_spent() && owed.len() <= in_register)
+            if (scoreboard.source.is_spent() && owed.len() <= in_register)
                 || (!self.register.is_empty() && !circuit.contract.gives_quotient())
             {
                 break;
             }
             let lane = &circuit.ports.outputs[lane];
             if circuit.contract.checks_crc() {
-                let width = circuit.contract.extent;
-                if owed.len() < width {
-                    return Err(self.doubt(lane.valid.unwrap_or(lane.data), None));
+                if owed.len() < self.result_length {
+                    return Err(self.mismatch(lane.valid.unwrap_or(lane.data), None));
                 }
-                let syndrome: Vec<Value> = owed.drain(..width).collect();
-                if !self.machine.get(lane.data).is_zero_test_of(&syndrome) {
-                    return Err(self.doubt(lane.data, None));
-                }
-                ledger.overdue = ledger.overdue.saturating_sub(width);
+                *last_result = owed.drain(..self.result_length).collect();
+                let flag = self.flag_for(&last_result[..self.result_length - 1])?;
+                self.expect(lane.data, &flag)?;
+                scoreboard.overdue = scoreboard.overdue.saturating_sub(self.result_length);
                 continue;
             }
             let Some(symbol) = self.codec.generate(held).or_else(|| owed.pop_front()) else {
-                return Err(self.doubt(lane.valid.unwrap_or(lane.data), None));
+                return Err(self.mismatch(lane.valid.unwrap_or(lane.data), None));
             };
-            self.expect(lane.data, &symbol)?;
-            ledger.overdue = ledger.overdue.saturating_sub(1);
+            if !scoreboard.is_locked_up {
+                self.expect(lane.data, &symbol)?;
+            }
+            scoreboard.overdue = scoreboard.overdue.saturating_sub(1);
         }
         if crossing.reads_register {
             for stage in self.register.clone().into_iter().rev() {
-                let symbol = owed.pop_back().ok_or_else(|| self.doubt(stage, None))?;
+                let symbol = owed.pop_back().ok_or_else(|| self.mismatch(stage, None))?;
                 self.expect(stage, &symbol)?;
-                ledger.overdue = ledger.overdue.saturating_sub(1);
+                scoreboard.overdue = scoreboard.overdue.saturating_sub(1);
             }
         }
         Ok(())
     }
 
-    fn expect(&mut self, net: Net, expected: &Value) -> Result<(), Doubt> {
-        if self.machine.get(net) == *expected { Ok(()) } else { Err(self.doubt(net, Some(expected))) }
+    fn expect(&mut self, net: Net, expected: &Value) -> Result<(), PossibleMismatch> {
+        let value = match self.machine.get(net) {
+            Value::Bits(bit) if bit.forms.len() == 1 && !bit.is_affine() => {
+                self.zero_tests().recognise(&bit).map_or(Value::Bits(bit), Value::bit)
+            }
+            value => value,
+        };
+        if value == *expected { Ok(()) } else { Err(self.mismatch(net, Some(expected))) }
     }
 
-    fn doubt(&mut self, net: Net, expected: Option<&Value>) -> Doubt {
+    fn mismatch(&mut self, net: Net, expected: Option<&Value>) -> PossibleMismatch {
         let value = self.machine.get(net);
         match value {
             Value::Opaque(cell) => self.culprit = Some(cell),
@@ -416,14 +535,15 @@ impl<'a> System<'a> {
         }
         let field = &self.circuit.contract.output_field;
         let difference = match (expected, &value) {
+            (Some(expected @ Value::Bits(_)), Value::Known(_)) if self.result_length > 0 => Some(expected.clone()),
             (Some(expected), Value::Bits(_)) if field.characteristic() == 2 => Value::plus(&value, expected, field),
             _ => None,
         };
-        Doubt { net, value: difference.unwrap_or(value) }
+        PossibleMismatch { net, value: difference.unwrap_or(value) }
     }
 
-    /// What the circuit stores, widened wherever it is not affine.
-    fn stored_next(&mut self, variables: &mut usize) -> Result<Vec<Value>, Doubt> {
+    /// What the circuit stores, widened wherever it is not affine. The variables from `first_test` on are not inputs.
+    fn stored_next(&mut self, first_test: usize) -> Result<Vec<Value>, PossibleMismatch> {
         let mut values = self.machine.next_state();
         for (slot, value) in values.iter_mut().enumerate() {
             let net = self.machine.slots[slot];
@@ -431,14 +551,14 @@ impl<'a> System<'a> {
             if value.known().is_none()
                 && odd_field(ty).is_some_and(|field| field.characteristic() != self.characteristic())
             {
-                return Err(Doubt { net, value: Value::Opaque(net) });
+                return Err(PossibleMismatch { net, value: Value::Opaque(net) });
             }
-            let before = *variables;
-            let widened = value.widened(ty, self.machine.live[net.index()], variables);
-            if *variables > before {
+            let tests = &mut self.machine.domain.zero_tests;
+            let widened = value.widened(ty, self.machine.live[net.index()], tests);
+            if tests.next_variable > first_test && widened.variables() > first_test {
                 self.was_widened[slot] = true;
                 self.culprit = Some(if let Value::Opaque(cell) = value { *cell } else { net });
-                self.irregular.push((slot, value.clone()));
+                self.non_affine.push((slot, value.clone()));
             }
             *value = widened;
         }
