@@ -1,8 +1,8 @@
-//! Progress bars. They are drawn on standard error, and only if that is a terminal.
+//! Progress, on standard error. Bars are drawn only if that is a terminal.
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::io::IsTerminal;
-use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::sync::{Mutex, PoisonError};
 use std::thread::JoinHandle;
 use std::time::Duration;
@@ -41,10 +41,10 @@ pub struct Spinner(Option<(Sender<()>, JoinHandle<()>)>);
 
 impl Spinner {
     pub fn after_a_second() -> Spinner {
-        if !std::io::stderr().is_terminal() {
-            return Spinner(None);
-        }
         let (alive, ended) = channel();
+        if !std::io::stderr().is_terminal() {
+            return Spinner(Some((alive, std::thread::spawn(move || log_stages(&ended)))));
+        }
         let spin = move || {
             let spinner = bar(None, "{spinner} {msg}, {elapsed}");
             let mut wait = Duration::from_secs(1);
@@ -55,6 +55,19 @@ impl Spinner {
             }
         };
         Spinner(Some((alive, std::thread::spawn(spin))))
+    }
+}
+
+/// For a log, such as that of CI: a line now and then.
+fn log_stages(ended: &Receiver<()>) {
+    const SECONDS: u64 = 30;
+    for turn in (1..).take_while(|_| ended.recv_timeout(Duration::from_secs(SECONDS)) == Err(RecvTimeoutError::Timeout))
+    {
+        super::note(format_args!(
+            "after {} s: {}",
+            turn * SECONDS,
+            STAGE.lock().unwrap_or_else(PoisonError::into_inner)
+        ));
     }
 }
 

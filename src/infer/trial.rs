@@ -94,6 +94,31 @@ impl Search<'_> {
         let mut score = follower.finish();
         score.unanswered += recording.untaken;
         let score = Rc::new(score);
+        if std::env::var("DBG").is_ok() {
+            let t = &interface.timing;
+            eprintln!(
+                "{} {:?} in{:?} out{:?} st{:?} {:?} {:?} {:?} {} | judged {} fails {} unans {} share {:.2} varied {} {:?}",
+                stimulus as u8,
+                interface.pins.all().map(|(r, p)| format!("{}={}", r.name(), p.text())).collect::<Vec<_>>().join(" "),
+                (t.input.order, t.input.transfer, t.input.framing),
+                (t.output.order, t.output.transfer, t.output.framing, t.output.latency),
+                (t.status.transfer, t.status.latency),
+                t.part,
+                t.register,
+                Assumption::ALL
+                    .iter()
+                    .filter(|a| interface.assumes(**a))
+                    .map(|a| (a, interface.clocks(*a)))
+                    .collect::<Vec<_>>(),
+                interface.contract.role.name,
+                score.judged,
+                score.data_failures,
+                score.unanswered,
+                score.share_right(),
+                score.varied,
+                score.failure.as_ref().map(|f| (f.time, f.role, &f.what))
+            );
+        } // DBG
         self.spend(
             2_000 * wired.cells()
                 + follower.clocks * (100 + wired.cells())

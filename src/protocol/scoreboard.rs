@@ -95,9 +95,11 @@ impl Score {
     pub fn check_bits(&self, interface: &Interface) -> usize {
         let contract = &interface.contract;
         let check_symbols = contract.code.as_block().map_or(contract.extent, |block| block.redundancy());
+        // Half of any stream's bits obey a recurrence.
+        let beyond_chance = self.varied.saturating_sub(2 * self.wrong_symbols);
         match () {
-            () if !contract.takes_input() => self.varied,
-            () if contract.scrambler().is_some() => self.varied.min(BITS_OF_A_FLAG * self.with_errors),
+            () if !contract.takes_input() => beyond_chance,
+            () if contract.scrambler().is_some() => beyond_chance.min(BITS_OF_A_FLAG * self.with_errors),
             () if contract.checks_crc() => BITS_OF_A_FLAG * self.varied.saturating_sub(1),
             () if interface.is_free_running() => self.right_symbols.saturating_sub(2 * self.wrong_symbols),
             () => self.varied * check_symbols * contract.output_field.bits() as usize,

@@ -5,9 +5,11 @@ mod design;
 mod truth;
 
 use super::prove::{Outcome, prove, prove_simplified};
-use super::{Assumption, Finding, Settings, Verdict, check};
+use super::{Finding, Settings, Verdict, check};
 use crate::bench::Circuit;
-use crate::import::{self, Hints, Inference};
+use crate::import;
+use crate::protocol::rule::Kind;
+use crate::protocol::{Assumption, Declarations};
 use crate::testing::fuzz_rounds;
 use design::{Design, Family};
 use fastrand::Rng;
@@ -19,15 +21,16 @@ const SETTINGS: Settings =
     Settings { engine: None, seed: 1, samples: Some(20), tries_proof: true, effort: 0.05, progress: |_| {} };
 
 /// Nothing if the truth knows no such assumption.
-fn manners(assumes: &[Assumption]) -> Option<Manners> {
+fn manners(assumes: &[(Assumption, usize)]) -> Option<Manners> {
     let mut manners = Manners::default();
     for assumption in assumes {
         match assumption {
-            Assumption::OffersStand => manners.holds = true,
-            Assumption::UnbrokenFrames => (manners.unbroken, manners.holds) = (true, true),
-            Assumption::LongReset(2) => manners.long_reset = true,
-            Assumption::SteadyInReset(_) => manners.steady_reset = true,
-            Assumption::QuietFlags(_) => manners.quiet_start = true,
+            (Assumption::UnbrokenFrames, _) => (manners.unbroken, manners.holds) = (true, true),
+            (Assumption::LongReset, 2) => manners.long_reset = true,
+            (Assumption::SteadyReset, _) => manners.steady_reset = true,
+            (Assumption::QuietFlags | Assumption::QuietStart, _) => manners.quiet_start = true,
+            // A proof leaves the corners out.
+            (Assumption::StartBetweenFrames | Assumption::StartAfterReset, _) => {}
             _ => return None,
         }
     }
@@ -40,7 +43,7 @@ fn compare(
     circuit: &Circuit,
     finding: Option<Finding>,
     text: &str,
-    assumes: &[Assumption],
+    assumes: &[(Assumption, usize)],
 ) -> Vec<String> {
     let name = |right: bool| if right { "right" } else { "wrong" };
     let mut tally = Vec::new();
@@ -59,7 +62,9 @@ fn compare(
         }
     }
     if let Some(finding) = finding {
-        let truth = manners(&finding.assumes).and_then(|manners| is_right(design, manners));
+        let truth = manners(assumes).filter(|_| !finding.assumes.contains(&super::Assumption::BackToBack));
+        let holds = finding.assumes.contains(&super::Assumption::OffersStand);
+        let truth = truth.and_then(|manners| is_right(design, Manners { holds: holds || manners.holds, ..manners }));
         match (finding.verdict, truth) {
             (Verdict::Failed, Some(true)) | (Verdict::Proved | Verdict::Exhaustive, Some(false)) => {
                 panic!("{:?} {:?}\n{text}", finding.verdict, finding.assumes)
@@ -114,22 +119,25 @@ fn verilog_gets_its_true_verdict() {
         let imported = import::frontend::read(&sources, &Default::default(), |_| {})
             .unwrap_or_else(|error| panic!("{error}\n{text}"));
         let intent = import::Intent::of(family.code(), None, "").unwrap();
-        let hints = Hints { seed_is_given: true, ..Hints::default() };
+        let declared = Declarations { seed_is_given: true, ..Declarations::default() };
         let import::design::Outcome::Judged(judged) =
-            import::design::examine(&imported, &intent, &hints, SETTINGS).unwrap()
+            import::design::examine(&imported, &intent, &declared, SETTINGS).unwrap()
         else {
             assert_ne!(is_right(&design, Manners::default()), Some(true), "{text}");
             return vec!["unconnected".into()];
         };
         let (connection, finding) = *judged;
-        let is_as_meant = |inference: &Inference| match inference {
-            Inference::ResetLevel { is_low } => !is_low,
-            Inference::Start(start) => *start == crate::bench::protocol::Start::WithFirstSymbol,
-            Inference::Latency { clocks, .. } => *clocks == usize::from(family == Family::WordCrc),
-            _ => false,
-        };
-        if connection.inferred.iter().all(is_as_meant) {
-            return compare(&design, connection.circuit(), Some(finding), &text, &connection.assumes);
+        let latency = if family == Family::WordCrc { "latency 1 clock" } else { "latency 0 clocks" };
+        let as_meant = ["reset is active high", "start comes with the first symbol", latency];
+        let conventions = connection.terms.texts(|rule| rule.kind == Kind::Convention);
+        if conventions.iter().all(|text| as_meant.contains(&text.as_str())) {
+            let interface = &connection.interface;
+            let is_made = |&(made, clocks): &(Assumption, usize)| {
+                clocks > 0 && (made != Assumption::IdleInParity || interface.tail_beats() > 0)
+            };
+            let assumes: Vec<_> =
+                Assumption::ALL.map(|made| (made, interface.clocks(made))).into_iter().filter(is_made).collect();
+            return compare(&design, connection.circuit(), Some(finding), &text, &assumes);
         }
         assert!(finding.verdict != Verdict::Failed || is_right(&design, Manners::default()) != Some(true), "{text}");
         vec![format!("read as another protocol: {}", finding.verdict.name())]

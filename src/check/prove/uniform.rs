@@ -239,7 +239,8 @@ impl Walk<'_> {
         let first = self.circuit.output_part(self.length).start;
         let is_odd = self.circuit.contract.output_field.characteristic() > 2;
         let is_tangled = |&(&(place, kind), &(net, term)): &(&(usize, usize), &(Net, Term))| match kind {
-            0 => {
+            // The errors of a word are the same whatever codeword is added to it, as its flags are.
+            0 if !self.circuit.part.is_errors() => {
                 *terms.shift_of(term) != terms.shift_at(first + place)
                     || is_odd != odd_field(&self.circuit.netlist[net].ty).is_some()
             }

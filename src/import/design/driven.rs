@@ -202,8 +202,9 @@ fn words_for(circuit: &Circuit, stimulus: Stimulus) -> Result<Vec<Word>> {
             (0..frames.len()).map(|frame| (frames.frame(frame).to_vec(), vec![])).collect()
         }
         Stimulus::Impulses => {
-            let places =
-                ((length - 1) % lanes + 1).max(if contract.input_field().size() == 2 { 3 } else { 1 }).min(length);
+            let places = ((length - 1) % circuit.ports.inputs.len().max(1) + 1)
+                .max(if contract.input_field().size() == 2 { 3 } else { 1 })
+                .min(length);
             let late = (length - places..length).step_by(places.div_ceil(64));
             [length].into_iter().chain(late).map(|place| impulse(length, place)).collect()
         }

@@ -173,6 +173,18 @@ impl Examiner<'_> {
         if connection.ignores_odd_check(&finding) && self.declared.bench.is_none() {
             (connection, finding) = judge(&needs.least(&interface.assuming(Assumption::FewErrors, 1))?)?;
         }
+        // The check is more thorough than the schedules that chose the assumptions, and may show that another is needed.
+        if self.declared.bench.is_none()
+            && finding.counterexample.as_ref().is_some_and(|found| found.schedule.is_some())
+        {
+            let passes = |interface: &Interface| {
+                Ok(check::judge(&needs.driven.full_harness(interface, None)?.circuit, self.settings)?.verdict
+                    != Verdict::Failed)
+            };
+            if let Some(wider) = needs.widened(&interface, passes)? {
+                (connection, finding) = judge(&wider)?;
+            }
+        }
         let terms = &mut connection.terms;
         if own_seed.is_some() {
             // A bench file that is saved spells the seed out.

@@ -160,6 +160,23 @@ impl Needs<'_> {
         Ok(interface.normalised())
     }
 
+    /// With the fewest more assumptions under which it `passes`, if any will do.
+    pub fn widened(&self, least: &Interface, passes: impl Fn(&Interface) -> Result<bool>) -> Result<Option<Interface>> {
+        let mut wider = self.most(least)?.assuming(UnreadRecovery, 1).normalised();
+        for kept in [WaitsForResult, EnabledLoad, FewErrors] {
+            wider.timing.assumes.set(kept, least.clocks(kept));
+        }
+        if wider == *least || !wider.keeps_its_standards() || !passes(&wider)? {
+            return Ok(None);
+        }
+        for made in TAKEN_BACK.into_iter().filter(|&made| !least.assumes(made)) {
+            if wider.assumes(made) && passes(&wider.assuming(made, 0))? {
+                wider.timing.assumes.set(made, 0);
+            }
+        }
+        Ok(Some(wider))
+    }
+
     /// A design that mostly does without an assumption was meant to do so always.
     fn is_mostly_unneeded(&self, without: &Interface, assumption: Assumption) -> Result<bool> {
         match assumption {
