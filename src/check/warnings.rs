@@ -26,6 +26,10 @@ impl fmt::Display for Assumption {
 /// What can be seen from the netlist alone.
 pub fn of_circuit(circuit: &Circuit) -> Vec<String> {
     let netlist = &circuit.netlist;
+    // One that was saved from a design has kept the warnings about the design's own ports.
+    if netlist.interface.is_some() {
+        return vec![];
+    }
     let judged = circuit.judged_nets();
     let live = netlist.bits_reaching(netlist.whole(judged.iter().copied()));
     let name = |net: Net| netlist.local_name(net).to_string();

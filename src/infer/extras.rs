@@ -103,8 +103,12 @@ impl Search<'_> {
                 .filter(|pin| !has_word(&pin.name, SAYS_WRONG) && !has_word(&pin.name, SAYS_RIGHT))
             {
                 let marked = interface.with(|changed| changed.pins.set(role, pin)).normalised();
+                // Beside an `eof` that ends the word, an `eop` may end only its message.
+                let is_misnamed = broken.contains(&role)
+                    && interface.pins.get(role) == fitting.pins.get(role)
+                    && is_plain(&marked.pins.name(role), role);
                 if may_have
-                    && !interface.has(role)
+                    && (!interface.has(role) || is_misnamed)
                     && !interface.has(ErrorPosition)
                     && marked.is_sensible()
                     && self.keeps(&marked, role)?

@@ -5,17 +5,22 @@
 //! likelier first, and gives each a `trial`. `extras` then finds what the other outputs mean. Where no interface fits,
 //! `evidence` says whether one is established all the same, so that the fault is the design's.
 
+mod candidates;
 mod choices;
+mod data_pins;
 mod evidence;
 mod extras;
+mod layouts;
 mod other_code;
 mod search;
+mod spacing;
 mod trial;
 
 pub use choices::{Choice, likely_roles};
 pub use evidence::Evidence;
 pub use extras::status_timings;
-pub use search::{Found, Search, least_that_works};
+pub use search::{Found, Search};
+pub use spacing::least_that_works;
 pub use trial::Trial;
 
 use crate::bench::PortRole;

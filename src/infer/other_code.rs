@@ -33,8 +33,14 @@ impl Search<'_> {
     ) -> Result<Option<(Interface, Vec<Code>)>> {
         let began = self.work.get();
         let mut shortest: Option<(Interface, Vec<Code>)> = None;
+        let mut candidates: Vec<Interface> = candidates.collect();
+        // An output as wide as a generator's register most likely is that.
+        let is_register = |candidate: &Interface| {
+            candidate.lanes(OutData) == 1 && candidate.pins.width(OutData) == candidate.contract.extent
+        };
+        candidates.sort_by_key(|candidate| !candidate.contract.takes_input() && !is_register(candidate));
         for candidate in
-            candidates.filter(|candidate| !candidate.contract.decodes() && !candidate.contract.checks_crc())
+            candidates.into_iter().filter(|candidate| !candidate.contract.decodes() && !candidate.contract.checks_crc())
         {
             if self.work.get() - began > BUDGET {
                 break;

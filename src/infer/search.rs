@@ -1,8 +1,9 @@
 //! Going through the interfaces that a subject might have, the likeliest first, until one fits or the budget is spent.
 
-use super::{Choice, Stimulus, Subject, Trial};
+use super::candidates::Candidates;
+use super::{Subject, Trial};
 use crate::bench::PortRole::{self, *};
-use crate::error::{Error, Result};
+use crate::error::Error;
 use crate::oracle::Contract;
 use crate::protocol::names::{has_word, is_plain, may_stand_for};
 use crate::protocol::scoreboard::CONVINCING_BITS;
@@ -10,18 +11,16 @@ use crate::protocol::{Assumption, Declarations, Framing, Interface, Order, Pin, 
 use crate::text::counted;
 use std::cell::Cell;
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashSet};
+use std::collections::HashSet;
 
 /// In about nanoseconds. A large design gets more, enough for a few recordings, up to the most.
 const BUDGET: u64 = 3_000_000_000;
 const MOST_BUDGET: u64 = 40_000_000_000;
 const FEWEST_RECORDINGS: u64 = 24;
-const DEAREST: u32 = 12;
 /// What it takes to make a candidate, whether or not it is then tried.
 const WORK_A_CANDIDATE: usize = 20_000;
 const MOST_BASES: usize = 12;
 const MOST_NEAR: usize = 24;
-const LONGEST_GAP: usize = 1 << 11;
 
 pub struct Search<'a> {
     pub(super) subject: &'a dyn Subject,
@@ -48,48 +47,6 @@ pub struct Found {
     pub is_out_of_budget: bool,
     /// Why the first could not be tried.
     pub refusal: Option<Error>,
-}
-
-/// The combinations of choices round some bases, the cheapest first.
-#[derive(Default)]
-struct Candidates {
-    bases: Vec<(Interface, Vec<Vec<Choice>>)>,
-    /// The cost, the base, and each question that is not left as it is with the place of its choice.
-    pending: BinaryHeap<Reverse<(u32, usize, Vec<(usize, usize)>)>>,
-}
-
-impl Candidates {
-    fn add_base(&mut self, base: Interface, mut questions: Vec<Vec<Choice>>) {
-        questions.iter_mut().for_each(|choices| choices.sort_by_key(|choice| choice.cost));
-        self.pending.push(Reverse((0, self.bases.len(), vec![])));
-        self.bases.push((base, questions));
-    }
-}
-
-impl Iterator for Candidates {
-    type Item = (u32, Interface);
-
-    fn next(&mut self) -> Option<(u32, Interface)> {
-        let Reverse((cost, index, chosen)) = self.pending.pop()?;
-        let (base, questions) = &self.bases[index];
-        let mut push = |cost: u32, chosen: Vec<(usize, usize)>| {
-            self.pending.extend((cost <= DEAREST).then_some(Reverse((cost, index, chosen))));
-        };
-        if let Some((&(question, place), others)) = chosen.split_last()
-            && let [this, next, ..] = &questions[question][place..]
-        {
-            push(cost + next.cost - this.cost, [others, &[(question, place + 1)]].concat());
-        }
-        for question in chosen.last().map_or(0, |(question, _)| question + 1)..questions.len() {
-            push(cost + questions[question][0].cost, [&chosen[..], &[(question, 0)]].concat());
-        }
-        Some((
-            cost,
-            base.with(|changed| {
-                chosen.iter().for_each(|&(question, place)| (questions[question][place].apply)(changed))
-            }),
-        ))
-    }
 }
 
 impl<'a> Search<'a> {
@@ -361,71 +318,6 @@ impl<'a> Search<'a> {
             && (!trial.compares_all() || self.subject.unexplained(interface).is_ok_and(|ports| !ports.is_empty()));
         self.subject.is_driven() || self.declared.bench.is_some() || (!may_be_partial && !leaves_some)
     }
-
-    /// For a design that gets frames right alone: what it needs to get them right in a row, if anything fair will do.
-    pub fn spaced(&self, alone: &Interface) -> Result<Option<Interface>> {
-        let works = |interface: &Interface| {
-            Ok::<_, Error>(interface.keeps_its_standards() && self.read(interface, Stimulus::InARow, 1)?.passes())
-        };
-        if !alone.contract.takes_input() || alone.is_free_running() || works(alone)? {
-            return Ok(Some(alone.clone()));
-        }
-        // A ready that is 1 has promised to take the next frame.
-        let ready = alone.pins.name(Ready);
-        let is_promised = has_word(&ready, Ready.spec().cues) && (is_plain(&ready, Ready) || alone.has(OutValid));
-        let mut starts = vec![alone.clone()];
-        let may_wait = !is_promised && !(alone.has(Ready) && alone.marks_ends());
-        // How long a decoder takes may depend on its word, so waiting for it is safer than any gap.
-        if may_wait
-            && (alone.contract.input_length.is_none()
-                || alone.gives_one_result()
-                || (alone.contract.decodes() && alone.marks_output()))
-        {
-            starts.insert(0, alone.assuming(Assumption::WaitsForResult, 1));
-        }
-        // A design that cannot wait takes frames at just one distance.
-        let most_exact = if alone.has_any(&[Valid, Start]) { 0 } else { 40 };
-        for start in starts.iter().filter(|_| !is_promised) {
-            let with_gap = |gap: usize| start.assuming(Assumption::Gap, gap);
-            for gap in 0..=most_exact {
-                if works(&with_gap(gap))? {
-                    return Ok(Some(with_gap(gap)));
-                }
-            }
-            let longest = LONGEST_GAP.max(64 * alone.contract.extent).min(1 << 14);
-            for gap in [2, 32, longest] {
-                if works(&with_gap(gap))? {
-                    return Ok(Some(with_gap(least_that_works(1, gap, |gap| works(&with_gap(gap)))?)));
-                }
-            }
-        }
-        let reset = alone.with(|changed| changed.timing.input.framing = Framing::Reset);
-        Ok((self.may_need_reset(alone)? && works(&reset)?).then_some(reset))
-    }
-
-    /// A design that goes on to a second frame was meant to get it right. A scrambler's state may run on, though, and
-    /// so may a remainder that stands on a port.
-    fn may_need_reset(&self, interface: &Interface) -> Result<bool> {
-        if !interface.has(Reset) || interface.has(Start) || interface.takes_one_word() {
-            return Ok(false);
-        } else if interface.contract.input_length.is_none()
-            || (interface.gives_one_result() && !interface.takes_whole_words())
-        {
-            return Ok(interface.contract.scrambler().is_some() || !interface.has(OutValid));
-        }
-        let trial = self.read(interface, Stimulus::InARow, usize::MAX)?;
-        let later = trial.score.samples.get(1..).unwrap_or_default();
-        Ok(later.iter().all(|sample| sample.output() == later[0].output()))
-    }
-}
-
-/// By halving, given that `most` works.
-pub fn least_that_works(mut least: usize, mut most: usize, works: impl Fn(usize) -> Result<bool>) -> Result<usize> {
-    while least < most {
-        let middle = least.midpoint(most);
-        if works(middle)? { most = middle } else { least = middle + 1 }
-    }
-    Ok(most)
 }
 
 /// What can be seen without a search.
@@ -457,6 +349,10 @@ fn correct_by_behaviour(named: &mut Interface, subject: &dyn Subject, declared: 
     pointless.into_iter().filter(|&role| !declared.names(role)).for_each(|role| _ = named.pins.remove(role));
     if !named.contract.takes_input() && !named.has(OutValid) {
         named.timing.output.transfer = Transfer::Enable;
+    }
+    // A decoder may take longer over some words than others, so a mark says more than any latency.
+    if named.contract.decodes() && named.has(OutFirst) && !named.has(OutValid) && named.has(Clock) {
+        named.timing.output.framing = Framing::Burst(0);
     }
     let is_mask = |clue: &&super::Clue| {
         clue.port.is_input == Some(true)

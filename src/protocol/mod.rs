@@ -8,6 +8,7 @@ mod assumption;
 mod bench_file;
 mod cells;
 pub mod driver;
+mod fit;
 mod interface;
 mod lanes;
 pub mod monitor;

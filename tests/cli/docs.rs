@@ -52,9 +52,8 @@ fn transcript(folder: &Folder, command: &str) -> String {
 
 /// A `console` block is commands and their output. A block whose first line is `# name` or `// name` is saved
 /// under that name for the commands after it. Commands in an `sh` block must run, whatever they print.
-#[test]
-fn every_command_prints_what_the_docs_show() {
-    for page in pages() {
+fn commands_print_what_is_shown(has_verilog: bool) {
+    for page in pages().into_iter().filter(|page| (page == "docs/signoff.md") == has_verilog) {
         let (text, folder) = (std::fs::read_to_string(format!("{ROOT}/{page}")).unwrap(), Folder::new());
         let block = |(index, piece): (usize, &str)| match piece.split_once('\n').filter(|_| index % 2 == 1) {
             Some(("console", body)) => {
@@ -84,6 +83,17 @@ fn every_command_prints_what_the_docs_show() {
         };
         keep_current(&page, &text.split("```").enumerate().map(block).collect::<Vec<_>>().join("```"));
     }
+}
+
+#[test]
+fn every_command_prints_what_the_docs_show() {
+    commands_print_what_is_shown(false);
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn the_worked_example_prints_what_it_shows() {
+    commands_print_what_is_shown(true);
 }
 
 /// `figures/CIRCUIT.BLOCK.svg` is that sheet of that bundled circuit.

@@ -14,6 +14,7 @@ mod lab;
 mod pictures;
 mod presets;
 mod proofs;
+mod signoff;
 mod standards;
 mod strangers;
 mod support;

@@ -1,31 +1,20 @@
 //! A design as a subject of the search: it is driven as an interface says, and all its ports are recorded.
 
 use super::behaviour;
-use crate::algebra::Symbol;
+use super::recorder::Recorder;
+use super::words::words_for;
 use crate::bench::PortRole::{self, *};
-use crate::bench::stimulus::{Word, decoded_code, random_word};
-use crate::bench::{Circuit, received};
-use crate::code::Status;
 use crate::error::Result;
-use crate::import::cells::{Bit, Design};
+use crate::import::cells::Design;
 use crate::infer::{Choice, Clue, Stimulus, Subject};
-use crate::netlist::Net;
-use crate::oracle::Frames;
 use crate::protocol::driver::{Corner, Harness};
 use crate::protocol::names::{SIDEBANDS, has_word};
-use crate::protocol::recording::{Columns, Cut, Recording};
-use crate::protocol::scoreboard::CONVINCING_BITS;
+use crate::protocol::recording::Recording;
 use crate::protocol::{Assumption, Declarations, Framing, Interface, Standard, Transfer};
-use crate::sim::{Engine, Simulator, Snapshot};
-use fastrand::Rng;
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::rc::Rc;
 
-const FEWEST_FRAMES: usize = 4;
-const LONGEST_PIPELINE: usize = 420;
-/// A design has come to rest if it is as it was so many clocks before.
-const SETTLING: usize = 32;
 const MOST_KEPT: usize = 64;
 /// In about nanoseconds.
 const WORK_OF_BUILDING_A_CELL: usize = 2_500;
@@ -183,181 +172,5 @@ impl Subject for Driven<'_> {
         let is_open = |port: &String| !interface.pins.uses(port) && !self.declared.ties(port) && !idle.contains(port);
         let inputs = self.design.ports().into_iter().filter(|port| port.is_input == Some(true)).map(|port| port.name);
         Ok(inputs.filter(|port| is_open(port) && !has_word(port, SIDEBANDS)).collect())
-    }
-}
-
-fn words_for(circuit: &Circuit, stimulus: Stimulus) -> Result<Vec<Word>> {
-    let contract = &circuit.contract;
-    let mut rng = Rng::with_seed(1);
-    let lanes = circuit.ports.inputs.len().max(circuit.ports.outputs.len());
-    let impulse = |length: usize, place: usize| ((0..length).map(|at| (at == place).into()).collect(), vec![]);
-    let length = contract.input_length.unwrap_or(circuit.fitting(lanes));
-    let long = circuit.fitting(8 * contract.extent + 600 + 48 * lanes);
-    Ok(match stimulus {
-        _ if !circuit.ports.has_handshake() => {
-            vec![((0..long).map(|_| rng.u32(..contract.input_field().size()) as Symbol).collect(), vec![])]
-        }
-        Stimulus::Survey if contract.input_length.is_none() && !contract.checks_crc() || contract.gives_crc() => {
-            let frames = crate::check::telling_frames(circuit, &mut rng);
-            (0..frames.len()).map(|frame| (frames.frame(frame).to_vec(), vec![])).collect()
-        }
-        Stimulus::Impulses => {
-            let places = ((length - 1) % circuit.ports.inputs.len().max(1) + 1)
-                .max(if contract.input_field().size() == 2 { 3 } else { 1 })
-                .min(length);
-            let late = (length - places..length).step_by(places.div_ceil(64));
-            [length].into_iter().chain(late).map(|place| impulse(length, place)).collect()
-        }
-        Stimulus::Damaged => {
-            let count = if contract.extent > 1000 { 12 } else { 48 };
-            let damaged = |index: usize| match decoded_code(circuit).filter(|_| index % 3 < 2) {
-                // A flag that is late or early must not agree with a neighbour's.
-                Some((code, reach)) => {
-                    let errors = [0, 1, reach / 2 + 1, reach / 2 + 1, reach / 2][rng.usize(..5)];
-                    received::word(code, (errors, 0), 0, &mut rng)
-                }
-                None => random_word(circuit, index / 3 + index, &mut rng),
-            };
-            (0..count).map(damaged).collect()
-        }
-        Stimulus::Alone | Stimulus::InARow | Stimulus::Survey => {
-            let check_symbols =
-                contract.code.as_block().map_or(contract.output_length(contract.extent), |code| code.redundancy());
-            let bits = (check_symbols * contract.output_field.bits() as usize).max(2);
-            let telling = if stimulus == Stimulus::Survey { 4 * CONVINCING_BITS } else { CONVINCING_BITS };
-            plain_words(circuit, (telling.div_ceil(bits) + 1).max(FEWEST_FRAMES))?
-        }
-    })
-}
-
-/// Frames that any right design gets right: a decoder's have few errors.
-fn plain_words(circuit: &Circuit, count: usize) -> Result<Vec<Word>> {
-    let contract = &circuit.contract;
-    let mut rng = Rng::with_seed(1);
-    let mut words = Vec::new();
-    for index in 0..64 * count {
-        let (symbols, erasures) = random_word(circuit, index, &mut rng);
-        let is_long =
-            contract.input_length.is_some() || symbols.len() > contract.extent.max(circuit.ports.inputs.len());
-        let is_plain = is_long && erasures.is_empty() && symbols.iter().any(|&symbol| symbol != 0);
-        if is_plain && circuit.expected(&Frames::of([&symbols]), 0)?.status != Some(Status::Uncorrectable) {
-            words.push((symbols, erasures));
-        }
-        if words.len() == count {
-            break;
-        }
-    }
-    Ok(words)
-}
-
-struct Recorder<'a> {
-    interface: &'a Interface,
-    /// For each bit of a row.
-    bits: Vec<Bit>,
-    recording: Recording,
-    clocks: usize,
-}
-
-impl<'a> Recorder<'a> {
-    fn new(design: &Design, interface: &'a Interface, harness: &Harness) -> Recorder<'a> {
-        let mut columns = Columns::default();
-        let mut bits = Vec::new();
-        for port in design.ports() {
-            columns.add(&port.name, port.width);
-            bits.extend(harness.ports.get(&port.name).into_iter().flatten());
-            bits.resize(columns.bits, Bit::Level(false));
-        }
-        for (&role, meant) in harness.pins.iter().filter(|(role, _)| **role == Reset || !interface.has(**role)) {
-            columns.add(&Columns::implied(role), meant.len());
-            bits.extend(meant);
-        }
-        let recording = Recording { columns, is_drained: !interface.is_free_running(), ..Recording::default() };
-        Recorder { interface, bits, recording, clocks: 0 }
-    }
-
-    fn simulator<'c>(&self, circuit: &'c Circuit) -> Simulator<'c> {
-        let mut watched: Vec<Net> = self.bits.iter().filter_map(|bit| bit.net()).chain(circuit.ports.nets()).collect();
-        watched.sort_unstable();
-        watched.dedup();
-        Simulator::showing(&circuit.netlist, Engine::Compiled, &watched)
-    }
-
-    fn run(&mut self, circuit: &Circuit, words: &[Word]) {
-        self.run_on(&mut self.simulator(circuit), circuit, words);
-    }
-
-    /// From power-up, and on until the design has come to rest.
-    fn run_on(&mut self, simulator: &mut Simulator, circuit: &Circuit, words: &[Word]) {
-        let interface = self.interface;
-        let contract = &interface.contract;
-        let ports = circuit.ports.map(|net| simulator.probe(net));
-        let first_row = self.recording.rows.len();
-        simulator.reset();
-        ports.out_ready.into_iter().for_each(|ready| simulator.set(ready, 1));
-        let zeros: Word = (vec![0; words[0].0.len()], vec![]);
-        let pushing = if interface.needs_flushing() { 4 + LONGEST_PIPELINE / contract.extent } else { 0 };
-        let mut waited = 0;
-        for (symbols, erasures) in words.iter().chain(std::iter::repeat_n(&zeros, pushing)) {
-            let mut place = 0;
-            while place < symbols.len() && waited <= circuit.patience() {
-                for (lane, at) in ports.inputs.iter().zip(place..) {
-                    simulator.set(lane.data, symbols.get(at).copied().unwrap_or(0).into());
-                    let flags = [
-                        (lane.valid, at < symbols.len()),
-                        (lane.last, at + 1 == symbols.len()),
-                        (lane.erased, erasures.contains(&at)),
-                    ];
-                    flags
-                        .into_iter()
-                        .for_each(|(flag, level)| flag.into_iter().for_each(|flag| simulator.set(flag, level.into())));
-                }
-                self.clock(simulator);
-                let ready =
-                    ports.inputs.iter().take_while(|lane| lane.ready.is_none_or(|ready| simulator.get(ready) == 1));
-                let taken = if contract.takes_input() { ready.count() } else { ports.outputs.len() };
-                place += taken;
-                waited = if taken > 0 { 0 } else { waited + 1 };
-            }
-        }
-        // A frame that is never taken is as bad as one that is never answered.
-        self.recording.untaken += usize::from(waited > circuit.patience());
-        if circuit.ports.has_handshake() && pushing == 0 {
-            ports.inputs.iter().filter_map(|lane| lane.valid).for_each(|valid| simulator.set(valid, 0));
-            self.drain(simulator, circuit);
-        }
-        self.recording.rows[first_row].cut = Cut::PowerUp;
-    }
-
-    fn drain(&mut self, simulator: &mut Simulator, circuit: &Circuit) {
-        let interface = self.interface;
-        let pace = interface.clocks(Assumption::Pace).max(1);
-        let longest = match interface.contract.decodes() {
-            true => circuit.patience() as usize,
-            false => (LONGEST_PIPELINE + 2 * interface.contract.extent) * pace + circuit.environment.delay as usize,
-        };
-        let [mut before, mut now] = [(); 2].map(|()| Snapshot::default());
-        for _ in (0..longest).step_by(SETTLING) {
-            (0..SETTLING).for_each(|_| self.clock(simulator));
-            simulator.save(&mut now);
-            if now == before {
-                break;
-            }
-            std::mem::swap(&mut before, &mut now);
-        }
-        // What it then goes on showing may still be due, as the last symbols of a frame.
-        let rows = &mut self.recording.rows;
-        let repeated = rows.len() - SETTLING..rows.len();
-        (0..interface.output_length().unwrap_or(0) / interface.lanes(OutData) / SETTLING)
-            .for_each(|_| rows.extend_from_within(repeated.clone()));
-    }
-
-    fn clock(&mut self, simulator: &mut Simulator) {
-        simulator.clock();
-        self.clocks += 1;
-        let mut row = self.recording.columns.row();
-        for (place, bit) in self.bits.iter().enumerate() {
-            row.set(place, Some(bit.level_in(simulator.all_values())));
-        }
-        self.recording.rows.push(row);
     }
 }

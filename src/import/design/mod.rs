@@ -11,9 +11,11 @@ mod locate;
 mod needs;
 mod pipeline;
 mod probe;
+mod recorder;
 mod replay;
 mod seeds;
 mod survival;
+mod words;
 
 pub use connection::Connection;
 pub use probe::{Identified, identify};

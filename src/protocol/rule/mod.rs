@@ -89,7 +89,9 @@ pub struct Terms {
 impl Terms {
     /// For a circuit file's `[interface]`.
     pub fn saved(&self) -> Result<toml::Value> {
-        toml::Value::try_from(self).map_err(|error| error!("{error}"))
+        let mut terms = self.clone();
+        terms.rules.iter_mut().filter(|rule| rule.origin != Origin::Inferred).for_each(|rule| rule.suspicion = None);
+        toml::Value::try_from(terms).map_err(|error| error!("{error}"))
     }
 
     /// Those that a circuit file has kept.
