@@ -86,7 +86,7 @@ const TABLE: &[PortSpec] = {
         input(
             Reset,
             &["reset", "rst", "reset_n", "rst_n"],
-            "rst reset rstn resetn nrst nreset arst arstn areset aresetn srst rstb resetb",
+            "rst reset rstn resetn nrst nreset arst arstn areset aresetn srst sclr rstb resetb",
         ),
         input(Load, &["load"], "seed load ld"),
         input(Erased, &["in_erased", "erased", "erasure"], "erased erasure erase eras").also_in_circuits(),
@@ -96,11 +96,11 @@ const TABLE: &[PortSpec] = {
             &["start", "clear", "init"],
             "start sop sof first init initialize initialise clear clr sync startofpacket",
         ),
-        input(Valid, &["in_valid", "valid"], "valid vld val dv tvalid stb strobe en enable ena ce we load shift")
+        input(Valid, &["in_valid", "valid"], "valid vld val dv tvalid stb strobe nd en enable ena ce we wr load shift")
             .also_in_circuits(),
         input(Enable, &["enable"], "en enable ena ce cen clken"),
         input(Parity, &["parity"], "parity par check chk shift sel msg message"),
-        output(Ready, &["in_ready", "ready"], "ready rdy tready").also_in_circuits(),
+        output(Ready, &["in_ready", "ready"], "ready rdy tready rfd").also_in_circuits(),
         output(Idle, &["idle"], "idle busy rfd"),
         output(OutValid, &["out_valid"], "valid vld val dv tvalid stb strobe en enable ceo").also_in_circuits(),
         input(OutReady, &["out_ready"], "ready rdy tready consume").also_in_circuits(),

@@ -33,12 +33,20 @@ struct Saved {
     sink_may_wait: bool,
     slowness: u64,
     delay: u64,
-    /// The strobe, the clocks before it may come, each bit of the seed with its response, and the response to none.
-    load: Option<(String, usize, Vec<(String, Vec<Symbol>)>, Vec<Symbol>)>,
+    load: Option<SavedLoading>,
     /// The net that is 1 when it is broken, the port, and what the port then does.
     assertions: Vec<(String, String, String)>,
     /// The report's sentences, which mean nothing here.
     terms: Option<toml::Value>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedLoading {
+    strobe: String,
+    after: usize,
+    seed: Vec<(String, Vec<Symbol>)>,
+    base: Vec<Symbol>,
 }
 
 impl Circuit {
@@ -70,10 +78,12 @@ impl Circuit {
             sink_may_wait: environment.sink_may_wait,
             slowness: environment.slowness,
             delay: environment.delay,
-            load: environment
-                .loading
-                .as_ref()
-                .map(|load| (path(&load.strobe), load.after, seed(load), load.base.clone())),
+            load: environment.loading.as_ref().map(|load| SavedLoading {
+                strobe: path(&load.strobe),
+                after: load.after,
+                seed: seed(load),
+                base: load.base.clone(),
+            }),
             assertions: environment
                 .rules
                 .iter()
@@ -114,7 +124,7 @@ impl Circuit {
             symbols.len() == self.contract.extent
                 && symbols.iter().all(|&symbol| u32::from(symbol) < self.contract.output_field.size())
         };
-        let loading = |(load, after, seed, base): (String, usize, Vec<(String, Vec<Symbol>)>, Vec<Symbol>)| {
+        let loading = |SavedLoading { strobe: load, after, seed, base }| {
             if self.contract.takes_input()
                 || after as u64 > MOST_CLOCKS
                 || !is_response(&base)

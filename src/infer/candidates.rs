@@ -7,12 +7,15 @@ use std::collections::BinaryHeap;
 
 const DEAREST: u32 = 12;
 
+/// Each question that is not left as it is, with the place of its choice.
+type Chosen = Vec<(usize, usize)>;
+
 /// Round some bases.
 #[derive(Default)]
 pub struct Candidates {
     pub bases: Vec<(Interface, Vec<Vec<Choice>>)>,
-    /// The cost, the base, and each question that is not left as it is with the place of its choice.
-    pending: BinaryHeap<Reverse<(u32, usize, Vec<(usize, usize)>)>>,
+    /// The cost, the base, and what is chosen.
+    pending: BinaryHeap<Reverse<(u32, usize, Chosen)>>,
 }
 
 impl Candidates {
@@ -29,7 +32,7 @@ impl Iterator for Candidates {
     fn next(&mut self) -> Option<(u32, Interface)> {
         let Reverse((cost, index, chosen)) = self.pending.pop()?;
         let (base, questions) = &self.bases[index];
-        let mut push = |cost: u32, chosen: Vec<(usize, usize)>| {
+        let mut push = |cost: u32, chosen: Chosen| {
             self.pending.extend((cost <= DEAREST).then_some(Reverse((cost, index, chosen))));
         };
         if let Some((&(question, place), others)) = chosen.split_last()
@@ -37,8 +40,10 @@ impl Iterator for Candidates {
         {
             push(cost + next.cost - this.cost, [others, &[(question, place + 1)]].concat());
         }
-        for question in chosen.last().map_or(0, |(question, _)| question + 1)..questions.len() {
-            push(cost + questions[question][0].cost, [&chosen[..], &[(question, 0)]].concat());
+        for (question, choices) in
+            questions.iter().enumerate().skip(chosen.last().map_or(0, |(question, _)| question + 1))
+        {
+            push(cost + choices[0].cost, [&chosen[..], &[(question, 0)]].concat());
         }
         Some((
             cost,

@@ -83,9 +83,10 @@ impl Search<'_> {
         let may_change_role = contract.gives_crc() && !self.declared.role_is_given && !base.takes_one_word();
         let [appender, checker] = [&APPENDER, &CHECKER].map(|role| other_role(role).filter(|_| may_change_role));
         // A flag beside a value that is wrong must not excuse it.
-        let has_value = self.subject.clues().iter().any(|clue| {
-            clue.may_be(OutData) && clue.port.width == whole && base.pins.role_of(&clue.port.name) != Some(Data)
-        });
+        let has_value = !self.declared.names(OutData)
+            && self.subject.clues().iter().any(|clue| {
+                clue.may_be(OutData) && clue.port.width == whole && base.pins.role_of(&clue.port.name) != Some(Data)
+            });
         let mut choices = Vec::new();
         for (cost, pin) in pins {
             let mut add = |cost: u32, pin: Pin, function: &Option<Function>| {

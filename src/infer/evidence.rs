@@ -21,7 +21,7 @@ pub enum Evidence {
     /// The wrong frames themselves show it.
     Data,
     /// It is right, in this interface, for another code.
-    OtherCode(Interface),
+    OtherCode(Box<Interface>),
 }
 
 impl Interface {
@@ -36,7 +36,7 @@ impl Interface {
 
 impl Search<'_> {
     pub(super) fn survey(&self, interface: &Interface) -> Result<Trial> {
-        self.read(interface, Stimulus::Survey, 512)
+        self.read(interface, Stimulus::Survey, if self.subject.is_driven() { usize::MAX } else { 512 })
     }
 
     /// The likeliest interface that a subject which fits none can be seen to follow.
@@ -56,7 +56,7 @@ impl Search<'_> {
             interface.contract = others.contract.for_code(&claimed.code)?.into();
             interface.first_state = claimed.first_state();
             if interface.require_fit().is_ok() {
-                return Ok(Some((interface, Evidence::OtherCode(others))));
+                return Ok(Some((interface, Evidence::OtherCode(Box::new(others)))));
             }
         }
         if best.is_convincing() && best.passes() {
@@ -107,7 +107,9 @@ impl Search<'_> {
         Ok(match () {
             () if score.data_failures == 0 && score.unanswered == 0 => None,
             () if is_mostly_right => Some(Evidence::Protocol),
-            () if is_stream && obeys_some_recurrence(contract, &score.samples) => Some(Evidence::Data),
+            () if is_stream && trial.share_right() >= 0.0 && obeys_some_recurrence(contract, &score.samples) => {
+                Some(Evidence::Data)
+            }
             () if trial.echoes() || passes_words_on(&trial) || self.responds_alike(interface)? => Some(Evidence::Data),
             () => None,
         })

@@ -107,7 +107,9 @@ impl Search<'_> {
                 let is_misnamed = broken.contains(&role)
                     && interface.pins.get(role) == fitting.pins.get(role)
                     && is_plain(&marked.pins.name(role), role);
+                let is_flow_control = role != OutValid && has_word(&marked.pins.name(role), "ready rdy idle busy rfd");
                 if may_have
+                    && !is_flow_control
                     && (!interface.has(role) || is_misnamed)
                     && !interface.has(ErrorPosition)
                     && marked.is_sensible()
@@ -214,9 +216,9 @@ impl Search<'_> {
                 let [[good, false_alarms], [lost, caught]] = self.flagged(&with(timed, pin))?;
                 if false_alarms + lost - caught == 0 && (lost > 0 || named.is_some()) {
                     return Ok(with(timed, pin));
-                } else if 8 * (false_alarms + lost - caught) <= good + lost && 2 * caught > lost {
-                    nearly.get_or_insert(with(timed, pin));
-                } else if named == Some(pin) && caught > 0 && false_alarms == 0 {
+                } else if (8 * (false_alarms + lost - caught) <= good + lost && 2 * caught > lost)
+                    || (named == Some(pin) && caught > 0 && false_alarms == 0)
+                {
                     nearly.get_or_insert(with(timed, pin));
                 }
                 moves |= ![0, good + lost].contains(&(false_alarms + caught));

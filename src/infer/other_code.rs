@@ -6,8 +6,8 @@ use crate::check::codes_that_fit;
 use crate::code::{Code, Scrambler};
 use crate::error::Result;
 use crate::oracle::{Contract, Frames};
-use crate::protocol::Interface;
 use crate::protocol::scoreboard::Sample;
+use crate::protocol::{Assumption, Interface};
 
 /// In about nanoseconds.
 const BUDGET: u64 = 2_000_000_000;
@@ -44,7 +44,9 @@ impl Search<'_> {
         {
             if self.work.get() - began > BUDGET {
                 break;
-            } else if shortest.as_ref().is_some_and(|(found, _)| found.pins != candidate.pins) {
+            } else if shortest.as_ref().is_some_and(|(found, _)| {
+                (&found.pins, found.clocks(Assumption::Pace)) != (&candidate.pins, candidate.clocks(Assumption::Pace))
+            }) {
                 continue;
             }
             let measured = candidate.timing.output.latency;

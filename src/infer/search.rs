@@ -21,6 +21,9 @@ const FEWEST_RECORDINGS: u64 = 24;
 const WORK_A_CANDIDATE: usize = 20_000;
 const MOST_BASES: usize = 12;
 const MOST_NEAR: usize = 24;
+const MOST_CLOSEST: usize = 4;
+/// Among more latencies than this, one may fit by chance.
+const USUAL_LATENCY: usize = 16;
 
 pub struct Search<'a> {
     pub(super) subject: &'a dyn Subject,
@@ -39,7 +42,7 @@ pub struct Found {
     pub fits: bool,
     /// The design would be right but for a port whose name is plain, and this has that port.
     pub unexcused: Option<Interface>,
-    /// The first that were tried. None may fit, and yet one show how the design is wrong.
+    /// The first that were tried, and the closest of the rest. None may fit, and yet one show how the design is wrong.
     pub near: Vec<Trial>,
     /// One of those passed, with too little in the trace to believe it.
     pub has_short_pass: bool,
@@ -119,6 +122,7 @@ impl<'a> Search<'a> {
         let mut candidates = Candidates::default();
         candidates.add_base(self.first_guess(), self.questions(&self.first_guess()));
         let mut seen = HashSet::new();
+        let mut closest: Vec<Trial> = Vec::new();
         let mut budget = BUDGET;
         let began = self.work.get();
         // Once frames come out right alone, the pins that did that are believed.
@@ -168,6 +172,10 @@ impl<'a> Search<'a> {
             });
             if found.near.len() < MOST_NEAR && cost <= 2 {
                 found.near.push(trial.clone());
+            } else if !fits {
+                closest.push(trial.clone());
+                closest.sort_by_key(|trial| trial.score.wrong_symbols as isize - trial.score.right_symbols as isize);
+                closest.truncate(MOST_CLOSEST);
             }
             if !is_better {
                 continue;
@@ -194,6 +202,7 @@ impl<'a> Search<'a> {
                 break;
             }
         }
+        found.near.extend(closest);
         found
     }
 
@@ -244,8 +253,11 @@ impl<'a> Search<'a> {
             return true;
         }
         let named = self.first_guess().without(&[Errors]).normalised();
-        let is_guess =
-            interface.pins != named.pins || interface.timing.assumes != named.timing.assumes || interface.lead() > 1;
+        let is_guess = interface.pins != named.pins
+            || interface.timing.assumes != named.timing.assumes
+            || interface.lead() > 1
+            || interface.timing.output.latency > USUAL_LATENCY
+            || interface.is_reset_each_frame() != named.is_reset_each_frame();
         // On words with no errors, any copy of a decoder's input would do for its output, and so would zeros for its errors.
         let has_other_data = [Data, OutData].iter().any(|&role| interface.pins.get(role) != named.pins.get(role))
             || interface.timing.part.is_errors();
@@ -253,7 +265,7 @@ impl<'a> Search<'a> {
         let has_named_flag = (interface.contract.checks_crc() || self.declared.checks_sequence)
             && !named.has(OutData)
             && found.best.as_ref().is_none_or(|best| best.score.judged == 0);
-        if may_be_copy || found.best.as_ref().is_some_and(|best| self.looks_away(trial, best)) {
+        if may_be_copy || found.best.iter().chain(found.near.first()).any(|earlier| self.looks_away(trial, earlier)) {
             return false;
         }
         let is_believed = trial.is_convincing()
@@ -268,9 +280,13 @@ impl<'a> Search<'a> {
         let (new, old) = (&trial.interface, &best.interface);
         let only_waits_for_reset = new.is_reset_each_frame() && new.marks_ends() && trial.score.dropped == 0;
         let is_stream = old.contract.scrambler().is_some() || !old.contract.takes_input();
+        if is_stream {
+            let is_as_right =
+                |survey: Trial| survey.share_right() > 0.9 && survey.score.right_symbols > trial.score.right_symbols;
+            return best.score.wrong_symbols > 0 && self.survey(old).is_ok_and(is_as_right);
+        }
         // A CRC that is told of a message's end need not be right before that.
-        let is_comparable =
-            !is_stream && old.contract == new.contract && old.has_running_result() == new.has_running_result();
+        let is_comparable = old.contract == new.contract && old.has_running_result() == new.has_running_result();
         let is_wrong = best.score.wrong_symbols > 0 && best.score.varied > 0;
         is_comparable
             && is_wrong
@@ -289,7 +305,9 @@ impl<'a> Search<'a> {
         };
         // Any CRC gets a message of one word right, once.
         let is_trivial = trial.interface.takes_one_word() && trial.interface.has(Clock);
-        let is_worse = best.score.data_failures == 0 && best.score.frames > 0 && trial.score.data_failures > 0;
+        // In a trace, one with no failure that was not believed has only looked at too little.
+        let is_worse = trial.score.data_failures == 0
+            || best.score.data_failures == 0 && best.score.frames > 0 && trial.score.data_failures > 0;
         !is_trivial
             && (!is_worse || self.subject.is_driven())
             && match rank(trial).cmp(&rank(best)) {

@@ -21,7 +21,7 @@ impl Search<'_> {
         let ready = alone.pins.name(Ready);
         let is_promised = has_word(&ready, Ready.spec().cues) && (is_plain(&ready, Ready) || alone.has(OutValid));
         let mut starts = vec![alone.clone()];
-        let may_wait = !is_promised && !(alone.has(Ready) && alone.marks_ends());
+        let may_wait = !(is_promised || (alone.has(Ready) && alone.marks_ends()));
         // How long a decoder takes may depend on its word, so waiting for it is safer than any gap.
         if may_wait
             && (alone.contract.input_length.is_none()

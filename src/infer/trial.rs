@@ -94,31 +94,6 @@ impl Search<'_> {
         let mut score = follower.finish();
         score.unanswered += recording.untaken;
         let score = Rc::new(score);
-        if std::env::var("DBG").is_ok() {
-            let t = &interface.timing;
-            eprintln!(
-                "{} {:?} in{:?} out{:?} st{:?} {:?} {:?} {:?} {} | judged {} fails {} unans {} share {:.2} varied {} {:?}",
-                stimulus as u8,
-                interface.pins.all().map(|(r, p)| format!("{}={}", r.name(), p.text())).collect::<Vec<_>>().join(" "),
-                (t.input.order, t.input.transfer, t.input.framing),
-                (t.output.order, t.output.transfer, t.output.framing, t.output.latency),
-                (t.status.transfer, t.status.latency),
-                t.part,
-                t.register,
-                Assumption::ALL
-                    .iter()
-                    .filter(|a| interface.assumes(**a))
-                    .map(|a| (a, interface.clocks(*a)))
-                    .collect::<Vec<_>>(),
-                interface.contract.role.name,
-                score.judged,
-                score.data_failures,
-                score.unanswered,
-                score.share_right(),
-                score.varied,
-                score.failure.as_ref().map(|f| (f.time, f.role, &f.what))
-            );
-        } // DBG
         self.spend(
             2_000 * wired.cells()
                 + follower.clocks * (100 + wired.cells())
@@ -220,6 +195,11 @@ impl Search<'_> {
         let first = |must_have_seed: bool| {
             (0..=longest).find(|&latency| is_best(latency) && (merits[latency].1 || !must_have_seed))
         };
-        first(true).or(first(false)).filter(|_| is_clear).unwrap_or(0)
+        // An encoder with a fault still passes its message on.
+        let echoes = |&latency: &usize| samples.iter().all(|sample| later(sample, latency).starts_with(&sample.input));
+        let echo = || {
+            (0..=longest).filter(|_| symbols >= 2 * CONVINCING_BITS && contract.encoded_code().is_some()).find(echoes)
+        };
+        first(true).or(first(false)).filter(|_| is_clear).or_else(echo).unwrap_or(0)
     }
 }

@@ -1,6 +1,6 @@
 //! What a design may ask of its surroundings.
 
-use super::{Framing, Interface, Transfer};
+use super::{Framing, Interface, Standard, Transfer};
 use crate::bench::PortRole::{self, *};
 
 /// These say something of a beat, so a design should ignore them while no beat is valid.
@@ -64,10 +64,18 @@ pub enum Assumption {
     StartBetweenFrames,
     StartAfterReset,
     NoEmptyBeat,
+    BriefResult,
+    UnsteadyOffers,
+    /// These are found out by the check, and change no stimulus. A message follows its start at once.
+    PromptMessage,
+    /// What a seed does to the register is whatever the design makes of it.
+    OddSeed,
+    /// The flag of a corrected error may also be 1 for a word that cannot be corrected.
+    CountsLostWords,
 }
 
 impl Assumption {
-    pub const ALL: [Assumption; 29] = {
+    pub const ALL: [Assumption; 34] = {
         use Assumption::*;
         [
             LongReset,
@@ -99,6 +107,11 @@ impl Assumption {
             StartBetweenFrames,
             StartAfterReset,
             NoEmptyBeat,
+            BriefResult,
+            UnsteadyOffers,
+            PromptMessage,
+            OddSeed,
+            CountsLostWords,
         ]
     };
 
@@ -138,14 +151,37 @@ impl Assumption {
             FewErrors => has(Failed) && (has(Erased) || (interface.takes_whole_words() && has_even_distance)),
             StartBetweenFrames => has_frames && has(Start) && !interface.takes_whole_words(),
             StartAfterReset => has_any_length && has(Start) && has(Reset) && has(Valid),
+            BriefResult => {
+                let is_stored = interface.has_running_result() && interface.timing.output.latency > 0;
+                let is_unmarked =
+                    has(Valid) && !interface.has_any(&[OutValid, Done, StateIn]) && !interface.assumes(Padding);
+                has_any_length && is_unmarked && (contract.checks_crc() || is_stored)
+            }
+            UnsteadyOffers => {
+                let hands_over = if has_frames {
+                    interface.has_back_pressure() && !interface.is_stalled_with_output()
+                } else {
+                    has(OutValid) && has(OutReady)
+                };
+                hands_over && Standard::of_output(&interface.pins) != Some(Standard::AxiStream)
+            }
+            PromptMessage => interface.lead() > 0,
+            OddSeed => has(Seed),
+            CountsLostWords => has(Errors) && has(Failed),
             NoEmptyBeat => has_any_length && has(Keep) && has(Last) && has(Valid),
         }
     }
 }
 
 /// For each assumption, its number of clocks; or 1 if it has none; or 0 if it is not made.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Assumptions([usize; Assumption::ALL.len()]);
+
+impl Default for Assumptions {
+    fn default() -> Assumptions {
+        Assumptions([0; Assumption::ALL.len()])
+    }
+}
 
 impl Assumptions {
     pub fn get(&self, assumption: Assumption) -> usize {

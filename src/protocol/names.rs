@@ -107,8 +107,8 @@ pub fn fit(spec: &PortSpec, port: &Port, contract: &Contract) -> usize {
     let has = |options: &str| has_word(&port.name, options);
     let on_output_side = is_called_output(&port.name);
     let goes_in = port.is_input.unwrap_or(on_output_side == has(Ready.spec().cues) && !has(Failed.spec().cues));
-    let is_valid = has("valid vld val dv tvalid stb strobe");
-    let is_flag_name = is_valid || has("clk clock rst reset ready rdy en enable start last done busy sop eop");
+    let is_valid = has("valid vld val dv tvalid stb strobe nd");
+    let is_flag_name = is_valid || has("clk clock rst reset ready rdy en enable we wr start last done busy sop eop");
     let fits = match spec.role {
         // Only what these do can tell, or the user.
         Parity | Idle | Done | ErrorPosition => false,
@@ -126,7 +126,9 @@ pub fn fit(spec: &PortSpec, port: &Port, contract: &Contract) -> usize {
         _ => has(spec.cues),
     };
     let is_data = !spec.is_flag
-        && has("data dat din dout tdata d q msg message sym symbol code codeword parity crc fcs lfsr prbs bit");
+        && has(
+            "data dat din dout tdata wdata rdata d q msg message sym symbol code codeword parity crc fcs lfsr prbs bit",
+        );
     let is_sized = matches!(spec.role, Data | OutData) && contract.symbol_bits() == Some(port.width);
     let is_aside = !spec.is_flag
         && (is_flag_name
@@ -135,6 +137,7 @@ pub fn fit(spec: &PortSpec, port: &Port, contract: &Contract) -> usize {
     let points = [
         (is_valid && spec.is_flag, 4),
         (is_sized, 8),
+        (spec.role == Ready && has("rfd"), 4),
         (spec.role == Errors && has("errors num count cnt nerr"), 32),
         (spec.role == Errors && has("sym symbol"), 2),
         (!is_aside, 16),

@@ -52,7 +52,7 @@ impl<'a> Wired<'a> {
                 pins.entry(role).or_default().extend(bits_of(net, &ty));
             }
         }
-        let monitor = Monitor::build(&mut b, interface, &pins, ZERO);
+        let monitor = Monitor::build(&mut b, interface, &pins, ZERO, false);
         let input_places = if interface.contract.takes_input() { interface.lane_places(Data) } else { vec![] };
         Ok(Wired { interface, netlist: b.finish()?, monitor, taps, inputs, input_places })
     }

@@ -435,6 +435,7 @@ impl<'a> Scoreboard<'a> {
     /// A generator's word that was held, by a rule, to be its whole register a step on.
     pub fn count_register_step(&mut self, has_changed: bool) {
         self.score.varied += usize::from(has_changed);
-        self.score.judged = self.score.judged.max(1);
+        self.score.frames = self.score.frames.max(1);
+        self.score.judged = self.score.frames;
     }
 }

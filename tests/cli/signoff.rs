@@ -28,6 +28,11 @@ fn a_bug_that_the_search_can_absorb_is_warned_of_and_never_signed_off() {
         ("crc_valid_stuck.v", CRC_16, "`crc_valid` does not follow"),
         ("crc_hazard.v", CRC_16, "consecutive clocks"),
         ("count_swapped.v", CRC_16, "`nbytes`"),
+        ("prbs_valid_sticks.v", "--code prbs31", "takes a word twice"),
+        ("check_ok_while_idle.v", "--code crc-16/xmodem", "changes while no data goes in"),
+        ("crc_result_drifts.v", "--code crc-16/xmodem", "changes while no data goes in"),
+        ("dec_offer_changes.v", "--code rs:q=8,n=7,k=5", "changes while `out_ready` is 0"),
+        ("dec_valid_waits.v", "--code rs:q=8,n=7,k=5", "hangs the design"),
         ("vhdl_sens.vhd", "--code crc-8/smbus", "vhdl_sens.vhd:8"),
     ] {
         let report = report(&folder, &format!("{design} {code} --signoff"), 1);
@@ -113,6 +118,22 @@ fn a_fault_is_shown_at_its_assignment_and_its_replay_passes_once_it_is_mended() 
         folder.tool(&format!("iverilog -o replay replay.v {design}"));
         assert!(folder.tool("vvp replay").contains(outcome), "{design}");
     }
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn a_right_design_is_signed_off_and_its_bench_grants_nothing_more() {
+    let folder = Folder::copy_of("tests/signoff");
+    for design in ["right_nd_rfd.v", "right_avalon.v"] {
+        report(&folder, &format!("{design} --code rs:q=8,n=7,k=5 --signoff"), 0);
+    }
+    assert_eq!(report(&folder, "right_serial_busy.v --code crc-8/smbus", 0)["ports"]["in_data"], "wdata");
+    report(&folder, "right_prbs_load.v --code prbs9 --signoff --save-bench right.toml", 0);
+    assert!(says(
+        &report(&folder, "prbs_seed_inverted.v --bench right.toml --signoff", 1),
+        "concessions",
+        "taken as meant"
+    ));
 }
 
 #[test]

@@ -77,13 +77,14 @@ fn what_is_assumed_or_doubtful_is_said() {
         ("rs_reset_inverted", "warnings", "`rst_n` is active high"),
     ] {
         expect(&folder, &format!("{file}.v {RS}"), "proved", (key, phrase));
-        folder.run(&format!("check {file}.v {RS} --strict")).expect((key == "warnings").into());
+        folder.run(&format!("check {file}.v {RS} --strict")).expect(1);
     }
     for (file, code, key, phrase) in [
         ("prbs_load_in_reset", "prbs15", "assumes", "`load` is 0 during reset"),
         ("crc32_long_init", "crc-32", "assumes", "`init` is 1 for just one clock"),
         ("crc32_init_needs_enable", "crc-32", "assumes", "`en` is 1 while `init` is 1"),
         ("right_crc32_keep", "crc-32", "covers", "a multiple of 8 bits"),
+        ("eqx", "prbs7", "warnings", "eqx.v:4"),
         ("crc32_bytes_reversed", "crc-32", "warnings", "first byte at the top"),
     ] {
         expect(&folder, &format!("{file}.v --code {code}"), "proved", (key, phrase));
@@ -91,8 +92,8 @@ fn what_is_assumed_or_doubtful_is_said() {
     expect(
         &folder,
         &format!("dec_flag_renamed.v {RS} --role decoder --samples 50 --no-proof"),
-        "sampled",
-        ("warnings", "nothing checks `decode_error`"),
+        "failed",
+        ("ports", "decode_error"),
     );
 }
 
@@ -107,7 +108,6 @@ fn right_designs_are_proved_without_conditions() {
         ("right_prbs_handshake", "--code prbs31", "back-pressure"),
         ("right_prbs_own_seed", "--code prbs15", "load"),
         ("right_decoder_shift_register", SMALL_DECODER, "each of the 256 syndromes"),
-        ("eqx", "--code prbs7", "for ever"),
         ("addr64", "--code prbs7", "for ever"),
     ] {
         let report = expect(&folder, &format!("{file}.v {code} --strict"), "proved", ("covers", phrase));

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::import::cells::Design;
 use crate::protocol::driver::{Corner, Harness};
 use crate::protocol::rule::{Kind, Origin, Terms, Writer, names};
-use crate::protocol::{Bench, Declarations, EnableUse, Interface, Port, Standard};
+use crate::protocol::{Assumption, Bench, Declarations, EnableUse, Interface, Port, Standard};
 use crate::text::{counted, quoted};
 
 pub struct Connection {
@@ -43,25 +43,32 @@ impl Connection {
             None => check::check(&harness.circuit, settings)?,
         };
         finding.warnings.clear();
-        let (interface, corners) =
-            if finding.verdict == Verdict::Failed { (interface.clone(), vec![]) } else { driven.corners(interface)? };
+        let (mut interface, corners) = if finding.verdict == Verdict::Failed {
+            (interface.clone(), vec![])
+        } else {
+            driven.corners(interface, Settings { effort: settings.effort / 4.0, samples: Some(64), ..settings })?
+        };
+        // With no ready, an offer that must stand is a message that must follow its start.
+        if interface.lead() > 0 && !interface.has(Ready) && finding.assumes.contains(&check::Assumption::OffersStand) {
+            finding.assumes.retain(|&assumed| assumed != check::Assumption::OffersStand);
+            interface.timing.assumes.set(Assumption::PromptMessage, 1);
+        }
+        let seed_layout = seeds::layout(&harness.circuit);
+        if seed_layout == Some(SeedLayout::Other) {
+            interface.timing.assumes.set(Assumption::OddSeed, 1);
+        }
         let mut writer = Writer::new(&interface, declared);
         writer.limits_of_the_driver();
         writer.assertions(&harness.promises);
         corners
             .into_iter()
             .for_each(|corner| _ = writer.terms.add(Kind::Assert, Origin::Standard, corner_text(&interface, corner)));
-        if interface.lead() > 0 && !interface.has(Ready) && finding.assumes.contains(&check::Assumption::OffersStand) {
-            finding.assumes.retain(|&assumed| assumed != check::Assumption::OffersStand);
-            let start = quoted(&interface.pins.name(Start));
-            let rule = writer.add(Kind::Assume, format!("a message begins in the clock after {start}"));
-            rule.suspect_if(
-                interface.has(Valid),
-                format!("an idle clock between {start} and the first symbol spoils the frame"),
-            );
-        }
         write_loose_ports(&mut writer, driven, &interface, &harness.held)?;
-        write_clocking_and_seeds(&mut writer, driven.design, &interface, &harness.circuit);
+        write_clocking(&mut writer, driven.design);
+        if seed_layout == Some(SeedLayout::LosesBits) {
+            let seed = quoted(&interface.pins.name(Seed));
+            writer.terms.other_warnings.push(format!("different values of {seed} start the same sequence"));
+        }
         let terms = writer.terms;
         Ok((Connection { bench: bench_of(driven.design, &interface), interface, harness, terms }, finding))
     }
@@ -94,11 +101,13 @@ fn prove_past_pipeline(
 }
 
 fn corner_text(interface: &Interface, corner: Corner) -> String {
-    let [start, keep] = [Start, Keep].map(|role| quoted(&interface.pins.name(role)));
+    let [start, keep, output] = [Start, Keep, OutData].map(|role| quoted(&interface.pins.name(role)));
     match corner {
         Corner::Runt => format!("sampled only: a frame is abandoned, and {start} begins the next"),
         Corner::StrayStart => format!("sampled only: {start} inside a frame is ignored"),
         Corner::NoFirstStart => format!("sampled only: the first message after a reset needs no {start}"),
+        Corner::Waiting if interface.has(OutReady) => format!("sampled only: {output} stands until it is taken"),
+        Corner::Waiting => format!("sampled only: {output} shows nothing new while no data goes in"),
         Corner::EmptyBeat => format!("sampled only: a last beat with {keep} all zeros"),
     }
 }
@@ -131,23 +140,12 @@ fn write_loose_ports(writer: &mut Writer, driven: &Driven, interface: &Interface
     Ok(())
 }
 
-fn write_clocking_and_seeds(writer: &mut Writer, design: &Design, interface: &Interface, circuit: &Circuit) {
+fn write_clocking(writer: &mut Writer, design: &Design) {
     if design.has_clock_phases() {
         let when =
             if design.has_early_inputs() { "just after the clock's rising edge" } else { "while the clock is low" };
         let rule = writer.add(Kind::Assume, format!("inputs change {when}, and no gate or latch enable glitches"));
         rule.suspect_if(design.has_early_inputs(), "it goes wrong if its inputs change while the clock is low");
-    }
-    let seed = quoted(&interface.pins.name(Seed));
-    match seeds::layout(circuit) {
-        Some(SeedLayout::LosesBits) => {
-            writer.terms.other_warnings.push(format!("different values of {seed} start the same sequence"))
-        }
-        Some(SeedLayout::Other) => {
-            let rule = writer.add(Kind::Convention, format!("what {seed} does was taken as meant"));
-            rule.suspect(format!("{seed} does not lie in the register as it would in a Fibonacci or Galois one"));
-        }
-        Some(SeedLayout::Usual) | None => {}
     }
     writer.terms.other_warnings.extend(design.origin.mismatches.iter().cloned());
 }

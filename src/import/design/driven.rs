@@ -164,11 +164,13 @@ impl Subject for Driven<'_> {
         let paces = [(2, 1), (2, 40), (3, 2), (3, 8), (4, 4), (4, 10)]
             .map(|(cost, pace)| Choice::assuming(cost, &[(Pace, pace), (HoldsData, 1)]));
         let lengths = [(1, 8), (2, 64)].map(|(cost, bytes)| Choice::assuming(cost, &[(ShortestFrame, bytes)]));
-        vec![waking, leads.into(), paces.into(), lengths.into()]
+        vec![waking, leads.into(), paces.into(), lengths.into(), vec![Choice::assuming(1, &[(SteadyStart, 1)])]]
     }
 
     fn unexplained(&self, interface: &Interface) -> Result<Vec<String>> {
-        let idle = self.idle_inputs(interface)?;
+        let idle = self
+            .design
+            .inputs_without_effect(&self.clues.iter().map(|clue| clue.port.name.clone()).collect::<Vec<_>>())?;
         let is_open = |port: &String| !interface.pins.uses(port) && !self.declared.ties(port) && !idle.contains(port);
         let inputs = self.design.ports().into_iter().filter(|port| port.is_input == Some(true)).map(|port| port.name);
         Ok(inputs.filter(|port| is_open(port) && !has_word(port, SIDEBANDS)).collect())

@@ -24,6 +24,7 @@ use super::cells::Design;
 use super::{Intent, Unconnected};
 use crate::bench::PortRole;
 use crate::check::{self, Cause, Finding, Settings, Verdict};
+use crate::code::ScramblerKind;
 use crate::error::{Error, Result, error};
 use crate::infer::{Evidence, Found, Search, Stimulus, Subject};
 use crate::oracle::Contract;
@@ -31,7 +32,6 @@ use crate::protocol::names::has_word;
 use crate::protocol::recurrence::reseeded;
 use crate::protocol::rule::{Kind, Origin};
 use crate::protocol::{Assumption, Bench, Declarations, Interface, PortMap};
-use crate::text::quoted;
 use driven::Driven;
 use needs::Needs;
 
@@ -170,6 +170,10 @@ impl Examiner<'_> {
         if self.declared.bench.is_none() {
             interface = settle(interface)?;
         }
+        let is_named_single = has_word(&interface.pins.name(PortRole::Errors), "single corrected correctable sec");
+        if is_named_single && needs.search.counts_lost_words(&interface)? {
+            interface.timing.assumes.set(Assumption::CountsLostWords, 1);
+        }
         let judge = |interface: &Interface| Connection::judged(needs.driven, self.declared, interface, self.settings);
         let (mut connection, mut finding) = judge(&interface)?;
         if connection.ignores_odd_check(&finding) && self.declared.bench.is_none() {
@@ -189,28 +193,19 @@ impl Examiner<'_> {
         }
         let terms = &mut connection.terms;
         if own_seed.is_some() {
-            // A bench file that is saved spells the seed out.
-            connection.bench.code = Some(interface.contract.code.to_string());
-            let origin = if self.declared.vouched_bench().is_some() { Origin::Declared } else { Origin::Inferred };
-            let rule = terms.add(Kind::Convention, origin, "the seed is the design's own; give seed= to insist on one");
-            rule.standard_if(
-                interface.has(PortRole::Seed) && !interface.has(PortRole::Reset)
-                    || !interface.contract.takes_input() && !interface.has(PortRole::Seed),
-            );
-            rule.suspect_if(
-                interface.contract.scrambler().is_some(),
-                "it starts from a seed of its own, and not from all ones",
-            );
-        }
-        let flag = interface.pins.name(PortRole::Errors);
-        if has_word(&flag, "single corrected correctable sec") && needs.search.counts_lost_words(&interface)? {
-            let origin = if self.declared.vouched_bench().is_some() { Origin::Declared } else { Origin::Inferred };
+            // A seed on a port is the user's, and a bench file that is saved spells any other out.
+            let is_on_port = interface.has_any(&[PortRole::Seed, PortRole::StateIn]);
+            connection.bench.code =
+                (!self.declared.checks_sequence && !is_on_port).then(|| interface.contract.code.to_string());
+            // Any seed will do for a generator, and a self-synchronising scrambler forgets its own.
+            let matters =
+                interface.contract.scrambler().is_some_and(|scrambler| scrambler.kind == ScramblerKind::Additive);
             let rule = terms.add(
                 Kind::Convention,
-                origin,
-                format!("{} means nothing for a word that cannot be corrected", quoted(&flag)),
+                Origin::Inferred,
+                "the seed is the design's own; give seed= to insist on one",
             );
-            rule.suspect(format!("{} is also 1 for words that cannot be corrected", quoted(&flag)));
+            rule.standard_if(!matters || is_on_port).suspect("it starts from a seed of its own, and not from all ones");
         }
         if finding.verdict == Verdict::Failed {
             // A wrong tap says more than the other code that it makes.

@@ -7,7 +7,7 @@ use super::driven::Driven;
 use super::{seeds, survival};
 use crate::bench::PortRole::{self, *};
 use crate::bench::schedule::{Move, Restart};
-use crate::check::first_fault_in_schedules;
+use crate::check::{Settings, Verdict, first_fault_in_schedules, judge};
 use crate::error::Result;
 use crate::infer::{Search, Stimulus, Subject, least_that_works, likely_roles};
 use crate::protocol::Assumption::{self, *};
@@ -57,7 +57,7 @@ impl Driven<'_> {
     }
 
     /// Tries what a proof leaves out. Returns the interface with whatever must be ruled out, and the corners that held.
-    pub fn corners(&self, interface: &Interface) -> Result<(Interface, Vec<Corner>)> {
+    pub fn corners(&self, interface: &Interface, settings: Settings) -> Result<(Interface, Vec<Corner>)> {
         let clears = has_word(&interface.pins.name(Start), CLEARS);
         let mut interface = interface.clone();
         let mut held = Vec::new();
@@ -65,13 +65,27 @@ impl Driven<'_> {
             (StartBetweenFrames, &[Corner::Runt, Corner::StrayStart][..]),
             (StartAfterReset, if clears { &[Corner::NoFirstStart] } else { &[] }),
             (NoEmptyBeat, &[Corner::EmptyBeat]),
+            (BriefResult, &[Corner::Waiting]),
+            (UnsteadyOffers, &[Corner::Waiting]),
         ] {
             if assumption.applies_to(&interface) && !interface.assumes(assumption) && !corners.is_empty() {
-                match corners.iter().find(|&&corner| self.survives_schedules(&interface, Some(corner)) == Ok(true)) {
+                let holds = |corner: Corner| match assumption {
+                    // A checker's flag is seldom raised by chance.
+                    BriefResult => Ok(judge(&self.full_harness(&interface, Some(corner))?.circuit, settings)?.verdict
+                        != Verdict::Failed),
+                    _ => self.survives_schedules(&interface, Some(corner)),
+                };
+                match corners.iter().find(|&&corner| holds(corner) == Ok(true)) {
                     Some(&corner) => held.push(corner),
                     None => interface.timing.assumes.set(assumption, 1),
                 }
             }
+        }
+        if UnsteadyOffers.applies_to(&interface)
+            && EagerSink.applies_to(&interface)
+            && survival::valid_waits_for_ready(&self.harness(&interface, None)?.circuit)
+        {
+            interface.timing.assumes.set(EagerSink, 1);
         }
         Ok((interface, held))
     }

@@ -36,8 +36,8 @@ impl Connection {
             && interface.has_any(&[PortRole::Failed, PortRole::Errors, PortRole::Corrected]);
         let lag = if has_flags { status.latency } else { 0 };
         // Otherwise what the monitor judges in a clock is not what the pins carried in any one clock.
-        let is_on_pins = !interface.has(PortRole::ErrorPosition)
-            && !(interface.has(PortRole::Done) && status.transfer == Transfer::Handshake);
+        let is_strobed = interface.has(PortRole::Done) && status.transfer == Transfer::Handshake;
+        let is_on_pins = !interface.has(PortRole::ErrorPosition) && !is_strobed;
         let lanes = if is_on_pins { interface.output_lane_bits() } else { vec![] };
         let mismatch = &found.mismatch;
         let mut clocks: Vec<Clock> = Vec::new();

@@ -15,6 +15,20 @@ const FRAMES_A_PLACE: usize = 8;
 /// Whether the receiver's ready goes straight to the sender, and not to the valid. Such a stage takes nothing in until
 /// the receiver is ready, so it cannot show a valid first.
 pub fn passes_ready_back(circuit: &Circuit) -> bool {
+    let follows = follows_out_ready(circuit);
+    let is_passed_back = circuit.ports.inputs.first().is_some_and(|lane| follows(lane.ready));
+    circuit.environment.sink_may_wait
+        && is_passed_back
+        && !follows(circuit.ports.outputs[0].valid)
+        && hangs_a_waiting_sink(circuit)
+}
+
+pub fn valid_waits_for_ready(circuit: &Circuit) -> bool {
+    follows_out_ready(circuit)(circuit.ports.outputs[0].valid) && hangs_a_waiting_sink(circuit)
+}
+
+/// Whether a net does, within the clock.
+fn follows_out_ready(circuit: &Circuit) -> impl Fn(Option<Net>) -> bool {
     let netlist = &circuit.netlist;
     let mut follows = vec![false; netlist.len()];
     for &net in netlist.order() {
@@ -22,16 +36,18 @@ pub fn passes_ready_back(circuit: &Circuit) -> bool {
         follows[net.index()] =
             Some(net) == circuit.ports.out_ready || operands.iter().any(|operand| follows[operand.index()]);
     }
-    let follows = |net: Option<Net>| net.is_some_and(|net| follows[net.index()]);
+    move |net| net.is_some_and(|net| follows[net.index()])
+}
+
+fn hangs_a_waiting_sink(circuit: &Circuit) -> bool {
+    let mut circuit = circuit.opened();
+    circuit.environment.sink_may_wait = true;
     let ends = Move { holds_back: true, ends_after: Some(circuit.ports.inputs.len()), ..Move::default() };
     let held_back = Schedule {
         power_up: vec![],
         clocks: vec![Clock { action: ends, values: vec![] }; 2 * circuit.patience() as usize],
     };
-    circuit.environment.sink_may_wait
-        && circuit.ports.inputs.first().is_some_and(|lane| follows(lane.ready))
-        && !follows(circuit.ports.outputs[0].valid)
-        && play(&circuit.opened(), &held_back).is_ok_and(|playback| playback.failure.is_some())
+    play(&circuit, &held_back).is_ok_and(|playback| playback.failure.is_some())
 }
 
 /// Whether frames come out right with one odd clock at some place inside each, and harmless data on the pins.

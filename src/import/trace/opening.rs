@@ -29,8 +29,11 @@ pub struct Opening<'a> {
     pub rows: Vec<Row>,
     declared: &'a Declarations,
     edges: RefCell<HashMap<[String; 2], Edge>>,
-    recordings: RefCell<HashMap<(bool, Vec<bool>), Rc<Recording>>>,
+    recordings: RefCell<HashMap<Sampling, Rc<Recording>>>,
 }
+
+/// Whether the rising edge is sampled, and whether each signal is read after it.
+type Sampling = (bool, Vec<bool>);
 
 /// Turns the rows of a file into those of a recording.
 pub struct Transcriber {

@@ -188,7 +188,10 @@ impl Driver<'_> {
     /// A start that only clears may come again in any quiet clock before the first beat.
     fn start_again(&mut self, input: &Input, starting: Net, is_made: Net) -> Net {
         let interface = self.interface;
-        if !Assumption::SingleStart.applies_to(interface) || interface.assumes(Assumption::SingleStart) {
+        if self.corner == Some(Corner::Waiting)
+            || !Assumption::SingleStart.applies_to(interface)
+            || interface.assumes(Assumption::SingleStart)
+        {
             return starting;
         }
         let is_quiet = input.is_open & !input.in_frame & !is_made & self.running.clone() & !self.skips_start(input);

@@ -35,6 +35,8 @@ pub enum Corner {
     NoFirstStart,
     /// A full last beat may go without its last flag, which follows in a beat with no bytes.
     EmptyBeat,
+    /// An output must stand while it waits: an offer for its ready, and a result with no valid for the next data.
+    Waiting,
 }
 
 /// A design in its bench.
@@ -125,7 +127,7 @@ impl Harness {
         ports.extend(instance.outputs.clone());
         pins.extend(driver.read_outputs(&ports));
         let forget = driver.environment.reset.map_or(ZERO, Expr::from);
-        let monitor = Monitor::build(driver.cells.b, interface, &pins, forget);
+        let monitor = Monitor::build(driver.cells.b, interface, &pins, forget, corner == Some(Corner::Waiting));
         match &monitor.input {
             Some(input) if !interface.is_free_running() => driver.frames(&monitor, input, &pins),
             _ => driver.free_running(&monitor, &pins),

@@ -55,7 +55,7 @@ impl Watch<'_> {
 
     /// AXI-Stream: what is offered stands until it is taken.
     pub(super) fn assert_steady_while_refused(&mut self, valid: Net, ready: Expr) {
-        if Standard::of_output(&self.interface.pins) != Some(Standard::AxiStream) {
+        if Standard::of_output(&self.interface.pins) != Some(Standard::AxiStream) && !self.is_demanding {
             return;
         }
         let is_refused = self.cells.wire("is_refused", valid & !ready);
@@ -93,6 +93,24 @@ impl Watch<'_> {
         };
         let is_stale = self.is_read & self.says(OutValid) & !arrives;
         self.assert(OutValid, "is 1 only while the output is the latest result", breach, is_stale & is_wrong);
+    }
+
+    /// From the clock in which it `arrives` until more goes in. A checker's flag may fall to 0 instead, as a pulse.
+    pub(super) fn assert_result_stands(&mut self, input: &Input, arrives: Net) {
+        let stirs = self.cells.wire("stirs", input.taken | self.says(Start));
+        let has_ended = self.cells.flag("has_ended");
+        self.cells.next(has_ended, input.ends | (has_ended & !stirs));
+        let coming = self.cells.countdown("coming", self.interface.timing.output.latency, stirs, ONE);
+        let is_low = self.interface.pins.get(OutData).is_some_and(|pin| pin.is_low());
+        let is_raised = if self.interface.contract.checks_crc() { self.says(OutData) ^ when(is_low, ONE) } else { ONE };
+        let has_changed = self.output_has_changed(arrives, true);
+        let is_idle = self.is_read & has_ended & !stirs & coming.equals(0);
+        self.assert(
+            OutData,
+            "stands until more goes in",
+            "changes while no data goes in",
+            is_idle & is_raised & has_changed,
+        );
     }
 
     /// For a running result.

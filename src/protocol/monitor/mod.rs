@@ -45,6 +45,8 @@ struct Watch<'a> {
     awake: Net,
     /// The outputs count: the design is out of reset, and no enable has frozen it.
     is_read: Net,
+    /// It also asserts what is only expected of such ports, and that no standard demands.
+    is_demanding: bool,
     assertions: Vec<Assertion>,
 }
 
@@ -57,7 +59,7 @@ impl Monitor {
     }
 
     /// `forget` empties it without a reset.
-    pub fn build(b: &mut Builder, interface: &Interface, pins: &Pins, forget: Expr) -> Monitor {
+    pub fn build(b: &mut Builder, interface: &Interface, pins: &Pins, forget: Expr, is_demanding: bool) -> Monitor {
         let level = |role: PortRole, absent: Expr| pins.get(&role).map_or(absent, |bits| word(&bits[..1]));
         let mut cells = Cells { b, block: "monitor", clocking: Clocking::ALWAYS };
         let reset = cells.wire("reset", level(Reset, ZERO));
@@ -79,7 +81,7 @@ impl Monitor {
         let is_read = cells.wire("is_read", is_read & enable.map_or(ONE, Expr::from));
         let finished = cells.declare("finished");
         let superseded = cells.declare("superseded");
-        let mut watch = Watch { cells, interface, pins, awake, is_read, assertions: vec![] };
+        let mut watch = Watch { cells, interface, pins, awake, is_read, is_demanding, assertions: vec![] };
 
         let input = interface.contract.takes_input().then(|| watch.input(finished));
         let (at_pins, ends) = match &input {

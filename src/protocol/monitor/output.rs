@@ -6,7 +6,7 @@ use crate::import::cells::{Bit, Signal, word};
 use crate::netlist::expr::{ONE, Signal as _, ZERO, any, mux, sum};
 use crate::netlist::{Clocking, Expr, Net, Type};
 use crate::protocol::cells::when;
-use crate::protocol::{Framing, Transfer};
+use crate::protocol::{Assumption, Framing, Transfer};
 use std::collections::BTreeMap;
 
 #[derive(Clone)]
@@ -84,6 +84,9 @@ impl Watch<'_> {
         }
         if channel.transfer == Transfer::Fixed {
             self.assert_a_valid_for_each_beat(input);
+        }
+        if self.is_demanding && Assumption::BriefResult.applies_to(interface) {
+            self.assert_result_stands(input, valid);
         }
         if interface.has_back_pressure() {
             self.assert_steady_while_refused(valid, ready);

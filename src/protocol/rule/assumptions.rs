@@ -108,7 +108,29 @@ impl Writer<'_> {
                 (format!("a word has at most {most} errors; one with more need not be flagged"), true, None)
             }
             ShortestFrame => (format!("a frame has at least {count} bytes"), false, Some(format!("frames of fewer than {count} bytes get the wrong flag"))),
-            StartBetweenFrames => (format!("{start} never comes inside a frame"), false, Some(format!("{start} inside a frame is neither ignored nor begins a new one, so later frames are wrong"))),
+            StartBetweenFrames => (format!("{start} never comes inside a frame"), Standard::of_input(&interface.pins) == Some(Standard::AvalonSt), Some(format!("{start} inside a frame is neither ignored nor begins a new one, so later frames are wrong"))),
+            BriefResult => {
+                let result = self.pin(OutData);
+                (format!("{result} is read only in the clock of its result"), false, Some(format!("{result} changes while no data goes in")))
+            }
+            UnsteadyOffers => {
+                let bug = format!("{} or {} changes while {} is 0", self.pin(OutValid), self.pin(OutData), self.pin(OutReady));
+                ("an output may change before it is taken".into(), false, Some(bug))
+            }
+            PromptMessage => {
+                let bug = has_valid.then(|| format!("an idle clock between {start} and the first symbol spoils the frame"));
+                (format!("a message begins in the clock after {start}"), false, bug)
+            }
+            OddSeed => {
+                let seed = self.pin(Seed);
+                let bug = format!("{seed} does not lie in the register as it would in a Fibonacci or Galois one");
+                (format!("what {seed} does was taken as meant"), false, Some(bug))
+            }
+            CountsLostWords => {
+                let flag = self.pin(Errors);
+                let bug = format!("{flag} is also 1 for words that cannot be corrected");
+                (format!("{flag} means nothing for a word that cannot be corrected"), false, Some(bug))
+            }
             StartAfterReset => (format!("even the first message after a reset has its {start}"), false, Some(format!("a reset does not leave the design as {start} does"))),
             NoEmptyBeat => (format!("{} is never all zeros", self.pin(Keep)), false, Some(format!("a last beat with {} all zeros gives a wrong result", self.pin(Keep)))),
         };
@@ -136,6 +158,10 @@ impl Writer<'_> {
             (
                 contract.checks_crc() && !interface.assumes(ShortestFrame),
                 format!("a frame has at least {shortest} bits"),
+            ),
+            (
+                interface.has_any(&[Keep, Count]),
+                format!("{} shows a full beat in all but a frame's last", self.pins(&[Keep, Count])),
             ),
             (interface.has(StateIn), format!("the caller keeps the state{keeper}")),
         ] {

@@ -127,9 +127,11 @@ impl Writer<'_> {
         }
         if interface.has(Parity) {
             let is_last = self.is_plain_for(Parity, Last);
+            let is_valid = self.is_called(Parity, "valid vld dv nd en enable ena ce we wr");
             let text = format!("{parity} is 1 from the clock after a message, while its parity or CRC is due");
             let bug = format!("{parity} must come after a message's last word; with that word, the result is wrong");
-            self.add(Kind::Assume, text).standard_if(!is_last).suspect(bug);
+            let bug = if is_valid { format!("a pause of {parity} ends the message") } else { bug };
+            self.add(Kind::Assume, text).standard_if(!is_last && !is_valid).suspect(bug);
         }
         if interface.takes_one_word() {
             let text = format!("each word of {} bits is a whole message", interface.pins.width(Data));
@@ -188,11 +190,11 @@ impl Writer<'_> {
             (Order::LowFirst, _) if interface.lanes(Data).max(interface.lanes(OutData)) > 1 => {
                 self.fact("the low end of a word comes first")
             }
-            (Order::HighOctetLowBit, _) => {
-                _ = self.add(Kind::Convention, "the top octet comes first, and each octet's bottom bit")
-            }
-            (Order::LowOctetHighBit, _) => {
-                _ = self.add(Kind::Convention, "the bottom octet comes first, and each octet's top bit")
+            (Order::HighOctetLowBit | Order::LowOctetHighBit, _) => {
+                let [octet, bit] = if order.begins_low() { ["bottom", "top"] } else { ["top", "bottom"] };
+                let rule =
+                    self.add(Kind::Convention, format!("the {octet} octet comes first, and each octet's {bit} bit"));
+                rule.suspect("the octets of a word run the other way from their bits");
             }
             (Order::TopBit | Order::BottomBit, _) => {
                 let end = if order == Order::TopBit { "top" } else { "bottom" };
@@ -264,6 +266,18 @@ impl Writer<'_> {
                 .standard_if(!is_plain_valid);
             rule.suspect("the last frame of a stream never comes out whole");
         }
+        let enable = self.pins(&[Valid, Enable]);
+        if output.transfer == Transfer::Enable
+            && interface.has(OutValid)
+            && !interface.has(OutReady)
+            && !enable.is_empty()
+            && !interface.needs_flushing()
+        {
+            let rule = self.add(Kind::Convention, format!("{out_valid} counts only while {enable} is 1"));
+            rule.suspect(format!(
+                "{out_valid} stays 1 while {enable} is 0, so a receiver that goes by it alone takes a word twice"
+            ));
+        }
         if output.transfer == Transfer::Level {
             let bug = match interface.marks_ends() {
                 true => format!("{out_valid} stays 1 after a result, so it does not count the results"),
@@ -280,7 +294,7 @@ impl Writer<'_> {
             let rule = self.add(Kind::Convention, "it gives the parity only").standard_if(names.contains(&true));
             rule.suspect(format!("only the parity is compared; {out_data} does not carry the message before it"));
         } else if matches!(part, OutputPart::Leading | OutputPart::LeadingErrors) {
-            self.fact("it gives the message or quotient only");
+            self.fact("it gives the message only");
         }
         if interface.has(ErrorPosition) {
             let from = if output.order.begins_low() { "from the first symbol" } else { "as degrees" };
@@ -311,8 +325,10 @@ impl Writer<'_> {
                 }
             }
         } else if status.latency > 0 && status.transfer != Transfer::Pulse {
-            let bug =
-                format!("{} is {clocks} late, so it may be taken for the next word's", self.pins(&[Failed, Errors]));
+            let bug = format!(
+                "the status on {} is {clocks} late, so it may be taken for the next word's",
+                self.pins(&[Failed, Errors])
+            );
             self.add(Kind::Convention, format!("the flags follow a word's last symbol by {clocks}")).suspect(bug);
         }
         if status.transfer == Transfer::Pulse {

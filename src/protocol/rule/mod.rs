@@ -199,6 +199,13 @@ impl<'a> Writer<'a> {
                 self.terms.add(Kind::Assert, Origin::Standard, text);
             }
         }
+        if !interface.contract.takes_input() && interface.has(OutValid) {
+            self.terms.add(
+                Kind::Assert,
+                Origin::Standard,
+                format!("{} marks each word of the sequence once", self.pin(OutValid)),
+            );
+        }
         let when = if interface.has(Done) { format!("with {}", self.pin(Done)) } else { "at each word's end".into() };
         for (role, text) in [
             (Failed, format!("is 1 for just the words that cannot be corrected, {when}")),
@@ -251,6 +258,7 @@ impl<'a> Writer<'a> {
         let is_declared =
             self.declared.vouched_bench().is_some_and(|bench| bench.unchecked.iter().any(|port| port == pin));
         let rule = self.add(Kind::Convention, format!("{name} is not checked")).declared_if(is_declared);
-        rule.suspicion = Some(format!("nothing checks {name}{expected}"));
+        let bug = if expected.starts_with(':') { "possible bug: " } else { "" };
+        rule.suspicion = Some(format!("{bug}nothing checks {name}{expected}"));
     }
 }
