@@ -40,6 +40,19 @@ impl Search<'_> {
             return Ok(fitting.clone());
         }
         let mut interface = self.without_odd_marks(fitting)?;
+        for pin in self
+            .spare_flags(&interface)
+            .into_iter()
+            .filter(|_| fitting.contract.checks_crc() && !self.declared.names(Failed))
+        {
+            let flagged = interface.with(|changed| changed.pins.set(Failed, pin.clone()));
+            if has_word(&pin.name, SAYS_WRONG) && !interface.has(Failed) && self.keeps(&flagged, Failed)? {
+                interface = flagged;
+            }
+        }
+        if fitting.contract.checks_crc() && self.declared.names(Failed) {
+            self.named.pins.get(Failed).into_iter().for_each(|pin| interface.pins.set(Failed, pin.clone()));
+        }
         let strobes = self.strobes(&interface)?;
         if interface.contract.decodes() {
             interface = self.with_failure_flag(&interface, &strobes)?;

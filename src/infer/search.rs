@@ -19,6 +19,8 @@ const MOST_BUDGET: u64 = 40_000_000_000;
 const FEWEST_RECORDINGS: u64 = 24;
 /// What it takes to make a candidate, whether or not it is then tried.
 const WORK_A_CANDIDATE: usize = 20_000;
+/// A bench may be refused only once it has been built.
+const WORK_OF_A_REFUSAL: usize = 10_000_000;
 const MOST_BASES: usize = 12;
 const MOST_NEAR: usize = 24;
 const MOST_CLOSEST: usize = 4;
@@ -128,7 +130,8 @@ impl<'a> Search<'a> {
         // Once frames come out right alone, the pins that did that are believed.
         let mut settled: Option<Interface> = None;
         while let Some((cost, candidate)) = candidates.next() {
-            found.is_out_of_budget = (self.work.get() - began) as f64 > budget as f64 * self.effort && found.tried > 0;
+            let spent = self.work.get() - began;
+            found.is_out_of_budget = spent as f64 > budget as f64 * self.effort && (found.tried > 0 || spent > BUDGET);
             if found.is_out_of_budget {
                 break;
             }
@@ -143,6 +146,7 @@ impl<'a> Search<'a> {
             let mut trial = match self.attempt(&candidate) {
                 Ok(trial) => trial,
                 Err(error) => {
+                    self.spend(if candidate.require_fit().is_ok() { WORK_OF_A_REFUSAL } else { 0 });
                     found.refusal.get_or_insert(error);
                     continue;
                 }

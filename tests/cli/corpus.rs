@@ -11,14 +11,15 @@ fn holds(folders: &[&str]) {
     for case in cases.filter(|case| folders.contains(&case["folder"].as_str().unwrap())) {
         let [name, line, verdict] = ["folder", "check", "verdict"].map(|key| case[key].as_str().unwrap());
         let folder = Folder::copy_of(&format!("tests/{name}"));
-        let mut lines = vec![line.to_string()];
+        let mut lines = vec![(line.to_string(), verdict)];
         if let Some(bench) = case["bench"].as_str() {
             // A bench has its own code and role, and only the check's limits stay on the command line.
             let (design, flags) = line.split_once(" --code").unwrap();
             let limits = flags.find(" --effort").or(flags.find(" --samples")).map_or("", |start| &flags[start..]);
-            lines.push(format!("{design} --bench '{ROOT}/tests/released/bench_1/{bench}.toml'{limits}"));
+            let verdict = case["verdict_in_bench"].as_str().unwrap_or(verdict);
+            lines.push((format!("{design} --bench '{ROOT}/tests/released/bench_1/{bench}.toml'{limits}"), verdict));
         }
-        for line in lines {
+        for (line, verdict) in lines {
             let ran = folder.run(&format!("check {line} --json"));
             count += 1;
             if !ran.out.contains(&format!("\"verdict\":\"{verdict}\"")) || ran.status != status_of(verdict) {

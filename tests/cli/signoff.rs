@@ -23,6 +23,7 @@ fn a_bug_that_the_search_can_absorb_is_warned_of_and_never_signed_off() {
         ("scr_no_ready.v", "--code scrambler:kind=additive,taps=x^7+x^4+1", "that was not tried"),
         ("enc_sop_resync.v", "--code rs:q=8,n=7,k=3", "`sop` inside a frame"),
         ("enc_junk_after_reset.v", "--code rs:q=8,n=7,k=3", "after a reset"),
+        ("crc_sof_drops.v", CRC_16, "`sof` must come before"),
         ("keep_null.v", CRC_16, "all zeros"),
         ("keep_be.v", CRC_16, "run the other way"),
         ("crc_valid_stuck.v", CRC_16, "`crc_valid` does not follow"),
@@ -47,7 +48,6 @@ fn a_plain_name_is_a_promise() {
     for (design, code) in [
         ("enc_tvalid_ignored.v", RS_15_11),
         ("axi_shifts_while_idle.v", RS_15_11),
-        ("crc_sof_drops.v", CRC_16),
         ("dec_error_flag.v", "--code rs:q=8,n=7,k=3"),
     ] {
         assert_eq!(report(&folder, &format!("{design} {code}"), 1)["verdict"], "failed", "{design}");
@@ -127,6 +127,7 @@ fn a_right_design_is_signed_off_and_its_bench_grants_nothing_more() {
     for design in ["right_nd_rfd.v", "right_avalon.v"] {
         report(&folder, &format!("{design} --code rs:q=8,n=7,k=5 --signoff"), 0);
     }
+    assert_eq!(report(&folder, "right_good_and_bad.v --code crc-32 --signoff", 0)["ports"]["out_failed"], "bad_frame");
     assert_eq!(report(&folder, "right_serial_busy.v --code crc-8/smbus", 0)["ports"]["in_data"], "wdata");
     report(&folder, "right_prbs_load.v --code prbs9 --signoff --save-bench right.toml", 0);
     assert!(says(

@@ -63,6 +63,8 @@ fn compare(
     }
     if let Some(finding) = finding {
         let truth = manners(assumes).filter(|_| !finding.assumes.contains(&super::Assumption::BackToBack));
+        // A design that fails on terms that the truth does not know must at least be wrong on none.
+        let truth = truth.or((finding.verdict == Verdict::Failed).then(Manners::default));
         let holds = finding.assumes.contains(&super::Assumption::OffersStand);
         let truth = truth.and_then(|manners| is_right(design, Manners { holds: holds || manners.holds, ..manners }));
         match (finding.verdict, truth) {

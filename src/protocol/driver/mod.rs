@@ -162,7 +162,12 @@ impl Harness {
             latency: latency.map(|latency| latency.min(u16::MAX.into()) as u16),
             ..Claim::default()
         });
-        let plain = Circuit::bind(netlist, contract.for_frames_from(8 * interface.clocks(Assumption::ShortestFrame)))?;
+        let mut contract = contract.for_frames_from(8 * interface.clocks(Assumption::ShortestFrame));
+        // The search reads the data before it looks for the flag that a streaming decoder must have.
+        if !interface.has(Failed) {
+            contract.strictness = Strictness::Exact;
+        }
+        let plain = Circuit::bind(netlist, contract)?;
         let circuit = Circuit {
             part: if plain.ports.has_handshake() { interface.timing.part } else { plain.part },
             latency: latency.unwrap_or(plain.latency),

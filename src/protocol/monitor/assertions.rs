@@ -113,6 +113,20 @@ impl Watch<'_> {
         );
     }
 
+    /// A checker may have one flag for sound frames and another for the rest.
+    pub(super) fn assert_opposite_flag(&mut self, arrives: Net) {
+        let is_raised = self.cells.wire("is_raised", self.is_read & self.says(Failed));
+        let was_raised = self.cells.delayed("raised", is_raised, 1, None);
+        let promise = "rises for just the frames that are not sound";
+        self.assert(
+            Failed,
+            promise,
+            "is not the opposite of the other flag",
+            arrives & !(is_raised ^ self.says(OutData)),
+        );
+        self.assert(Failed, promise, "rises where no frame ends", !arrives & is_raised & !was_raised);
+    }
+
     /// For a running result.
     pub(super) fn assert_a_valid_for_each_beat(&mut self, input: &Input) {
         let beat = self.cells.wire("beat_in", input.taken | input.tail_step);

@@ -85,6 +85,9 @@ impl Watch<'_> {
         if channel.transfer == Transfer::Fixed {
             self.assert_a_valid_for_each_beat(input);
         }
+        if interface.contract.checks_crc() && interface.has(Failed) {
+            self.assert_opposite_flag(valid);
+        }
         if self.is_demanding && Assumption::BriefResult.applies_to(interface) {
             self.assert_result_stands(input, valid);
         }

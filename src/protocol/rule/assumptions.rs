@@ -34,7 +34,7 @@ impl Writer<'_> {
                 let bug = ignored(&format!("in the {clocks} after a reset")).filter(|_| contract.takes_input());
                 let stray = format!("{} is 1 in the {clocks} after a reset, with nothing to give", self.pin(OutValid));
                 let bug = if read.is_empty() { bug } else { Some(stray) };
-                (format!("nothing is offered{read} in the {clocks} after a reset"), is_axi && count == 1, bug)
+                (format!("nothing is offered{read} in the {clocks} after a reset"), is_axi && count == 1 && read.is_empty(), bug)
             }
             UnreadRecovery => return,
             SteadyReset => {
