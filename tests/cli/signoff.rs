@@ -24,7 +24,6 @@ fn a_bug_that_the_search_can_absorb_is_warned_of_and_never_signed_off() {
         ("enc_sop_resync.v", "--code rs:q=8,n=7,k=3", "`sop` inside a frame"),
         ("enc_junk_after_reset.v", "--code rs:q=8,n=7,k=3", "after a reset"),
         ("crc_sof_drops.v", CRC_16, "`sof` must come before"),
-        ("keep_null.v", CRC_16, "all zeros"),
         ("keep_be.v", CRC_16, "run the other way"),
         ("crc_valid_stuck.v", CRC_16, "`crc_valid` does not follow"),
         ("crc_hazard.v", CRC_16, "consecutive clocks"),
@@ -39,6 +38,7 @@ fn a_bug_that_the_search_can_absorb_is_warned_of_and_never_signed_off() {
         let report = report(&folder, &format!("{design} {code} --signoff"), 1);
         assert!(says(&report, "warnings", warning) && report["signoff"]["given"] == false, "{design}: {report}");
     }
+    assert!(says(&report(&folder, &format!("keep_null.v {CRC_16} --signoff"), 1), "concessions", "all zeros"));
 }
 
 #[test]

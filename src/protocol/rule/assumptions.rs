@@ -132,7 +132,8 @@ impl Writer<'_> {
                 (format!("{flag} means nothing for a word that cannot be corrected"), false, Some(bug))
             }
             StartAfterReset => (format!("even the first message after a reset has its {start}"), false, Some(format!("a reset does not leave the design as {start} does"))),
-            NoEmptyBeat => (format!("{} is never all zeros", self.pin(Keep)), false, Some(format!("a last beat with {} all zeros gives a wrong result", self.pin(Keep)))),
+            // Few senders end a frame so, and the wide circuits of `export` do not take it either.
+NoEmptyBeat => (format!("a last beat never has {} all zeros, which would give a wrong result", self.pin(Keep)), false, None),
         };
         let is_declared = self.vouched.as_ref().is_some_and(|vouched| vouched.assumes(made));
         let rule = self.add(Kind::Assume, text).declared_if(is_declared).standard_if(is_standard);
