@@ -17,6 +17,8 @@ const LONGEST_PIPELINE: usize = 400;
 const LONGEST_GENERATOR_LATENCY: usize = 3;
 /// So many symbols are enough to measure a latency by.
 const SYMBOLS_MATCHED: usize = 192;
+/// Of a longer frame, its beginning will do.
+const LONGEST_MATCHED: usize = 512;
 /// A trial goes on past so many wrong frames, to see how much is right.
 const FAILURES_TRIED: usize = 4;
 
@@ -145,7 +147,7 @@ impl Search<'_> {
             sample
                 .given
                 .iter()
-                .take(2 * contract.extent + SYMBOLS_MATCHED)
+                .take(2 * contract.extent.min(LONGEST_MATCHED) + SYMBOLS_MATCHED)
                 .map_while(|given| log.get((given.tick + latency) * lanes + given.lane).copied())
                 .collect()
         };
@@ -196,7 +198,11 @@ impl Search<'_> {
             (0..=longest).find(|&latency| is_best(latency) && (merits[latency].1 || !must_have_seed))
         };
         // An encoder with a fault still passes its message on.
-        let echoes = |&latency: &usize| samples.iter().all(|sample| later(sample, latency).starts_with(&sample.input));
+        let echoes = |&latency: &usize| {
+            samples.iter().all(|sample| {
+                later(sample, latency).starts_with(&sample.input[..sample.input.len().min(LONGEST_MATCHED)])
+            })
+        };
         let echo = || {
             (0..=longest).filter(|_| symbols >= 2 * CONVINCING_BITS && contract.encoded_code().is_some()).find(echoes)
         };
